@@ -1,0 +1,77 @@
+"""Instances to and from ridebench's JSON format (docs/formats.md)."""
+
+from collections.abc import Callable
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from . import validation as valid
+from .errors import InputError
+from .json_documents import check_format, members
+from .problem import Economics, Instance, Request, Stop, Units, Vehicle
+from .travel import Travel
+
+FORMAT = 1
+
+# Python has defaults for the prices, but a file that forgets one is more likely wrong than lazy.
+_ALWAYS_STATED = ("economics", "travel", "fare", "distance_cost", "waiting_cost")
+
+
+def from_document(document: object, default_name: str) -> Instance:
+    check_format(document, FORMAT)
+    if not isinstance(document, dict):
+        raise valid.unexpected("a JSON object", document)
+    if "routes" in document and "requests" not in document:
+        raise InputError("this is a solution, where an instance was expected")
+    body = {"name": default_name, **document}
+    if body.pop("format", None) is None:
+        raise InputError(f"is missing; the current version is {FORMAT}", "format")
+    return _builder(
+        Instance,
+        units=_builder(Units),
+        economics=_builder(Economics),
+        travel=_builder(Travel),
+        vehicles=valid.list_of(_builder(Vehicle)),
+        requests=valid.list_of(_builder(Request, pickup=_builder(Stop), dropoff=_builder(Stop))),
+    )(body)
+
+
+def _builder(kind: type, **nested: Callable[[Any], object]) -> Callable[[Any], Any]:
+    """Builds the dataclass `kind` from an object with its fields as keys."""
+    known = [field.name for field in fields(kind)]
+    required = [field.name for field in fields(kind) if _must_be_stated(field)]
+
+    def build(value: object) -> object:
+        given = members(value, required, [name for name in known if name not in required])
+        for name, build_part in nested.items():
+            if name in given:
+                given[name] = valid.checked(name, given[name], build_part)
+        return kind(**given)
+
+    return build
+
+
+def _must_be_stated(field: Any) -> bool:
+    has_default = field.default is not MISSING or field.default_factory is not MISSING
+    return not has_default or field.name in _ALWAYS_STATED
+
+
+def to_document(instance: Instance) -> dict[str, Any]:
+    """The instance as JSON data, without the fields that are at their defaults."""
+    return {"format": FORMAT, "name": instance.name, **_plain(instance)}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {
+            field.name: _plain(part)
+            for field in fields(value)
+            for part in [getattr(value, field.name)]
+            if _must_be_stated(field) or isinstance(part, np.ndarray) or part != field.default
+        }
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value
