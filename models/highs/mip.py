@@ -1,0 +1,80 @@
+"""Solving a mixed-integer program, with only the claims that HiGHS has proved."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..kernels.records import Floats
+from ..run import Run
+from .engine import Highs, run_highs, set_options
+
+_STATUS = highspy.HighsModelStatus
+_STOPPED_EARLY = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
+
+
+@dataclass(frozen=True)
+class MipOutcome:
+    """`bound` limits profit: infinite if nothing is proved, minus infinity if infeasible."""
+
+    values: Floats | None
+    bound: float
+    finished: bool
+
+
+def solve_mip(
+    highs: Highs,
+    run: Run,
+    *,
+    start: Mapping[int, float] | None = None,
+    seconds: float = math.inf,
+    threads: int = 1,
+    on_solution: Callable[[Floats], object] | None = None,
+    on_bound: Callable[[float], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> MipOutcome:
+    """Minimise a model whose objective is minus the profit, within `seconds` and the run's limit.
+
+    `start` gives values by column number; HiGHS completes a partial one. The callbacks hear of
+    each better solution and of the bound as it falls. The model needs at least one column.
+    """
+    set_options(highs, mip_rel_gap=0.0, mip_abs_gap=run.tolerance / 4)
+    if start:
+        columns = np.fromiter(start, np.int32)
+        highs.setSolution(len(start), columns, np.fromiter(start.values(), float))
+
+    def improved(event: Any) -> None:
+        if on_solution is not None:
+            on_solution(np.array(event.data_out.mip_solution))
+
+    def polled(event: Any) -> None:
+        # While HiGHS completes a partial start, its bound is that of the restricted model.
+        is_whole_model = not start or len(start) == highs.getNumCol()
+        if on_bound is not None and is_whole_model and math.isfinite(event.data_out.mip_dual_bound):
+            on_bound(-event.data_out.mip_dual_bound)
+        if run.is_over or (should_stop is not None and should_stop()):
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(polled)
+    try:
+        run_highs(highs, min(seconds, run.remaining), threads)
+    finally:
+        highs.clearCallbacks()
+    return _outcome(highs)
+
+
+def _outcome(highs: Highs) -> MipOutcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _STATUS.kInfeasible:
+        return MipOutcome(None, -math.inf, finished=True)
+    has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if has_solution else None
+    finished = status == _STATUS.kOptimal
+    # After a failure, or before branch and bound has begun, the bound reads a meaningless 0.
+    has_bound = (finished or status in _STOPPED_EARLY) and info.mip_node_count >= 0
+    bound = -info.mip_dual_bound if has_bound and math.isfinite(info.mip_dual_bound) else math.inf
+    return MipOutcome(values, bound, finished)

@@ -1,0 +1,93 @@
+"""Whether riders could join a finished route, and at what gain."""
+
+import numpy as np
+
+from .jit import allocating_kernel, inline_kernel, kernel
+from .records import Floats, Ints, Problem, Records, leg
+from .routes import INFEASIBLE, route_profit
+
+
+@allocating_kernel
+def raise_gains(
+    problem: Problem, kind: int, stops: Ints, riders: Ints, gains: Floats, scratch: Records
+) -> None:
+    """Raise each rider's gain to what this route offers.
+
+    A gain is exact only as far as it matters: infeasible, a loss, or a profit.
+    """
+    profit = route_profit(problem, kind, stops, scratch)
+    if profit == INFEASIBLE:
+        return
+    path = np.empty(len(stops) + 2, np.int32)
+    path[0], path[-1] = problem.kinds[kind].start, problem.kinds[kind].end
+    for position in range(len(stops)):
+        path[position + 1] = stops[position]
+    # What the route would earn if the newcomer filled all its waiting for free.
+    optimistic = -problem.kinds[kind].fixed_cost
+    for position in range(1, len(path)):
+        optimistic -= problem.distance_cost * leg(problem, path[position - 1], path[position])[0]
+        if path[position] < len(problem.riders):
+            optimistic += problem.riders[path[position]].revenue
+    trial = np.empty(len(path), np.int32)
+    for index in range(len(riders)):
+        rider = riders[index]
+        headroom = optimistic + problem.riders[rider].revenue - profit
+        gains[index] = _try_positions(
+            problem, kind, path, rider, (profit, headroom, gains[index]), trial, scratch
+        )
+
+
+@kernel
+def _try_positions(
+    problem: Problem,
+    kind: int,
+    path: Ints,
+    rider: int,
+    money: tuple[float, float, float],
+    trial: Ints,
+    scratch: Records,
+) -> float:
+    profit, headroom, gain = money
+    nodes, dropoff = problem.nodes, rider + len(problem.riders)
+    free_seats = problem.kinds[kind].capacity - nodes[rider].load
+    leaving = nodes[path[0]].earliest
+    for before in range(len(path) - 1):
+        if before:
+            leaving = _leave(problem, path[before - 1], path[before], leaving)
+            free_seats -= nodes[path[before]].load
+        last, time, seats_left = rider, _leave(problem, path[before], rider, leaving), free_seats
+        detour = leg(problem, path[before], rider)[0]
+        for after in range(before + 1, len(path)):
+            if gain > 0:
+                return gain
+            if seats_left < 0 or time == np.inf:
+                break
+            node = path[after]
+            detour -= leg(problem, path[after - 1], node)[0]
+            added = detour + leg(problem, last, dropoff)[0] + leg(problem, dropoff, node)[0]
+            could_matter = gain == INFEASIBLE or headroom > problem.distance_cost * added
+            resumed = _leave(problem, dropoff, node, _leave(problem, last, dropoff, time))
+            if could_matter and resumed < np.inf:
+                _splice(path, rider, dropoff, before, after, trial)
+                gain = max(gain, route_profit(problem, kind, trial, scratch) - profit)
+            detour += leg(problem, last, node)[0]
+            time = _leave(problem, last, node, time)
+            seats_left -= nodes[node].load
+            last = node
+    return gain
+
+
+@inline_kernel
+def _leave(problem: Problem, origin: int, node: int, departure: float) -> float:
+    """When service at `node` ends at the earliest; infinite if the vehicle is too late."""
+    stop = problem.nodes[node]
+    start = max(stop.earliest, departure + leg(problem, origin, node)[1])
+    return start + stop.service if start <= stop.latest else np.inf
+
+
+@inline_kernel
+def _splice(path: Ints, pickup: int, dropoff: int, before: int, after: int, stops: Ints) -> None:
+    """The stops of `path`, with the pickup behind `before` and the drop-off ahead of `after`."""
+    for position in range(1, len(path) - 1):
+        stops[position - 1 + (position > before) + (position >= after)] = path[position]
+    stops[before], stops[after] = pickup, dropoff

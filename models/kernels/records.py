@@ -1,0 +1,95 @@
+"""The instance as kernels see it.
+
+With n riders, node r is rider r's pickup and node n + r the drop-off. The starts and ends of the
+vehicle kinds follow. A kind is a group of vehicles that differ only in their ids.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import inline_kernel
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+# An array of records; mypy cannot follow their fields.
+Records = Any
+
+
+def record_type(**fields: Any) -> np.dtype[Any]:
+    """Records whose fields are attributes both in compiled code and in plain Python."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+NODE = record_type(
+    earliest=np.float64,
+    latest=np.float64,
+    service=np.float64,
+    # Seats taken: negative at a drop-off.
+    load=np.int64,
+    # The node's row in `Problem.legs`.
+    place=np.int64,
+    x=np.float64,
+    y=np.float64,
+    z=np.float64,
+)
+RIDER = record_type(
+    revenue=np.float64,
+    # From the start of pickup service, so it includes that service. Infinite without a limit.
+    max_ride=np.float64,
+    required=np.bool_,
+)
+KIND = record_type(
+    start=np.int64,
+    end=np.int64,
+    capacity=np.int64,
+    vehicles=np.int64,
+    max_duration=np.float64,
+    fixed_cost=np.float64,
+)
+
+# The place where open routes end, at no distance from any other.
+ANYWHERE = 0
+
+
+class Problem(NamedTuple):
+    nodes: Records
+    riders: Records
+    kinds: Records
+    # [from place, to place] holds distance and time. It is empty where places are so many that
+    # computing a leg is quicker than fetching it from memory.
+    legs: Floats
+    # Of the sphere that the nodes lie on; 0 in the plane.
+    radius: float
+    time_per_distance: float
+    distance_cost: float
+    waiting_cost: float
+    has_ride_limits: bool
+
+
+@inline_kernel
+def leg(problem: Problem, origin: int, destination: int) -> tuple[float, float]:
+    """Distance and driving time between two nodes."""
+    here, there = problem.nodes[origin], problem.nodes[destination]
+    if len(problem.legs):
+        return problem.legs[here.place, there.place, 0], problem.legs[here.place, there.place, 1]
+    if there.place == ANYWHERE:
+        return 0.0, 0.0
+    distance = math.sqrt(
+        (here.x - there.x) ** 2 + (here.y - there.y) ** 2 + (here.z - there.z) ** 2
+    )
+    if problem.radius > 0:
+        distance = _arc_over_chord(distance, problem.radius)
+    return distance, distance * problem.time_per_distance
+
+
+@inline_kernel
+def _arc_over_chord(chord: float, radius: float) -> float:
+    sine = chord * (0.5 / radius)
+    if sine > 0.01:
+        return 2 * radius * math.asin(min(sine, 1.0))
+    # Across a city the series of the arcsine is exact to the last bit, and much quicker.
+    square = sine * sine
+    return chord * (1 + square * (1 / 6 + square * (3 / 40 + square * (15 / 336))))

@@ -1,0 +1,42 @@
+"""Random numbers for kernels: Marsaglia's xorshift64 with Vigna's multiplier.
+
+The state is an argument, so that a seed holds across calls and threads. It is a bare array,
+because handing a NumPy generator to compiled code needs reference counting.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import inline_kernel, kernel
+from .records import Ints
+
+Rng = NDArray[np.uint64]
+
+
+def new_rng(seed: int, stream: int = 0) -> Rng:
+    # The state must never be zero.
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64) | np.uint64(1)
+
+
+@inline_kernel
+def uniform(rng: Rng) -> float:
+    """A number in [0, 1)."""
+    rng[0] ^= rng[0] >> np.uint64(12)
+    rng[0] ^= rng[0] << np.uint64(25)
+    rng[0] ^= rng[0] >> np.uint64(27)
+    # The ufunc wraps around in silence, with the JIT off too.
+    scrambled = np.multiply(rng[0], np.uint64(0x2545F4914F6CDD1D))
+    return np.int64(scrambled >> np.uint64(11)) * 2.0**-53
+
+
+@inline_kernel
+def below(rng: Rng, count: int) -> int:
+    """A whole number in [0, count)."""
+    return int(uniform(rng) * count)
+
+
+@kernel
+def shuffle(rng: Rng, items: Ints) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = below(rng, last + 1)
+        items[last], items[other] = items[other], items[last]

@@ -1,0 +1,99 @@
+"""The checker's schedule of least duration for a fixed sequence of stops.
+
+Call a stop's *lag* its start of service less all driving and service before it. Lags never fall
+along a route, and they rise exactly where the vehicle waits. A window is then a floor and a
+ceiling on one lag, and a ride limit caps the rise between two.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+
+class Call(NamedTuple):
+    """The vehicle's start, a stop, or its end."""
+
+    earliest: float
+    latest: float
+    service: float
+    drive_from_previous: float
+
+
+class Ride(NamedTuple):
+    """A limit on the time aboard between two calls, given by their positions."""
+
+    pickup: int
+    dropoff: int
+    limit: float
+
+
+class Schedule(NamedTuple):
+    starts: list[float]
+    duration: float
+    waiting: float
+    lateness: list[float]
+    ride_excess: list[float]
+
+
+def best_schedule(calls: Sequence[Call], rides: Sequence[Ride]) -> Schedule:
+    """The earliest of the shortest schedules.
+
+    Where none is feasible, windows come first: a call is late only if it is late when the vehicle
+    never waits by choice, and rides are kept as short as those times allow.
+    """
+    # Small numbers keep their precision, which Unix times would lose.
+    origin = max(call.earliest for call in calls)
+    services_before = [0.0, *(call.service for call in calls[:-1])]
+    steps = zip(services_before, calls, strict=True)
+    busy = list(accumulate(service + call.drive_from_previous for service, call in steps))
+    opens = [call.earliest - origin - spent for call, spent in zip(calls, busy, strict=True)]
+    closes = [call.latest - origin - spent for call, spent in zip(calls, busy, strict=True)]
+
+    floors = list(accumulate(opens, max))
+    lateness = [max(0.0, floor - close) for floor, close in zip(floors, closes, strict=True)]
+    reachable_closes = list(map(max, closes, floors))
+    ceilings = list(accumulate(reversed(reachable_closes), min))[::-1]
+    allowances = [
+        ride.limit - (busy[ride.dropoff] - busy[ride.pickup] - calls[ride.pickup].service)
+        for ride in rides
+    ]
+    lags = _delay_pickups(floors, ceilings, rides, allowances)
+
+    # Leaving later removes waiting and lengthens no ride.
+    departure = min(ceilings[0], lags[-1])
+    lags = [max(lag, departure) for lag in lags]
+    waiting = lags[-1] - lags[0]
+    return Schedule(
+        starts=[origin + (lag + spent) for lag, spent in zip(lags, busy, strict=True)],
+        duration=busy[-1] + waiting,
+        waiting=waiting,
+        lateness=lateness,
+        ride_excess=[
+            max(0.0, lags[ride.dropoff] - lags[ride.pickup] - allowance)
+            for ride, allowance in zip(rides, allowances, strict=True)
+        ],
+    )
+
+
+def _delay_pickups(
+    floors: list[float], ceilings: list[float], rides: Sequence[Ride], allowances: list[float]
+) -> list[float]:
+    """The least lags that keep each rider's waiting aboard within the allowance.
+
+    A drop-off pulls up the lags back to its pickup and no later ones, so one backward pass does.
+    """
+    ending_at = defaultdict(list)
+    for ride, allowance in zip(rides, allowances, strict=True):
+        ending_at[ride.dropoff].append((ride.pickup, max(allowance, 0.0)))
+    lags = list(floors)
+    pulls: list[tuple[float, int]] = []
+    for position in reversed(range(len(lags))):
+        while pulls and pulls[0][1] > position:
+            heapq.heappop(pulls)
+        if pulls:
+            lags[position] = min(max(floors[position], -pulls[0][0]), ceilings[position])
+        for pickup, allowance in ending_at[position]:
+            heapq.heappush(pulls, (allowance - lags[position], pickup))
+    return lags
