@@ -1,5 +1,6 @@
 """Checks on single values. Each returns the value in its plain Python form."""
 
+import inspect
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
@@ -154,3 +155,12 @@ def check_fields(frozen: object, **checks: Callable[[Any], object]) -> None:
     """Check the named fields of a frozen dataclass and store their plain forms."""
     for field, check in checks.items():
         object.__setattr__(frozen, field, checked(field, getattr(frozen, field), check))
+
+
+def parameters(kind: Callable[..., T], given: Mapping[str, object]) -> T:
+    """The dataclass `kind` built from keyword arguments, with a hint for an unknown one."""
+    known = list(inspect.signature(kind).parameters)
+    for name in given:
+        if name not in known:
+            raise InputError(f"unknown parameter {name!r}; {suggestion(name, known)}")
+    return kind(**given)
