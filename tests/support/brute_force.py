@@ -1,0 +1,152 @@
+"""The optimum of a tiny instance, by trying every route.
+
+It shares neither code nor reasoning with the checker and the kernels: a schedule here is a system
+of difference constraints, solved by Bellman and Ford's shortest paths.
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from ridebench.models import Route, Solution, Visit
+
+SLACK = 1e-8
+
+
+def best_profit(instance):
+    """The most that a valid plan earns; None if there is none."""
+    return _optimum(instance)[0]
+
+
+def best_plan(instance):
+    """A plan that earns `best_profit`; None if there is none."""
+    return _optimum(instance)[1]
+
+
+def route_value(instance, vehicle, visits):
+    """What one vehicle earns with these visits, each pickup before its drop-off; None if barred."""
+    if not visits:
+        return 0.0
+    ids = [request.id for request in instance.requests]
+    route = [(ids.index(visit.request), visit.action) for visit in visits]
+    driver = _Driver(instance, vehicle)
+    loads = np.cumsum([driver.seats(call) for call in route])
+    return None if max(loads) > vehicle.capacity else driver.value(route)
+
+
+@cache
+def _optimum(instance):
+    # By the set of riders served so far: the best profit, and its routes.
+    plans = {frozenset(): (0.0, [])}
+    for vehicle in instance.vehicles:
+        choices = _best_routes(instance, replace(vehicle, id="any"))
+        for served, (profit, routes) in list(plans.items()):
+            for riders, (value, route) in choices.items():
+                to_beat = plans.get(served | riders, (-math.inf,))[0]
+                if not served & riders and profit + value > to_beat:
+                    visits = [Visit(instance.requests[r].id, action) for r, action in route]
+                    plans[served | riders] = profit + value, [*routes, Route(vehicle.id, visits)]
+    required = {r for r, request in enumerate(instance.requests) if request.required}
+    valid = [plan for served, plan in plans.items() if required <= served]
+    if not valid:
+        return None, None
+    profit, routes = max(valid, key=lambda plan: plan[0])
+    return profit, Solution(routes)
+
+
+@cache
+def _best_routes(instance, vehicle):
+    """For each set of riders that the vehicle can serve: the best value, and its route."""
+    driver = _Driver(instance, vehicle)
+    best = {}
+
+    def extend(route, options, place, leaving, load):
+        if route and load == 0:
+            riders = frozenset(rider for rider, _ in route)
+            to_beat = best.get(riders, (-math.inf,))[0]
+            if driver.value_without_waiting(route) > to_beat:
+                value = driver.value(route)
+                if value is not None and value > to_beat:
+                    best[riders] = value, route
+        for call in options:
+            stop, aboard = driver.stop(call), load + driver.seats(call)
+            start = max(stop.earliest, leaving + driver.time[place][stop.location])
+            # Generous, as this test only saves time: `value` has the last word.
+            if start <= stop.latest + 1e-3 and aboard <= vehicle.capacity:
+                rest = [other for other in options if other != call]
+                rest += [(call[0], "dropoff")] if call[1] == "pickup" else []
+                extend([*route, call], rest, stop.location, start + stop.service, aboard)
+
+    pickups = [(rider, "pickup") for rider in range(len(instance.requests))]
+    extend([], pickups, vehicle.start, vehicle.earliest, 0)
+    return best
+
+
+class _Driver:
+    """Prices routes, given as lists of (rider number, action), for one vehicle."""
+
+    def __init__(self, instance, vehicle):
+        self.instance, self.vehicle = instance, vehicle
+        places = np.arange(len(instance.locations or instance.travel.distance))
+        self.distance, self.time = (t.tolist() for t in instance.legs(places[:, None], places))
+
+    def stop(self, call):
+        return getattr(self.instance.requests[call[0]], call[1])
+
+    def seats(self, call):
+        return self.instance.requests[call[0]].seats * (1 if call[1] == "pickup" else -1)
+
+    def along(self, table, route):
+        """The table's entry for each leg, the one to the finish included."""
+        path = [self.vehicle.start, *(self.stop(call).location for call in route)]
+        last = 0.0 if self.vehicle.end is None else table[path[-1]][self.vehicle.end]
+        return [*(table[here][there] for here, there in pairwise(path)), last]
+
+    def value_without_waiting(self, route):
+        fares = sum(self.instance.revenues[rider] for rider, action in route if action == "pickup")
+        driving = self.instance.economics.distance_cost * sum(self.along(self.distance, route))
+        return fares - driving - self.vehicle.fixed_cost
+
+    def value(self, route):
+        services = [0.0, *(self.stop(call).service for call in route)]
+        steps = [sum(pair) for pair in zip(services, self.along(self.time, route), strict=True)]
+        finish = len(steps)
+        most_after_finish = _shortest_paths(self.limits(route, steps), finish + 2, source=finish)
+        if most_after_finish is None:
+            return None
+        waiting = max(0.0, -most_after_finish[0] - sum(steps))
+        return self.value_without_waiting(route) - self.instance.economics.waiting_cost * waiting
+
+    def limits(self, route, steps):
+        """Triples (a, b, most) for time[b] - time[a] <= most. Event 0 is the departure."""
+        events = [self.vehicle, *map(self.stop, route), self.vehicle]
+        finish, clock = len(events) - 1, len(events)
+        zero = max(event.earliest for event in events)
+        limits = [(event + 1, event, -step) for event, step in enumerate(steps)][::-1]
+        for event, window in enumerate(events):
+            limits.append((event, clock, zero - window.earliest))
+            limits.append((clock, event, window.latest - zero + SLACK))
+        if self.vehicle.max_duration is not None:
+            limits.append((0, finish, self.vehicle.max_duration + SLACK))
+        for event, (rider, action) in enumerate(route, start=1):
+            request = self.instance.requests[rider]
+            if action == "pickup" and request.max_ride_time is not None:
+                most = request.pickup.service + request.max_ride_time + SLACK
+                limits.append((event, route.index((rider, "dropoff")) + 1, most))
+        return limits
+
+
+def _shortest_paths(arcs, size, source):
+    """None if a cycle is negative, which means that the constraints contradict each other."""
+    reach = [math.inf] * size
+    reach[source] = 0.0
+    for _ in range(size + 1):
+        before = list(reach)
+        for tail, head, length in arcs:
+            reach[head] = min(reach[head], reach[tail] + length)
+        if reach == before:
+            return reach
+    return None
