@@ -34,12 +34,17 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def view_kernel(function: Function) -> Function:
+    """A kernel that returns a slice. That takes reference counting unless it is pasted in whole."""
+    return _compile(function, inline="always")
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that creates arrays. A plain `kernel` cannot call it."""
     return _compile(function, _nrt=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: bool | str) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename))
     users_folder = numba.config.CACHE_DIR
     # numba reads this setting only while it decorates, so the user's own kernels are unaffected.
