@@ -106,7 +106,7 @@ def _sartori(lines: list[_Line], name: str) -> Instance:
     requests = _requests(nodes)
     return Instance(
         name=header.get("NAME") or name,
-        units=Units(distance="min", time="min"),
+        units=Units(distance="min", time="min", coordinates="degrees"),
         travel=valid.checked("EDGES", minutes, lambda table: Travel.matrix(table, table)),
         locations=[(node.point[1], node.point[0]) for node in nodes],
         # The fleet is unlimited, and no plan needs more than a vehicle per request.

@@ -13,10 +13,17 @@ PathLike = str | os.PathLike[str]
 
 
 def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: PathLike) -> bytes:
     try:
-        content = Path(path).read_bytes()
+        return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=str(path)) from None
+
+
+def decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
     try:

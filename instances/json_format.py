@@ -39,7 +39,7 @@ def from_document(document: object, default_name: str) -> Instance:
 
 def _builder(kind: type, **nested: Callable[[Any], object]) -> Callable[[Any], Any]:
     """Builds the dataclass `kind` from an object with its fields as keys."""
-    known = [field.name for field in fields(kind)]
+    known = [field.name for field in fields(kind) if field.init]
     required = [field.name for field in fields(kind) if _must_be_stated(field)]
 
     def build(value: object) -> object:
@@ -67,6 +67,7 @@ def _plain(value: Any) -> Any:
         return {
             field.name: _plain(part)
             for field in fields(value)
+            if field.init
             for part in [getattr(value, field.name)]
             if _must_be_stated(field) or isinstance(part, np.ndarray) or part != field.default
         }

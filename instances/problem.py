@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import limits
 from . import validation as valid
+from .clock import SECONDS_PER, parse_clock, show_clock
 from .errors import InputError
 from .travel import Floats, Travel, measure
 from .validation import Window
@@ -150,14 +152,36 @@ class Economics:
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
-    """Labels for messages and plots. Nothing is converted."""
+    """Labels for messages, plots and exports. Nothing is converted.
+
+    Parameters
+    ----------
+    clock
+        What time 0 stands for, such as ``"2015-06-02 11:00:00"`` or ``"08:00:00"``. Times are then
+        shown as clock times, and `time` must be ``"s"``, ``"min"`` or ``"h"``.
+    coordinates
+        ``"degrees"`` marks the locations beside a matrix as [longitude, latitude].
+    """
 
     distance: str = ""
     time: str = ""
     money: str = ""
+    clock: str = ""
+    coordinates: str = ""
 
     def __post_init__(self) -> None:
-        valid.check_fields(self, distance=valid.text, time=valid.text, money=valid.text)
+        valid.check_fields(self, **{label.name: valid.text for label in fields(self)})
+        if self.clock:
+            valid.checked("time", self.time, valid.one_of(*SECONDS_PER))
+            valid.checked("clock", self.clock, parse_clock)
+        if self.coordinates:
+            valid.checked("coordinates", self.coordinates, valid.one_of("degrees"))
+
+    def show_time(self, time: float) -> str:
+        """A moment as people read it: on the clock if there is one, else as a number."""
+        if self.clock:
+            return show_clock(self.clock, time * SECONDS_PER[self.time])
+        return f"{time:.2f}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,6 +209,8 @@ class Instance:
     locations: Sequence[tuple[float, float]] = field(default=(), repr=False)
     vehicles: Sequence[Vehicle] = field(repr=False)
     requests: Sequence[Request] = field(repr=False)
+    # Set by `read` to recognise a published file. A variant made with `replace` loses it.
+    _file_sha256: str = field(default="", init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -196,15 +222,22 @@ class Instance:
         )
         valid.check_fields(
             self,
-            locations=valid.list_of(_on_earth if self.travel.metric == "haversine" else _point),
+            locations=valid.list_of(_on_earth if self.is_geographic else _point),
             vehicles=valid.list_of(valid.instance_of(Vehicle)),
             requests=valid.list_of(valid.instance_of(Request)),
         )
         if not self.vehicles:
             raise InputError("expected at least one vehicle, found none", "vehicles")
+        limits.check_count(len(self.vehicles), limits.VEHICLES, "vehicles")
+        limits.check_count(len(self.requests), limits.REQUESTS, "requests")
         _check_unique_ids(self.vehicles, "vehicles")
         _check_unique_ids(self.requests, "requests")
         self._check_locations()
+
+    @property
+    def is_geographic(self) -> bool:
+        """Whether the locations are [longitude, latitude]."""
+        return self.travel.metric == "haversine" or self.units.coordinates == "degrees"
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Floats, Floats]:
         """Distances and driving times between locations; the arguments broadcast."""

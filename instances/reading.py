@@ -1,16 +1,14 @@
-"""Finding, reading and writing instance files."""
+"""Reading and writing instance files."""
 
-from pathlib import Path
+import hashlib
 
+from .catalog import locate
 from .classical import parse_classical
-from .errors import InputError, in_file
-from .files import PathLike, read_text, write_text
+from .errors import in_file
+from .files import PathLike, decode, read_bytes, write_text
 from .json_documents import format_json, parse_json
 from .json_format import from_document, to_document
 from .problem import Instance
-
-BUNDLED = ("paper", "paper-fast", "paper-untimed")
-_BUNDLED_FOLDER = Path(__file__).parent / "bundled"
 
 
 def read(source: PathLike) -> Instance:
@@ -19,8 +17,9 @@ def read(source: PathLike) -> Instance:
     Parameters
     ----------
     source
-        A JSON, Li & Lim, Cordeau or Sartori-Buriol file, told apart by content; or one of
-        ``"paper"``, ``"paper-fast"`` and ``"paper-untimed"``.
+        A JSON, Li & Lim, Cordeau or Sartori-Buriol file, told apart by content; one of
+        ``"paper"``, ``"paper-fast"`` and ``"paper-untimed"``; or a downloaded instance such as
+        ``"lc101"``.
 
     Raises
     ------
@@ -28,22 +27,16 @@ def read(source: PathLike) -> Instance:
         Names the file and the field at fault.
     """
     with in_file(source):
-        path = _locate(source)
-        text = read_text(path)
+        path = locate(source)
+        content = read_bytes(path)
+        text = decode(content)
         if text.lstrip().startswith(("{", "[")):
             return from_document(parse_json(text), path.stem)
-        return parse_classical(text, path.stem)
+        instance = parse_classical(text, path.stem)
+    object.__setattr__(instance, "_file_sha256", hashlib.sha256(content).hexdigest())
+    return instance
 
 
 def write(instance: Instance, path: PathLike) -> None:
     """Write an instance as JSON, atomically."""
     write_text(path, format_json(to_document(instance)) + "\n")
-
-
-def _locate(source: PathLike) -> Path:
-    path = Path(source)
-    if str(source) in BUNDLED and not path.is_file():
-        return _BUNDLED_FOLDER / f"{source}.json"
-    if not path.exists():
-        raise InputError(f"no such file, and not a bundled name ({', '.join(BUNDLED)})")
-    return path

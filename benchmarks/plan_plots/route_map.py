@@ -1,0 +1,125 @@
+"""A plan's routes on a map, as in the paper's Figure 5(b)."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...instances import Instance
+from ...instances.travel import Floats
+from ...models import TimedRoute, Verdict
+from ...models.solution import PICKUP
+from .style import label, literal, route_colour, with_unit
+
+_MOST_LABELLED_REQUESTS = 20
+_MOST_NAMED_ROUTES = 6
+_MOST_STOPS_WITH_ARROWS = 120
+_LANDMARKS = 200
+_START = {"marker": "s", "color": "black"}
+_UNSERVED = {"marker": "x", "color": "#999999"}
+
+
+def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None:
+    """Draw each route in its own colour, and the riders left out in grey.
+
+    An instance without locations is laid out from its distance matrix.
+    """
+    points = np.array(instance.locations) if instance.locations else _layout(instance)
+    routes = verdict.routes if verdict else ()
+    size = float(np.clip(40 / math.sqrt(len(instance.requests) + 1), 1.5, 6))
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    has_arrows = sum(len(route.stops) for route in routes) <= _MOST_STOPS_WITH_ARROWS
+    for index, route in enumerate(routes):
+        vehicle, colour = vehicles[route.vehicle], route_colour(index)
+        places = [vehicle.start, *(stop.location for stop in route.stops), vehicle.end]
+        path = points[[place for place in places if place is not None]]
+        axes.plot(*path.T, color=colour, linewidth=size / 4)
+        axes.plot(*path[0], markersize=size, zorder=4, **_START)  # type: ignore[arg-type]
+        _mark_stops(axes, points, route, colour, size)
+        if has_arrows:
+            _mark_direction(axes, path, colour, shortest=0.05 * np.ptp(points, axis=0).max())
+    visited = {stop.request for route in routes for stop in route.stops}
+    left_out = [request for request in instance.requests if request.id not in visited]
+    places = [stop.location for each in left_out for stop in (each.pickup, each.dropoff)]
+    axes.plot(*points[places].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)  # type: ignore[arg-type]
+    if len(instance.requests) <= _MOST_LABELLED_REQUESTS:
+        _name_stops(axes, instance, points)
+    _set_frame(axes, instance, points)
+    _add_legend(axes, routes, has_unserved=bool(left_out))
+
+
+def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size: float) -> None:
+    for boards, marker, face in ((True, "^", colour), (False, "v", "white")):
+        places = [stop.location for stop in route.stops if (stop.action == PICKUP) == boards]
+        x, y = points[places].T
+        axes.plot(x, y, marker, color=colour, markerfacecolor=face, markersize=size, zorder=3)
+
+
+def _mark_direction(axes: Axes, path: Floats, colour: str, shortest: float) -> None:
+    arrow = {"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0}
+    for here, there in pairwise(path):
+        if math.dist(here, there) > shortest:
+            tail, head = (tuple(here + share * (there - here)) for share in (0.5, 0.55))
+            axes.annotate("", head, tail, arrowprops=arrow)
+
+
+def _name_stops(axes: Axes, instance: Instance, points: Floats) -> None:
+    for request in instance.requests:
+        for stop in (request.pickup, request.dropoff):
+            place = tuple(points[stop.location])
+            name = label(request.id, width=8)
+            axes.annotate(name, place, (4, 3), textcoords="offset points", size=7, **literal())
+
+
+def _set_frame(axes: Axes, instance: Instance, points: Floats) -> None:
+    aspect = 1.0
+    if not instance.locations:
+        names = ["laid out from the distances", ""]
+    elif instance.is_geographic:
+        names = ["longitude", "latitude"]
+        # A degree of longitude shrinks with the cosine of the latitude.
+        aspect = 1 / max(math.cos(math.radians(points[:, 1].mean())), 0.01)
+    else:
+        names = [with_unit(axis, instance.units.distance) for axis in "xy"]
+    axes.set_aspect(aspect, adjustable="datalim")
+    axes.set_xlabel(names[0], **literal())
+    axes.set_ylabel(names[1], **literal())
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=6)
+
+
+def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], has_unserved: bool) -> None:
+    keys: dict[str, dict] = {
+        "start": _START,
+        "pickup": {"marker": "^", "color": "black"},
+        "drop-off": {"marker": "v", "color": "black", "markerfacecolor": "white"},
+    }
+    if has_unserved:
+        keys["unserved"] = _UNSERVED
+    handles = [Line2D([], [], linestyle="", label=name, **key) for name, key in keys.items()]
+    if len(routes) <= _MOST_NAMED_ROUTES:
+        handles += [
+            Line2D([], [], color=route_colour(index), label=f"vehicle {label(route.vehicle)}")
+            for index, route in enumerate(routes)
+        ]
+    for text in axes.legend(handles=handles, fontsize=7, framealpha=0.8).get_texts():
+        text.set(**literal())
+
+
+def _layout(instance: Instance) -> Floats:
+    """Points whose distances resemble the matrix: classical scaling from a few landmarks."""
+    table = np.asarray(instance.travel.distance)
+    landmarks = np.arange(0, len(table), math.ceil(len(table) / _LANDMARKS))
+    squares = ((table[:, landmarks] + table[landmarks].T) / 2) ** 2
+    centred = squares - squares[landmarks].mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    spreads, directions = np.linalg.eigh(-centred[landmarks] / 2)
+    points = np.zeros((len(table), 2))
+    for axis, (spread, direction) in enumerate(
+        zip(spreads[:-3:-1], directions.T[::-1], strict=False)
+    ):
+        if spread > 1e-9 * spreads[-1]:
+            points[:, axis] = -centred @ direction / (2 * math.sqrt(spread))
+    return points

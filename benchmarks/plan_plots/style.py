@@ -1,0 +1,35 @@
+"""What the map and the schedule share."""
+
+from functools import cache
+from typing import Any
+
+from matplotlib.font_manager import fontManager
+
+from ...instances.plain_text import printable
+
+# Okabe and Ito's colours without the faint yellow, then Tol's: they suit colour-blind readers.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"),
+    *("#56B4E9", "#332288", "#882255", "#999933", "#44AA99"),
+)
+_CHINESE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
+
+
+def route_colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def label(text: str, width: int = 16) -> str:
+    return printable(text if len(text) <= width else f"{text[: width - 1]}…")
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    return f"{quantity} ({label(unit)})" if unit else quantity
+
+
+@cache
+def literal() -> dict[str, Any]:
+    """Text properties for users' words: no mathtext, and a fallback font for Chinese."""
+    installed = set(fontManager.get_font_names())
+    fallbacks = [font for font in _CHINESE_FONTS if font in installed]
+    return {"parse_math": False, "usetex": False, "fontfamily": ["sans-serif", *fallbacks]}

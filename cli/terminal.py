@@ -1,0 +1,22 @@
+"""Printing. Users' ids and names pass through here as text, never as markup."""
+
+from rich.console import Console
+from rich.text import Text
+
+from ..instances.plain_text import printable
+
+out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
+
+_LABEL_WIDTH = 11
+
+
+def say(label: str, text: str, style: str = "") -> None:
+    """One line of a report: a label in the margin, and its text."""
+    out.print(
+        Text.assemble((label.ljust(_LABEL_WIDTH - 1) + " ", "bold"), (printable(text), style))
+    )
+
+
+def complain(label: str, text: object, style: str = "bold red") -> None:
+    err.print(Text.assemble((f"{label}: ", style), printable(str(text))))

@@ -1,0 +1,67 @@
+"""Best-known values, which attach to an instance by its content and never by its name."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from .catalog import bundled_table, public_files
+from .fingerprint import fingerprint
+from .problem import Instance
+
+# Each table's source, and the last digit that it prints.
+_TABLES = {
+    "li-lim": ("SINTEF's Li & Lim table, February 2024", 0.01),
+    "cordeau": ("proven optima in the survey of Ho et al. (2018)", 0.01),
+    "cordeau-pr": ("a secondary table for Cordeau and Laporte (2003); may be outdated", 0.01),
+    "sartori": ("a copy of Sartori and Buriol's table, October 2026", 0.0),
+    "pooling": ("the best plan in trials of ruin and recreate and of set packing", 1e-4),
+}
+
+
+@dataclass(frozen=True)
+class BestKnown:
+    """The value of the best plan on record.
+
+    Attributes
+    ----------
+    profit
+        In the terms of objective (1), fixed costs included.
+    vehicles, distance
+        Of that plan, for the classical sets; else None.
+    proven
+        Whether it is a proven optimum.
+    tolerance
+        How far the source's rounding may have moved `profit` and `distance`.
+    """
+
+    profit: float
+    vehicles: int | None
+    distance: float | None
+    proven: bool
+    source: str
+    tolerance: float = 0.0
+
+
+def best_known(instance: Instance) -> BestKnown | None:
+    """The record for an instance with exactly this content, if there is one."""
+    records = _records()
+    row = records.get(instance._file_sha256) or records.get(fingerprint(instance))
+    if row is None:
+        return None
+    source, tolerance = _TABLES[row["table"]]
+    if row["profit"]:
+        return BestKnown(float(row["profit"]), None, None, False, source, tolerance)
+    vehicles, distance = int(row["vehicles"]), float(row["distance"])
+    profit = -(distance + vehicles * instance.vehicles[0].fixed_cost)
+    return BestKnown(profit, vehicles, distance, row["proven"] == "yes", source, tolerance)
+
+
+@cache
+def _records() -> dict[str, dict[str, str]]:
+    """Rows by fingerprint, and by the checksum of the published file: some have only that."""
+    checksums = {file.name: file.sha256 for file in public_files()}
+    return {
+        key: row
+        for row in bundled_table("best-known.csv")
+        for key in (row["fingerprint"], checksums.get(row["instance"]))
+        if key
+    }
