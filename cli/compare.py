@@ -1,0 +1,131 @@
+"""``ridebench compare``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..instances import validation as valid
+
+if TYPE_CHECKING:
+    from ..benchmarks.measures import Findings
+
+
+def _option(metavar: str, help_text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help_text, show_default=False)
+
+
+def compare(
+    instances: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="INSTANCE...",
+            help="Files, folders, bundled names or named sets; or one campaign in a .toml file.",
+        ),
+    ],
+    solvers: Annotated[
+        list[str] | None,
+        _option(
+            "NAME",
+            "A solver, such as ga:fitness=length, hga:time_limit=1 or package.module:function. "
+            "Repeat it for each. Default: exact, hga and ga.",
+            "--solver",
+        ),
+    ] = None,
+    seeds: Annotated[
+        int | None, _option("N", "Runs of each solver that takes a seed. Default: 3.")
+    ] = None,
+    time_limit: Annotated[float | None, _option("S", "Seconds for each run. Default: 10.")] = None,
+    iterations: Annotated[
+        int | None, _option("N", "Iterations for each run of a solver that counts them.")
+    ] = None,
+    threads: Annotated[int | None, _option("N", "Threads for each run. Default: 1.")] = None,
+    sweep: Annotated[
+        list[str] | None,
+        _option("KEY=A,B", "Try these values in every solver that has the parameter."),
+    ] = None,
+    reference: Annotated[
+        str | None,
+        _option(
+            "KIND",
+            "What gaps are measured against where no optimum is proved: "
+            "best_known (the default), bound or best_found.",
+        ),
+    ] = None,
+    target: Annotated[
+        float | None, _option("GAP", "The gap for time to target, as a fraction. Default: 0.01.")
+    ] = None,
+    grace: Annotated[
+        float | None,
+        _option(
+            "S",
+            "Seconds past its limit after which a run counts as hung. "
+            "Default: ten times the limit, from 10 to 300.",
+        ),
+    ] = None,
+    jobs: Annotated[int | None, _option("N", "Runs at a time on this machine. Default: 1.")] = None,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask scheduler.")] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Repeat stored runs that crashed or hung.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        _option("DIR", "The result folder. Default: out/compare, or out/NAME for NAME.toml."),
+    ] = None,
+) -> None:
+    """Run solvers on the same instances, check every plan, and write a report.
+
+    The same command resumes a campaign that was stopped.
+    """
+    from ..benchmarks.campaigns import plan_campaign
+    from ..benchmarks.comparison import write_results
+    from ..benchmarks.running import run_campaign
+
+    campaign = plan_campaign(
+        instances,
+        solvers=solvers or None,
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+        sweep=dict(map(_swept, sweep)) if sweep else None,
+        reference=reference,
+        target=target,
+        grace=grace,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+    )
+    folder = campaign.settings.out or Path("out") / campaign.name
+    try:
+        run_campaign(campaign, folder, retry_failed=retry_failed)
+    except KeyboardInterrupt:
+        typer.echo(
+            f"Interrupted. Finished runs are kept in {folder}: the same command resumes, "
+            f"and 'ridebench report {folder}' reports on them.",
+            err=True,
+        )
+        raise typer.Exit(130) from None
+    conclude(write_results(folder), folder)
+
+
+def _swept(text: str) -> tuple[str, list[Any]]:
+    from ..benchmarks.solvers import parse_value
+
+    key, _, values = text.partition("=")
+    words = [word.strip() for word in values.split(",")]
+    if not key or not all(words):
+        raise valid.unexpected("a sweep such as population=50,100,200", text)
+    return key.strip(), [parse_value(word) for word in words]
+
+
+def conclude(findings: "Findings", folder: Path) -> None:
+    """Print the findings, and fail if they contradict a proof or hold no valid answer."""
+    from ..benchmarks.reporting.terminal import print_findings
+
+    print_findings(findings)
+    typer.echo(f"Report: {folder / 'report.html'}\nRuns:   {folder / 'runs.csv'}")
+    for contradiction in findings.contradictions:
+        typer.secho(f"ERROR: {contradiction}", err=True, fg="red", bold=True)
+    if findings.contradictions or not findings.runs["valid"].any():
+        raise typer.Exit(1)
