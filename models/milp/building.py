@@ -1,0 +1,52 @@
+"""Putting the model together: the paper's equations first, then the optional cuts."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from ...instances import Instance
+from ..network import Network
+from ..run import gap_tolerance
+from . import equations
+from .cuts import cut_families
+from .graph import build_graph, plain_arcs
+from .tightening import Tightening
+from .variables import Model
+
+# HiGHS passes over an improvement smaller than this.
+_OBJECTIVE_TOLERANCE = 1e-6
+
+
+class OutOfTimeError(Exception):
+    """The run ended before the model was complete."""
+
+
+def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] = bool) -> Model:
+    """The model minimises minus the profit, in units of `money_unit`."""
+
+    def check_clock() -> None:
+        if is_over():
+            raise OutOfTimeError
+
+    graph = build_graph(Network(instance))
+    arcs_of, families = partial(plain_arcs, graph), list(equations.CONSTRAINTS)
+    if tighten:
+        tightening = Tightening(graph)
+        graph, arcs_of = tightening.graph, partial(tightening.arcs)
+        families += cut_families(tightening)
+
+    model = Model(graph)
+    for h, car in enumerate(graph.cars):
+        check_clock()
+        model.add_arcs(h, arcs_of(car))
+    model.problem.setObjective(equations.eq1_profit(model) * (-1 / money_unit(instance)))
+    for family in families:
+        for name, row in family(model):
+            check_clock()
+            model.problem.addConstraint(row, f"{family.__name__}_{name}")
+    return model
+
+
+def money_unit(instance: Instance) -> float:
+    """1, unless fares are so small that HiGHS's tolerance would hide a real gap."""
+    return 10.0 ** math.floor(math.log10(min(1.0, gap_tolerance(instance) / _OBJECTIVE_TOLERANCE)))

@@ -1,0 +1,193 @@
+"""Objective (1) and constraints (2) to (12) of Miao and Yuan (2022), a function each.
+
+(13) and (14) make x and s binary; see `Model`. Where the paper multiplies a constraint by x, a
+big-M switches it off instead, each M the smallest that the windows or the seats allow.
+"""
+
+from pulp import lpSum
+
+from .variables import Constraint, Expression, Model, Rows, weighted
+
+# A constraint that its variables' bounds already meet this closely gets no row.
+_NEGLIGIBLE = 1e-7
+# Under HiGHS's tolerance on x, a step shorter than this share of all time may pass for none.
+_INSTANT = 1e-4
+
+
+def eq1_profit(m: Model) -> Expression:
+    """Fares, less driving, waiting and the fixed costs of the vehicles that set out."""
+    graph, instance = m.graph, m.graph.network.instance
+    c, delta = instance.economics.distance_cost, instance.economics.waiting_cost
+    fares = weighted(zip(instance.revenues, m.s, strict=True))
+    driving = weighted(
+        (c * graph.distance[i, j] + (car.fixed_cost if i == car.start else 0), m.x[h, i, j])
+        for h, car in enumerate(graph.cars)
+        for i, j in m.driven(h)
+    )
+    return fares - driving - weighted((delta * graph.time_unit, w) for w in m.w)
+
+
+def eq2_served(m: Model) -> Rows:
+    """A rider is served if a vehicle calls at the pickup, and a required rider must be."""
+    for i, request in enumerate(m.graph.network.instance.requests):
+        yield f"{i + 1}", m.s[i] == m.visits(i)
+        if request.required:
+            yield f"{i + 1}_required", m.s[i] >= 1
+
+
+def eq3_start(m: Model) -> Rows:
+    for h, car in enumerate(m.graph.cars):
+        yield f"{h + 1}", lpSum(m.leaving[h, car.start]) == 1
+
+
+def eq4_end(m: Model) -> Rows:
+    for h, car in enumerate(m.graph.cars):
+        yield f"{h + 1}", lpSum(m.entering[h, car.end]) == 1
+
+
+def eq5_flow(m: Model) -> Rows:
+    for h in m.vehicles:
+        for i in m.stops:
+            if m.entering[h, i] or m.leaving[h, i]:
+                yield f"{h + 1}_{i + 1}", lpSum(m.entering[h, i]) == lpSum(m.leaving[h, i])
+
+
+def eq6_once(m: Model) -> Rows:
+    for i in m.stops:
+        if any(m.leaving[h, i] for h in m.vehicles):
+            yield f"{i + 1}", m.visits(i) <= 1
+
+
+def eq7_same_vehicle(m: Model) -> Rows:
+    for h in m.vehicles:
+        for i in m.riders:
+            pickup, dropoff = m.leaving[h, i], m.leaving[h, i + m.graph.n]
+            if pickup or dropoff:
+                yield f"{h + 1}_{i + 1}", lpSum(pickup) == lpSum(dropoff)
+
+
+def eq8_time(m: Model) -> Rows:
+    """B[j] = B[i] + w[i] + t[i, j] on a driven arc. Here w[i] is the slack of an inequality."""
+    graph = m.graph
+    links = [(f"{i + 1}_{j + 1}", i, j, m.B[i], m.B[j], xs) for (i, j), xs in m.between.items()]
+    for h, car in enumerate(graph.cars):
+        for i, j in m.driven(h):
+            if i == car.start:
+                links.append(
+                    (f"{h + 1}_start_{j + 1}", i, j, m.departure[h], m.B[j], [m.x[h, i, j]])
+                )
+            elif j == car.end:
+                links.append((f"{h + 1}_{i + 1}_end", i, j, m.B[i], m.finish[h], [m.x[h, i, j]]))
+    for name, i, j, before, after, xs in links:
+        big_m = graph.latest[i] + graph.step[i, j] - graph.earliest[j]
+        if big_m > _NEGLIGIBLE:
+            yield name, _if(lpSum(xs), after - before, at_least=graph.step[i, j], big_m=big_m)
+
+
+def eq8_waiting(m: Model) -> Rows:
+    """(8) summed along a route. Only the sum of its w[i] is priced, and this needs no big-M."""
+    for h in m.vehicles:
+        busy = weighted((m.graph.step[i, j], m.x[h, i, j]) for i, j in m.driven(h))
+        yield f"{h + 1}", m.finish[h] == m.departure[h] + busy + m.w[h]
+
+
+def eq9_load(m: Model) -> Rows:
+    """Q[j] = Q[i] + q[j] on a driven arc. Only too high a load does harm, so >= is enough."""
+    q = m.graph.load
+    for (i, j), xs in m.between.items():
+        big_m = _most_load(m, i) + q[j] - max(0, q[j])
+        if big_m > 0:
+            yield f"{i + 1}_{j + 1}", _if(lpSum(xs), m.Q[j] - m.Q[i], at_least=q[j], big_m=big_m)
+
+
+def eq10_duration(m: Model) -> Rows:
+    for h, car in enumerate(m.graph.cars):
+        if car.max_duration < m.graph.span:
+            yield f"{h + 1}", m.finish[h] - m.departure[h] <= car.max_duration
+
+
+def eq11_windows(m: Model) -> Rows:
+    times = [(f"{i + 1}", i, m.B[i]) for i in m.stops]
+    for h, car in enumerate(m.graph.cars):
+        times += [(f"{h + 1}_start", car.start, m.departure[h])]
+        times += [(f"{h + 1}_end", car.end, m.finish[h])]
+    for name, node, time in times:
+        yield f"{name}_earliest", time >= float(m.graph.earliest[node])
+        yield f"{name}_latest", time <= float(m.graph.latest[node])
+
+
+def eq12_capacity(m: Model) -> Rows:
+    """max(0, q[i]) <= Q[i] <= min(Q[h], Q[h] + q[i]), for whichever vehicle h calls at i."""
+    for i, q in zip(m.stops, m.graph.load.tolist(), strict=False):
+        most = _most_load(m, i)
+        seats_fewer = weighted(
+            (most - min(car.capacity, car.capacity + q), x)
+            for h, car in enumerate(m.graph.cars)
+            for x in m.leaving[h, i]
+        )
+        yield f"{i + 1}_least", m.Q[i] >= max(0, q)
+        yield f"{i + 1}_most", m.Q[i] + seats_fewer <= most
+
+
+def precedence(m: Model) -> Rows:
+    """Not in the paper: a drop-off comes after its pickup."""
+    graph, n = m.graph, m.graph.n
+    for i in m.riders:
+        least = graph.least_ride[i]
+        big_m = graph.latest[i] + least - graph.earliest[n + i]
+        if big_m > _NEGLIGIBLE:
+            yield f"{i + 1}", _if(m.s[i], m.B[n + i] - m.B[i], at_least=least, big_m=big_m)
+
+
+def ride_time(m: Model) -> Rows:
+    """Not in the paper: a limit on the time aboard."""
+    graph, n = m.graph, m.graph.n
+    for i in m.riders:
+        most = graph.max_ride[i]
+        big_m = graph.latest[n + i] - graph.earliest[i] - most
+        if big_m > _NEGLIGIBLE:
+            yield f"{i + 1}", _if(m.s[i], m.B[i] - m.B[n + i], at_least=-most, big_m=big_m)
+
+
+def order(m: Model) -> Rows:
+    """Not in the paper: where no time passes, a rank u rules out cycles and keeps precedence."""
+    graph, n = m.graph, m.graph.n
+    instant = _INSTANT * graph.span
+    arcs = [arc for arc in m.between if graph.step[arc] <= instant]
+    stops = sorted({stop for arc in arcs for stop in arc})
+    u = {i: m.problem.add_variable(f"u_{i + 1}", 1, len(stops)) for i in stops}
+    for i, j in arcs:
+        yield f"{i + 1}_{j + 1}", _if(lpSum(m.between[i, j]), u[j] - u[i], 1, big_m=len(stops))
+    for i in stops:
+        if i < n and n + i in u:
+            yield f"{i + 1}", u[n + i] >= u[i] + 1
+
+
+CONSTRAINTS = (
+    eq2_served,
+    eq3_start,
+    eq4_end,
+    eq5_flow,
+    eq6_once,
+    eq7_same_vehicle,
+    eq8_time,
+    eq8_waiting,
+    eq9_load,
+    eq10_duration,
+    eq11_windows,
+    eq12_capacity,
+    precedence,
+    ride_time,
+    order,
+)
+
+
+def _if(switch: Expression, difference: Expression, at_least: float, big_m: float) -> Constraint:
+    """`switch` = 1 implies `difference` >= `at_least`."""
+    return difference >= float(at_least) - float(big_m) * (1 - switch)
+
+
+def _most_load(m: Model, stop: int) -> int:
+    """The upper end of Q at a stop. A party too big for any vehicle still needs a value."""
+    q = int(m.graph.load[stop])
+    return max(0, q, m.most_seats + min(0, q))

@@ -1,0 +1,24 @@
+"""What a user can set."""
+
+from dataclasses import dataclass
+
+from ...instances import validation as valid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Settings of `solve_milp`.
+
+    Parameters
+    ----------
+    tighten
+        Narrow the windows, remove arcs and add cuts. The optimum is the same either way.
+    memory
+        The most gigabytes that the model and its search may take.
+    """
+
+    tighten: bool = True
+    memory: float = 4.0
+
+    def __post_init__(self) -> None:
+        valid.check_fields(self, tighten=valid.flag, memory=valid.positive)
