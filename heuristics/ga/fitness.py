@@ -1,0 +1,134 @@
+"""The two fitness functions: objective (1) after decoding, and the published one (section 3.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.kernels.jit import inline_kernel, kernel
+from ...models.kernels.records import Ints, Problem, Records, leg, record_type
+from ...models.kernels.routes import INFEASIBLE, new_scratch, route_profit
+from .chromosome import SEPARATOR, segment_end
+
+# Fewer required riders missing comes first, and then the higher value.
+SCORE = record_type(missing=np.int64, value=np.float64)
+
+
+class Workspace(NamedTuple):
+    """Arrays that decoding reuses."""
+
+    # Where each node stands in its chromosome.
+    position: Ints
+    route: Ints
+    trial: Ints
+    timing: Records
+    # The last chromosome decoded, without the riders who were left out.
+    decoded: Ints
+
+
+def new_workspace(problem: Problem, genes: int) -> Workspace:
+    position, route, trial, decoded = (np.zeros(genes, np.int32) for _ in range(4))
+    return Workspace(position, route, trial, new_scratch(problem), decoded)
+
+
+@kernel
+def score_profits(
+    problem: Problem, kinds: Ints, population: Ints, scores: Records, space: Workspace
+) -> None:
+    required = 0
+    for rider in problem.riders:
+        required += rider.required
+    for row in range(len(population)):
+        profit, placed, _ = decode(problem, kinds, population[row], space)
+        scores[row].missing, scores[row].value = required - placed, profit
+
+
+@kernel
+def decode(problem: Problem, kinds: Ints, genes: Ints, space: Workspace) -> tuple[float, int, int]:
+    """Write a feasible plan to `space.decoded`. Returns its profit, required riders and length."""
+    total, placed, length, first = 0.0, 0, 0, 0
+    for kind in kinds:
+        if first:
+            space.decoded[length] = SEPARATOR
+            length += 1
+        end = segment_end(genes, first)
+        profit, stops = _fit_route(problem, kind, genes[first:end], space)
+        required = 0
+        for node in space.route[:stops]:
+            required += node < len(problem.riders) and problem.riders[node].required
+        if profit > 0 or required:
+            total, placed = total + profit, placed + required
+            for node in space.route[:stops]:
+                space.decoded[length] = node + 1
+                length += 1
+        first = end + 1
+    return total, placed, length
+
+
+@inline_kernel
+def _fit_route(problem: Problem, kind: int, segment: Ints, space: Workspace) -> tuple[float, int]:
+    """Keep the riders of a segment who fit, in `space.route`. Returns its profit and length.
+
+    If not all do, riders are tried in the order of their pickups, the required ones first.
+    """
+    n, route, trial = len(problem.riders), space.route, space.trial
+    for position in range(len(segment)):
+        route[position] = segment[position] - 1
+        space.position[segment[position] - 1] = position
+    profit = route_profit(problem, kind, route[: len(segment)], space.timing)
+    if profit > INFEASIBLE:
+        return profit, len(segment)
+    profit, stops = 0.0, 0
+    for required in (True, False):
+        for gene in segment:
+            if gene > n or problem.riders[gene - 1].required != required:
+                continue
+            _merge(route[:stops], gene - 1, gene - 1 + n, space.position, trial)
+            extended = route_profit(problem, kind, trial[: stops + 2], space.timing)
+            if extended > INFEASIBLE:
+                profit, stops = extended, stops + 2
+                for position in range(stops):
+                    route[position] = trial[position]
+    return profit, stops
+
+
+@inline_kernel
+def _merge(route: Ints, pickup: int, dropoff: int, position: Ints, merged: Ints) -> None:
+    """The route with two more stops, all in the chromosome's order."""
+    before_pickup = before_dropoff = 0
+    for index in range(len(route)):
+        is_after_pickup = int(position[route[index]] > position[pickup])
+        is_after_dropoff = int(position[route[index]] > position[dropoff])
+        merged[index + is_after_pickup + is_after_dropoff] = route[index]
+        before_pickup += 1 - is_after_pickup
+        before_dropoff += 1 - is_after_dropoff
+    merged[before_pickup], merged[before_dropoff + 1] = pickup, dropoff
+
+
+@kernel
+def score_lengths(
+    problem: Problem, kinds: Ints, population: Ints, scores: Records, capacity_penalty: float
+) -> None:
+    for row in range(len(population)):
+        carried, overload = carried_length(problem, kinds, population[row])
+        scores[row].missing, scores[row].value = 0, carried - capacity_penalty * overload
+
+
+@kernel
+def carried_length(problem: Problem, kinds: Ints, genes: Ints) -> tuple[float, int]:
+    """The distance that riders travel aboard, and the seats over capacity at pickups, summed."""
+    carried, overload = 0.0, 0
+    vehicle = aboard = load = 0
+    for position in range(len(genes)):
+        if genes[position] == SEPARATOR:
+            vehicle += 1
+            continue
+        node = genes[position] - 1
+        if aboard:
+            carried += aboard * leg(problem, genes[position - 1] - 1, node)[0]
+        load += problem.nodes[node].load
+        if node < len(problem.riders):
+            aboard += 1
+            overload += max(0, load - problem.kinds[kinds[vehicle]].capacity)
+        else:
+            aboard -= 1
+    return carried, overload
