@@ -3,10 +3,13 @@
 import hashlib
 import inspect
 from collections.abc import Callable, Iterator
+from dataclasses import fields, is_dataclass
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
+
+import numpy as np
 
 
 def code_digest(function: Callable[..., Any]) -> str:
@@ -45,6 +48,10 @@ def _parts(value: Any) -> list[Any]:
         return [value.__code__, value.__defaults__, value.__kwdefaults__, enclosed, _context(value)]
     if isinstance(value, type):
         return [member for member in vars(value).values() if inspect.isfunction(member)]
+    if is_dataclass(value):
+        return [type(value), [getattr(value, field.name) for field in fields(value)]]
+    if isinstance(value, np.ndarray | np.generic):
+        return [value.tolist()]
     if callable(value):
         return [getattr(value, "__wrapped__", None) or [type(value), getattr(value, "__dict__", 0)]]
     return [type(value).__name__]

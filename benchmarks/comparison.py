@@ -1,0 +1,125 @@
+"""`compare` and `report`: a campaign from start to finish."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from ..instances.files import PathLike
+from .campaigns import Store, plan_campaign
+from .measures import Findings, measure
+from .running import run_campaign
+
+
+class BoundError(RuntimeError):
+    """A valid plan beats a proven bound, so a solver or the checker is wrong.
+
+    Attributes
+    ----------
+    runs
+        The table that would have been returned. All files have been written.
+    """
+
+    runs: pd.DataFrame
+
+
+def compare(
+    instances: Any,
+    solvers: Any = None,
+    *,
+    seeds: int | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    reference: str | None = None,
+    target: float | None = None,
+    grace: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    out: PathLike | None = None,
+) -> pd.DataFrame:
+    """Run every solver on every instance, check each plan, and return a row per run.
+
+    docs/compare.md has the defaults and examples, and docs/report.md the columns.
+
+    Parameters
+    ----------
+    instances
+        A list of instances, files, folders, patterns and names; or the path of a campaign in a
+        TOML file, whose settings the other arguments override.
+    solvers
+        A list of names such as ``"ga:population=100"``, and of functions
+        ``f(instance, time_limit, seed)`` that return a `Solution`.
+    seeds
+        Runs of each solver that takes a seed, numbered from 0.
+    time_limit, iterations, threads
+        For each run of a solver that has a use for them, unless its name sets them.
+    sweep
+        Values to try, such as ``{"population": [50, 100]}``, in each solver with that parameter.
+    reference
+        What gaps are measured against where no optimum is proved: ``"best_known"``, ``"bound"``
+        or ``"best_found"``.
+    target
+        The gap that counts for the time to target.
+    grace
+        Seconds past its time limit after which a run counts as hung.
+    jobs, scheduler
+        How many local processes to use, or the address of a Dask scheduler.
+    retry_failed
+        Whether to repeat stored runs that crashed or hung.
+    out
+        The folder for the runs and the report. Runs that it holds are not repeated. Without it,
+        nothing is kept.
+
+    Raises
+    ------
+    BoundError
+        If a valid plan beats a proven bound.
+    """
+    campaign = plan_campaign(
+        instances,
+        solvers=solvers,
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+        sweep=sweep,
+        reference=reference,
+        target=target,
+        grace=grace,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+    )
+    if campaign.settings.out is not None:
+        run_campaign(campaign, campaign.settings.out, retry_failed)
+        return report(campaign.settings.out)
+    with TemporaryDirectory(prefix="ridebench-") as folder:
+        run_campaign(campaign, folder)
+        return _sound_runs(measure(Store(folder)))
+
+
+def report(folder: PathLike) -> pd.DataFrame:
+    """Rebuild runs.csv, the report, its figures and its tables, and return a row per run."""
+    return _sound_runs(write_results(Path(folder)))
+
+
+def write_results(folder: Path) -> Findings:
+    from .reporting import write_report
+
+    store = Store(folder)
+    findings = measure(store)
+    write_report(findings, store)
+    return findings
+
+
+def _sound_runs(findings: Findings) -> pd.DataFrame:
+    if findings.contradictions:
+        error = BoundError("\n".join(findings.contradictions))
+        error.runs = findings.runs
+        raise error
+    return findings.runs

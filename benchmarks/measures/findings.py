@@ -1,0 +1,99 @@
+"""Everything that a report says, derived from one long table of runs."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ...instances import InputError
+from ..campaigns import Store
+from ..campaigns.store import Document
+from .paired_tests import paired_tests
+from .reference import Evidence, Reference, weigh
+from .rows import COLUMNS, instance_rows
+from .summary import summarise
+from .traces import split_trace
+
+_WHOLE = ("served", "vehicles", "extra_vehicles", "iterations")
+_REAL = (
+    *("profit", "bound", "reference", "gap", "best_known_gap", "bound_gap", "distance"),
+    *("distance_gap", "time_to_best", "time_to_target", "primal_integral", "time_limit"),
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance with its runs, which lack their plans but have their traces as `Steps`."""
+
+    instance: Document
+    runs: list[Document]
+    evidence: Evidence
+    reference: Reference | None
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`runs` is the table of runs.csv, and `missing` counts the runs not yet made."""
+
+    name: str
+    target: float
+    solvers: dict[str, Document]
+    cases: dict[str, Case]
+    runs: pd.DataFrame
+    missing: int
+
+    @property
+    def contradictions(self) -> list[str]:
+        return [text for case in self.cases.values() for text in case.evidence.contradictions]
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """The ranked solvers' runs. In an unfinished campaign, on instances that all have met."""
+        ranked = [label for label, solver in self.solvers.items() if solver["ranked"]]
+        runs = self.runs[self.runs["solver"].isin(ranked)]
+        if runs.empty:
+            runs = self.runs
+        met_by = runs.groupby("instance")["solver"].transform("nunique")
+        return runs[met_by == met_by.max()]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        classical = [name for name, case in self.cases.items() if case.instance["classical"]]
+        return summarise(self.compared, classical)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        seeded = [label for label, solver in self.solvers.items() if solver["seeded"]]
+        return paired_tests(self.compared, list(self.summary.index), seeded)
+
+
+def measure(store: Store) -> Findings:
+    manifest = store.manifest()
+    solvers = {solver["label"]: solver for solver in manifest["solvers"]}
+    runs_on = defaultdict(list)
+    for name, label, seed, key in manifest["runs"]:
+        if (run := store.load(key)) is not None:
+            runs_on[name].append(_slim(run, key, solvers[label], seed))
+    if not runs_on:
+        raise InputError("holds no finished run yet", file=str(store.folder))
+    cases, rows = {}, []
+    for instance in manifest["instances"]:
+        if runs := runs_on.get(instance["name"]):
+            evidence = weigh(instance, runs)
+            reference = evidence.reference(manifest["reference"])
+            cases[instance["name"]] = Case(instance, runs, evidence, reference)
+            rows += instance_rows(instance, runs, evidence, reference, manifest["target"], solvers)
+    kinds = {**dict.fromkeys(_WHOLE, "Int64"), **dict.fromkeys(_REAL, "float64")}
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(kinds)
+    missing = len(manifest["runs"]) - len(rows)
+    return Findings(manifest["name"], manifest["target"], solvers, cases, table, missing)
+
+
+def _slim(run: Document, key: str, solver: Document, seed: int) -> Document:
+    """A run under this campaign's label, without its plan: 10,000 of those fill the memory."""
+    del run["plan"]
+    profits, bounds = split_trace(run.pop("trace"), run["profit"])
+    limits = {name: solver[name] for name in ("time_limit", "threads")}
+    named = {"run": key, "solver": solver["label"], "seed": seed}
+    return run | limits | named | {"profits": profits, "bounds": bounds}

@@ -1,0 +1,125 @@
+"""What an instance's runs are measured against, and claims that cannot all be true."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...instances.travel import Floats
+from ..campaigns.store import Document
+
+# How `Run.result` says that a solver's own plan beat its bound.
+_DISCARDED_BOUND = "lies below a valid plan"
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A profit to measure against. Differences within `tolerance` count as none."""
+
+    kind: str
+    profit: float
+    tolerance: float
+    vehicles: int | None = None
+    distance: float | None = None
+
+    def gap(self, profit: ArrayLike) -> Floats:
+        """The shortfall as a share of the reference's size or, if that is zero, of the profit's."""
+        profits = np.asarray(profit, dtype=float)
+        shortfall = self.profit - profits
+        size = abs(self.profit) if abs(self.profit) > self.tolerance else np.abs(shortfall)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.where(np.abs(shortfall) <= self.tolerance, 0.0, shortfall / size)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that is known of an instance's optimum.
+
+    Attributes
+    ----------
+    best_run
+        The run with the best valid plan.
+    bound
+        The tightest bound that nothing contradicts; minus infinity if no plan exists.
+    """
+
+    best_run: Document | None
+    bound: float
+    known: Reference | None
+    is_known_proven: bool
+    tolerance: float
+    contradictions: list[str]
+
+    def reference(self, preferred: str) -> Reference | None:
+        """A proven optimum, else the preferred kind, else the first that there is."""
+        best, known = self._best_found(), self.known
+        if best is not None and self.bound <= best.profit + self.tolerance:
+            return Reference(**{**vars(best), "kind": "optimum"})
+        if known is not None and self.is_known_proven:
+            return Reference(**{**vars(known), "kind": "optimum"})
+        kinds = {"best_known": known, "bound": self.bound_reference(), "best_found": best}
+        return kinds[preferred] or next(filter(None, kinds.values()), None)
+
+    def bound_reference(self) -> Reference | None:
+        return Reference("bound", self.bound, self.tolerance) if math.isfinite(self.bound) else None
+
+    def _best_found(self) -> Reference | None:
+        run = self.best_run
+        if run is None:
+            return None
+        return Reference(
+            "best_found", run["profit"], self.tolerance, run["vehicles"], run["distance"]
+        )
+
+
+def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
+    """Pool the runs' plans and proofs with the best-known value. A refuted proof is dropped."""
+    tolerance, record = instance["tolerance"], instance["best_known"]
+    planned = [run for run in runs if run["profit"] is not None]
+    best = max(planned, key=lambda run: run["profit"], default=None)
+    known = record and Reference(
+        "best_known",
+        record["profit"],
+        record["tolerance"] + tolerance,
+        record["vehicles"],
+        record["distance"],
+    )
+    claims = [(_claimed_bound(run), _name(run)) for run in runs]
+    refuted = {who: why for bound, who in claims for why in _refute(bound, best, known, tolerance)}
+    contradictions = [f"{who} {why}" for who, why in refuted.items()]
+    contradictions += [
+        f"{_name(run)}: {run['message']}" for run in runs if _DISCARDED_BOUND in run["message"]
+    ]
+    is_proven = bool(record and record["proven"])
+    if is_proven and best is not None and known.gap(best["profit"]) < 0:
+        is_proven = False
+        contradictions.append(f"the published optimum is {known.profit:.10g}, but {_earns(best)}")
+    bound = min((bound for bound, who in claims if who not in refuted), default=math.inf)
+    contradictions = [f"{instance['name']}: {text}" for text in contradictions]
+    return Evidence(best, bound, known, is_proven, tolerance, contradictions)
+
+
+def _claimed_bound(run: Document) -> float:
+    if run["status"] == "infeasible":
+        return -math.inf
+    return math.inf if run["bound"] is None else run["bound"]
+
+
+def _refute(bound: float, best: Any, known: Reference | None, tolerance: float) -> Iterator[str]:
+    claim = "claims that no plan exists" if bound == -math.inf else f"claims the bound {bound:.10g}"
+    # Twice, because a solver calls its plan optimal when its bound is within one tolerance.
+    if best is not None and best["profit"] > bound + 2 * tolerance:
+        yield f"{claim}, but {_earns(best)}"
+    elif known is not None and known.profit > bound + known.tolerance + tolerance:
+        yield f"{claim}, but the best-known plan earns {known.profit:.10g}"
+
+
+def _name(run: Document) -> str:
+    return f"{run['solver']} (seed {run['seed']})"
+
+
+def _earns(run: Document) -> str:
+    return f"a valid plan of {_name(run)} earns {run['profit']:.10g}"

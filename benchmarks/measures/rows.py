@@ -1,0 +1,88 @@
+"""The rows of runs.csv for one instance."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..campaigns.store import Document
+from .reference import Evidence, Reference
+from .traces import primal_integral
+
+COLUMNS = (
+    *("instance", "solver", "seed", "status", "profit", "bound", "reference", "reference_kind"),
+    *("gap", "seconds", "valid", "best_known_gap", "bound_gap", "requests", "served", "vehicles"),
+    *("distance", "extra_vehicles", "distance_gap", "time_to_best", "time_to_target"),
+    *("primal_integral", "violations", "time_limit", "threads", "iterations", "method", "message"),
+    "run",
+)
+
+_COPIED = (
+    *("solver", "seed", "status", "profit", "bound", "seconds", "iterations", "method", "message"),
+    "run",
+)
+
+
+def instance_rows(
+    instance: Document,
+    runs: Sequence[Document],
+    evidence: Evidence,
+    reference: Reference | None,
+    target: float,
+    solvers: Mapping[str, Document],
+) -> list[dict[str, Any]]:
+    # One horizon for all, or a short time limit would win the primal integral by itself.
+    ranked = [run for run in runs if solvers[run["solver"]]["ranked"]] or runs
+    horizon = max((run["time_limit"] or run["seconds"] for run in ranked), default=0.0)
+    rows = []
+    for run in runs:
+        row = _plain_columns(instance, run, evidence)
+        if reference is not None:
+            row["reference"], row["reference_kind"] = reference.profit, reference.kind
+            row["primal_integral"] = primal_integral(run["profits"], reference, horizon)
+            if run["profit"] is not None:
+                row |= _against(reference, instance, run, target)
+        rows.append(row)
+    if evidence.bound > -math.inf:
+        _charge_failures(rows, horizon)
+    return rows
+
+
+def _plain_columns(instance: Document, run: Document, evidence: Evidence) -> dict[str, Any]:
+    profit = run["profit"]
+    is_sound_proof = run["status"] == "infeasible" and evidence.bound == -math.inf
+    row = {key: run[key] for key in (*_COPIED, "time_limit", "threads")} | {
+        "instance": instance["name"],
+        "requests": instance["requests"],
+        "valid": profit is not None or is_sound_proof,
+        "violations": sum(run["violations"].values()),
+        "reference_kind": "",
+    }
+    if profit is not None:
+        row |= {key: run[key] for key in ("served", "vehicles", "distance")}
+        row["time_to_best"] = run["profits"].first_reaching(profit - evidence.tolerance)
+        others = {"best_known_gap": evidence.known, "bound_gap": evidence.bound_reference()}
+        row |= {key: float(other.gap(profit)) for key, other in others.items() if other}
+    return row
+
+
+def _against(reference: Reference, instance: Document, run: Document, target: float) -> Document:
+    row = {"gap": float(reference.gap(run["profit"]))}
+    stake = abs(reference.profit)
+    if instance["classical"] and reference.distance:
+        shortest = Reference(reference.kind, -reference.distance, reference.tolerance)
+        row["distance_gap"] = float(shortest.gap(-run["distance"]))
+        if instance["fleet_first"] and reference.vehicles is not None:
+            row["extra_vehicles"] = run["vehicles"] - reference.vehicles
+            # The fixed costs would make any plan with the right fleet look close.
+            stake = instance["distance_cost"] * reference.distance
+    good_enough = reference.profit - target * stake - reference.tolerance
+    row["time_to_target"] = run["profits"].first_reaching(good_enough)
+    return row
+
+
+def _charge_failures(rows: list[dict[str, Any]], horizon: float) -> None:
+    """A run without a valid plan has a gap of 1, or that of the worst plan if that is more."""
+    worst = max([1.0, *(row["gap"] for row in rows if "gap" in row)])
+    for row in rows:
+        row.setdefault("gap", worst)
+        row.setdefault("primal_integral", horizon)

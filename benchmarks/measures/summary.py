@@ -1,0 +1,59 @@
+"""A row per solver. Every instance weighs the same, however many seeds it has."""
+
+import numpy as np
+import pandas as pd
+
+# A run counts as over its time limit past this factor and this many seconds.
+_OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 1.0
+# Mean gaps closer than this are equal, and the ranking goes on to proofs and speed.
+GAP_DIGITS = 12
+
+
+def summarise(runs: pd.DataFrame, classical: list[str]) -> pd.DataFrame:
+    """Best first: by mean gap, then by the share of proofs, then by the time to the best plan."""
+    has_gap = runs["gap"].notna()
+    allowed = np.maximum(
+        runs["time_limit"] * _OVERRUN_FACTOR, runs["time_limit"] + _OVERRUN_SECONDS
+    )
+    runs = runs.assign(
+        proved=runs["status"].isin(["optimal", "infeasible"]) & runs["valid"],
+        at_reference=(runs["gap"] <= 0).astype(float).where(has_gap),
+        valid_gap=runs["gap"].where(runs["valid"]),
+        served=(runs["served"].astype(float).fillna(0) / runs["requests"]).where(has_gap),
+        on_target=runs["time_to_target"].notna().astype(float).where(has_gap),
+        # A run that never got there took longer than any that did.
+        time_to_best=runs["time_to_best"].fillna(np.inf).where(has_gap),
+        time_to_target=runs["time_to_target"].fillna(np.inf).where(has_gap),
+        overran=runs["seconds"] > allowed,
+    )
+    by_solver = runs.groupby("solver", sort=False)
+    averaged = ["gap", "valid_gap", "valid", "proved", "at_reference", "served", "on_target"]
+    means = _instance_means(runs, [*averaged, "primal_integral", "seconds"])
+    summary = means.groupby("solver", sort=False).mean()
+    summary["worst_gap"] = by_solver["gap"].max()
+    for column in ("time_to_best", "time_to_target"):
+        summary[column] = by_solver[column].median()
+    summary["runs"] = by_solver.size()
+    summary["overran"] = by_solver["overran"].sum()
+    summary["longest"] = by_solver["seconds"].max()
+    if classical:
+        summary = summary.join(_fleet_and_distance(runs[runs["instance"].isin(classical)]))
+    order = summary.assign(gap=summary["gap"].round(GAP_DIGITS)).sort_values(
+        ["gap", "proved", "time_to_best"], ascending=[True, False, True], kind="stable"
+    )
+    return summary.loc[order.index]
+
+
+def _instance_means(runs: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    values = runs[columns].astype(float)
+    return values.groupby([runs["solver"], runs["instance"]], sort=False).mean()
+
+
+def _fleet_and_distance(runs: pd.DataFrame) -> pd.DataFrame:
+    """Totals are left empty for a solver with a failed run, which would lower them."""
+    has_all_plans = runs["profit"].notna().groupby(runs["solver"]).all()
+    totals = _instance_means(runs, ["vehicles", "extra_vehicles", "distance"])
+    table = totals.groupby("solver").sum(min_count=1).where(has_all_plans, axis=0)
+    same_fleet = runs[runs["extra_vehicles"].fillna(0) == 0]
+    table["distance_gap"] = same_fleet.groupby("solver")["distance_gap"].mean()
+    return table

@@ -1,0 +1,76 @@
+"""What is stored of one run, as JSON data."""
+
+import os
+import platform
+from collections import Counter
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ...models import Result
+from ...models.solution_file import FORMAT
+
+Outcome = dict[str, Any]
+
+_LIBRARIES = ("ridebench", "numpy", "numba", "highspy", "pulp")
+
+
+def from_result(result: Result) -> Outcome:
+    outcome = without_plan(result.status, result.seconds, result.message) | {
+        "profit": result.profit,
+        "bound": result.bound,
+        "method": result.method,
+        "iterations": None if result.iterations is None else int(result.iterations),
+        "trace": [list(point) for point in result.trace],
+    }
+    if result.solution is None or result.verdict is None:
+        return outcome
+    verdict = result.verdict
+    routes = [
+        {"vehicle": route.vehicle, "stops": [dict(vars(stop)) for stop in route.stops]}
+        for route in result.solution.routes
+    ]
+    if verdict.violations and not result.message:
+        outcome["message"] = str(verdict.violations[0])
+    return outcome | {
+        "vehicles": len(verdict.routes),
+        "distance": verdict.distance,
+        "served": len(verdict.served),
+        "violations": dict(Counter(violation.constraint for violation in verdict.violations)),
+        "plan": {"format": FORMAT, "routes": routes},
+    }
+
+
+def without_plan(status: str, seconds: float, message: str) -> Outcome:
+    return {
+        "status": status,
+        "seconds": seconds,
+        "message": message,
+        "method": "",
+        **dict.fromkeys(
+            ("profit", "bound", "iterations", "vehicles", "distance", "served", "plan")
+        ),
+        "violations": {},
+        "trace": [],
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": _versions(),
+        "machine": _machine(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"python": platform.python_version(), **libraries}
+
+
+@cache
+def _machine() -> dict[str, Any]:
+    processor = platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if "model name" in line)
+    return {"processor": processor, "cores": os.cpu_count(), "system": platform.system()}

@@ -1,0 +1,65 @@
+"""A job as it travels to a worker, which shares no memory and perhaps no disk with the sender."""
+
+import inspect
+import pickle
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from ...instances import InputError
+from ..campaigns import Campaign, Entrant, Job, Problem
+from ..user_solver import UserFunction
+
+
+class Task(NamedTuple):
+    solver: bytes
+    instance: bytes
+    arguments: dict[str, Any]
+    deadline: float | None
+
+
+class Packer:
+    """Turns jobs into tasks. With `remote`, a user's module goes along with their function."""
+
+    def __init__(self, campaign: Campaign, remote: bool) -> None:
+        self._settings = campaign.settings
+        self._solvers = {each.label: _pack_solver(each, remote) for each in campaign.entrants}
+        problems: dict[str, Problem] = {each.name: each for each in campaign.problems}
+        self._instance = lru_cache(2)(lambda name: pickle.dumps(problems[name].instance))
+
+    def task(self, job: Job) -> Task:
+        entrant = job.entrant
+        arguments = {key: entrant.setup[key] for key in ("time_limit", "iterations", "threads")}
+        return Task(
+            self._solvers[entrant.label],
+            self._instance(job.problem.name),
+            {**arguments, "seed": job.seed},
+            self._settings.deadline(entrant.time_limit),
+        )
+
+
+def _pack_solver(entrant: Entrant, remote: bool) -> bytes:
+    """cloudpickle, because a function from a script or a notebook cannot be imported."""
+    module = _local_module(entrant) if remote else None
+    try:
+        if module is not None:
+            cloudpickle.register_pickle_by_value(module)
+        return cloudpickle.dumps(entrant.solver)
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"{entrant.label} cannot be sent to another process: {error}") from None
+    finally:
+        if module is not None:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _local_module(entrant: Entrant) -> Any:
+    """The module of a user's function, unless it is installed, as it then is on the workers too."""
+    engine = entrant.solver.engine
+    if not isinstance(engine, UserFunction):
+        return None
+    module = inspect.getmodule(getattr(engine.function, "func", engine.function))
+    file = getattr(module, "__file__", None)
+    is_local = file and not {"site-packages", "dist-packages"} & set(Path(file).parts)
+    return module if is_local else None
