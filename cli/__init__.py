@@ -3,13 +3,12 @@
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from ..instances import InputError
+from . import check, compare, download, generate, import_trips, report, solve
 from .terminal import complain
 
 BAD_INPUT = 2
@@ -20,9 +19,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in ("solve", "check", "compare", "report", "generate"):
-    if find_spec(f"{__name__}.{_name}"):
-        app.command()(getattr(import_module(f"{__name__}.{_name}"), _name))
+app.command("solve")(solve.solve)
+app.command("check")(check.check)
+app.command("compare")(compare.compare)
+app.command("report")(report.report)
+app.command("generate")(generate.generate)
+app.command("import")(import_trips.import_trips)
+app.command("download")(download.download)
 
 
 def _print_version(wanted: bool) -> None:

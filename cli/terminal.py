@@ -1,5 +1,7 @@
 """Printing. Users' ids and names pass through here as text, never as markup."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
 from rich.text import Text
 
@@ -8,7 +10,7 @@ from ..instances.plain_text import printable
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
-_LABEL_WIDTH = 11
+_LABEL_WIDTH = 12
 
 
 def say(label: str, text: str, style: str = "") -> None:
@@ -20,3 +22,12 @@ def say(label: str, text: str, style: str = "") -> None:
 
 def complain(label: str, text: object, style: str = "bold red") -> None:
     err.print(Text.assemble((f"{label}: ", style), printable(str(text))))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(items: Sequence[object], most: int = 10, separator: str = ", ") -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return separator.join(map(str, items[:most])) + rest

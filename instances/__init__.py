@@ -1,10 +1,24 @@
 """The problem as data: types, readers and writers, and a generator."""
 
+from typing import TYPE_CHECKING
+
 from .errors import InputError
 from .generator import generate
+from .lazy import lazy_exports
 from .problem import Economics, Instance, Request, Stop, Units, Vehicle
 from .reading import read, write
 from .travel import Travel
+
+if TYPE_CHECKING:
+    from .downloading import download
+    from .trips.importing import TripImport, import_trips
+else:
+    __getattr__ = lazy_exports(
+        __name__,
+        download="downloading",
+        import_trips="trips.importing",
+        TripImport="trips.importing",
+    )
 
 __all__ = [
     "Economics",
@@ -13,9 +27,12 @@ __all__ = [
     "Request",
     "Stop",
     "Travel",
+    "TripImport",
     "Units",
     "Vehicle",
+    "download",
     "generate",
+    "import_trips",
     "read",
     "write",
 ]

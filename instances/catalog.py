@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from .errors import InputError, suggestion
 from .files import PathLike
+from .problem import Instance
 
 BUNDLED = ("paper", "paper-fast", "paper-untimed")
 TRIPS = "nyc-trips"
+PAPER_NOTE = "The paper gives no speed, capacity or prices; those used here are our assumptions."
 
 _BUNDLED_FOLDER = Path(__file__).parent / "bundled"
 _INSTANCE_SUFFIXES = (".json", ".txt")
@@ -47,6 +49,10 @@ class PublicFile(NamedTuple):
     @property
     def cached(self) -> Path:
         return data_folder() / self.set / self.file
+
+
+def is_from_paper(instance: Instance) -> bool:
+    return instance.name in BUNDLED
 
 
 def bundled_table(name: str) -> list[dict[str, str]]:

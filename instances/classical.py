@@ -1,21 +1,31 @@
 """Readers for the Li & Lim, Cordeau and Sartori-Buriol text formats."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from . import limits
 from . import validation as valid
 from .errors import InputError
 from .problem import Instance, Request, Stop, Units, Vehicle
-from .travel import Travel
+from .travel import Floats, Travel
 
-# A fleet comes from one number in the header, so a slip there must not fill the memory.
-_LARGEST_FLEET = 100_000
+_FILLED_LINE = re.compile(r"^[^\S\n]*+[^\s#].*", re.MULTILINE)
+_MOST_LINES = 2 * limits.REQUESTS + 3
 
 
 class _Line(NamedTuple):
     number: int
-    words: list[str]
+    text: str
+
+    @property
+    def words(self) -> list[str]:
+        """Split on demand, as the words of a large matrix would fill the memory."""
+        return self.text.split()
 
 
 class _Node(NamedTuple):
@@ -29,18 +39,30 @@ class _Node(NamedTuple):
 
 def parse_classical(text: str, name: str) -> Instance:
     """Read a benchmark file, telling its family from its first line."""
-    numbered = enumerate(text.splitlines(), start=1)
-    lines = [_Line(number, line.split()) for number, line in numbered if line.strip()]
+    lines = list(islice(_filled_lines(text), _MOST_LINES + 1))
     if not lines:
         raise InputError("the file is empty")
     first = lines[0].words
-    if first[0].upper().startswith("NAME"):
-        return _sartori(lines, name)
-    if len(lines) > 1 and first[0].isdigit() and len(first) in (3, 5):
-        return _li_lim(lines, name) if len(first) == 3 else _cordeau(lines, name)
-    raise InputError(
-        "not an instance: expected JSON, or a Li & Lim, Cordeau or Sartori-Buriol file"
-    )
+    if first[0].upper().rstrip(":") == "NAME" or first[0].upper().startswith("NAME:"):
+        parse = _sartori
+    elif len(lines) > 1 and first[0].isdigit() and len(first) in (3, 5):
+        parse = _li_lim if len(first) == 3 else _cordeau
+    else:
+        raise InputError(
+            "not an instance: expected JSON, or a Li & Lim, Cordeau or Sartori-Buriol file "
+            "('ridebench import' reads trip tables)"
+        )
+    if len(lines) > _MOST_LINES:
+        raise InputError(f"has more stops than the limit of {limits.REQUESTS:,} requests allows")
+    return parse(lines, name)
+
+
+def _filled_lines(text: str) -> Iterator[_Line]:
+    number, counted_to = 1, 0
+    for match in _FILLED_LINE.finditer(text):
+        number += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        yield _Line(number, match[0])
 
 
 def _li_lim(lines: list[_Line], name: str) -> Instance:
@@ -94,15 +116,12 @@ def _sartori(lines: list[_Line], name: str) -> Instance:
         for key in ("SIZE", "CAPACITY")
     )
     node_lines = lines[nodes_at + 1 : edges_at]
-    edge_lines = [line for line in lines[edges_at + 1 :] if line.words[0].upper() != "EOF"]
+    edge_lines = [line for line in lines[edges_at + 1 :] if line.text.strip().upper() != "EOF"]
     for section, rows in (("NODES", node_lines), ("EDGES", edge_lines)):
         if len(rows) != size:
             raise InputError(f"has {len(rows)} rows, but SIZE is {size}", section)
     nodes = [_paired_node(line, index) for index, line in enumerate(node_lines)]
-    minutes = []
-    for line in edge_lines:
-        with _reading(line):
-            minutes.append([_number(word) for word in line.words])
+    minutes = [_matrix_row(line) for line in edge_lines]
     requests = _requests(nodes)
     return Instance(
         name=header.get("NAME") or name,
@@ -113,6 +132,11 @@ def _sartori(lines: list[_Line], name: str) -> Instance:
         vehicles=_fewest_first_fleet(max(len(requests), 1), capacity, nodes[0].stop),
         requests=requests,
     )
+
+
+def _matrix_row(line: _Line) -> Floats:
+    with _reading(line):
+        return np.array([_number(word) for word in line.words])
 
 
 def _section(lines: list[_Line], title: str) -> int:
@@ -186,8 +210,7 @@ def _fewest_first_fleet(size: float, capacity: float, depot: Stop) -> list[Vehic
 
 def _vehicle_ids(size: float) -> list[str]:
     count = valid.checked("vehicles", size, valid.count)
-    if count > _LARGEST_FLEET:
-        raise InputError(f"{count:,} vehicles are over the limit of {_LARGEST_FLEET:,}")
+    limits.check_count(count, limits.VEHICLES, "vehicles")
     return [str(number) for number in range(1, count + 1)]
 
 
@@ -203,7 +226,8 @@ def _numbers(line: _Line, columns: str) -> list[float]:
 
 def _number(word: str) -> float:
     try:
-        return float(word)
+        # These formats group no digits, so a comma can only be a decimal one.
+        return float(word.replace(",", "."))
     except ValueError:
         raise valid.unexpected("a number", word) from None
 

@@ -15,11 +15,16 @@ def parse_clock(clock: str) -> datetime | time:
     raise valid.unexpected("a time such as '2015-06-02 11:00:00' or '08:00:00'", clock)
 
 
+def seconds_after_midnight(clock: str) -> int:
+    origin = parse_clock(clock)
+    return origin.hour * 3600 + origin.minute * 60 + origin.second
+
+
 def show_clock(clock: str, seconds: float) -> str:
     """The moment `seconds` after `clock`. Without a date, hours run past 24 as in timetables."""
     origin = parse_clock(clock)
     if isinstance(origin, time):
-        return _hours(round(seconds) + origin.hour * 3600 + origin.minute * 60 + origin.second)
+        return _hours(round(seconds) + seconds_after_midnight(clock))
     try:
         return (origin + timedelta(seconds=round(seconds))).isoformat(" ", "seconds")
     except OverflowError:

@@ -1,35 +1,60 @@
 """Reading text from files, and writing files atomically."""
 
-import codecs
+import errno
 import os
 import secrets
+import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import InputError
+from . import limits
+from .decoding import decode
+from .errors import InputError, in_file
 
 PathLike = str | os.PathLike[str]
 
 
-def read_text(path: PathLike) -> str:
-    return decode(read_bytes(path))
+@contextmanager
+def reading(path: object) -> Iterator[None]:
+    """Turn what can go wrong while `path` is read into an error that names it."""
+    with in_file(path):
+        try:
+            yield
+        except MemoryError:
+            raise InputError("is too large for the memory at hand") from None
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
 def read_bytes(path: PathLike) -> bytes:
-    try:
-        return Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=str(path)) from None
+    with reading(path), Path(path).open("rb") as file:
+        limits.check_size(os.fstat(file.fileno()).st_size, limits.FILE_BYTES)
+        # A pipe does not tell its size beforehand.
+        content = file.read(limits.FILE_BYTES + 1)
+        limits.check_size(len(content), limits.FILE_BYTES)
+        return content
 
 
-def decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("latin-1")
+def read_text(path: PathLike) -> str:
+    with reading(path):
+        return text_of(read_bytes(path), path)
+
+
+def text_of(content: bytes, path: PathLike) -> str:
+    text, encoding = decode(content)
+    # Outside JSON, only comments hold such letters.
+    if encoding.is_guess and is_json(text):
+        advice = "save it as UTF-8 if names look wrong"
+        warnings.warn(
+            f"{path} is not UTF-8 and was read as {encoding.name}; {advice}", stacklevel=1
+        )
+    return text
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith(("{", "["))
 
 
 @contextmanager
@@ -40,16 +65,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """
     # Resolved, so that a link is written through rather than replaced.
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{secrets.token_hex(8)}.part{target.suffix}"
+    scratch = target.parent / f".{secrets.token_hex(8)}.part{Path(path).suffix}"
     try:
-        if Path(path).is_char_device() or Path(path).is_fifo():
-            yield Path(path)
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
+        with _writing(path):
+            if _is_stream(path):
+                yield Path(path)
+                return
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield scratch
+            with suppress(FileNotFoundError):
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -58,3 +84,26 @@ def replacing(path: PathLike) -> Iterator[Path]:
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def check_writable(path: PathLike) -> None:
+    """Raise now what writing `path` would raise after a long solve. Leaves nothing behind."""
+    target = Path(os.path.realpath(path))
+    with _writing(path):
+        if target.is_dir():
+            raise OSError(errno.EISDIR, "it is a folder")
+        if not _is_stream(path):
+            nearest = next(folder for folder in target.parents if folder.exists())
+            tempfile.TemporaryFile(dir=nearest).close()
+
+
+def _is_stream(path: PathLike) -> bool:
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None

@@ -3,6 +3,7 @@
 import math
 import random
 
+from . import limits
 from . import validation as valid
 from .problem import Economics, Instance, Request, Stop, Units, Vehicle
 from .travel import Travel
@@ -51,8 +52,12 @@ def generate(
     """
     requests = valid.checked("requests", requests, valid.count)
     vehicles = valid.checked("vehicles", vehicles, valid.count)
+    limits.check_count(requests, limits.REQUESTS, "requests")
+    limits.check_count(vehicles, limits.VEHICLES, "vehicles")
+    capacity = valid.checked("capacity", capacity, valid.count)
     window = valid.checked("window", window, valid.non_negative)
     hot_spots = valid.checked("hot_spots", hot_spots, valid.whole)
+    limits.check_count(hot_spots, limits.REQUESTS, "hot spots")
     rng = random.Random(valid.checked("seed", seed, valid.seed))
 
     centres = [_anywhere(rng, margin=2 * _HOT_SPOT_SPREAD_KM) for _ in range(hot_spots)]

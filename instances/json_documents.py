@@ -1,15 +1,22 @@
 """What the JSON instance and solution files have in common."""
 
 import json
+import re
 import reprlib
 from collections.abc import Collection
 from typing import Any
 
+from . import limits
 from . import validation as valid
 from .errors import InputError, suggestion
 
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_TOO_DEEP = f"the JSON is nested deeper than the limit of {limits.NESTING} levels"
+
 
 def parse_json(text: str) -> Any:
+    _check_nesting(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeated_keys)
     except InputError:
@@ -18,9 +25,19 @@ def parse_json(text: str) -> Any:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"broken JSON: {error.msg}", where) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise InputError(_TOO_DEEP) from None
     except ValueError:
         raise InputError("the JSON holds a number with too many digits") from None
+
+
+def _check_nesting(text: str) -> None:
+    outside_strings = _STRING.sub(b"", text.encode(errors="replace"))
+    brackets = outside_strings.translate(bytes.maketrans(b"{}", b"[]"), _NOT_BRACKETS)
+    for _ in range(limits.NESTING):
+        # Each pass removes the innermost level.
+        brackets = brackets.replace(b"[]", b"")
+    if b"[]" in brackets:
+        raise InputError(_TOO_DEEP)
 
 
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

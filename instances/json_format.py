@@ -1,11 +1,13 @@
 """Instances to and from ridebench's JSON format (docs/formats.md)."""
 
+import re
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
+from . import limits
 from . import validation as valid
 from .errors import InputError
 from .json_documents import check_format, members
@@ -16,6 +18,12 @@ FORMAT = 1
 
 # Python has defaults for the prices, but a file that forgets one is more likely wrong than lazy.
 _ALWAYS_STATED = ("economics", "travel", "fare", "distance_cost", "waiting_cost")
+
+
+def check_request_count(text: str) -> None:
+    """Refuse too many requests before parsing, which takes ten times the text's memory."""
+    count = sum(1 for _ in re.finditer(r'"pickup"\s*:', text))
+    limits.check_count(count, limits.REQUESTS, "requests")
 
 
 def from_document(document: object, default_name: str) -> Instance:

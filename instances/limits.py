@@ -3,8 +3,9 @@
 from .errors import InputError
 
 FILE_BYTES = 256 * 10**6
-TABLE_BYTES = 2 * 10**9
-TABLE_ROWS = 20_000_000
+TABLE_BYTES = 4 * 10**9
+PARQUET_ROWS = 50_000_000
+SHEET_CELLS = 30_000_000
 REQUESTS = 100_000
 VEHICLES = 100_000
 NESTING = 20
@@ -13,3 +14,8 @@ NESTING = 20
 def check_count(count: int, limit: int, things: str) -> None:
     if count > limit:
         raise InputError(f"{count:,} {things} are over the limit of {limit:,}")
+
+
+def check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"is larger than the limit of {limit // 10**6:,} MB")

@@ -4,10 +4,9 @@ import hashlib
 
 from .catalog import locate
 from .classical import parse_classical
-from .errors import in_file
-from .files import PathLike, decode, read_bytes, write_text
+from .files import PathLike, is_json, read_bytes, reading, text_of, write_text
 from .json_documents import format_json, parse_json
-from .json_format import from_document, to_document
+from .json_format import check_request_count, from_document, to_document
 from .problem import Instance
 
 
@@ -26,11 +25,12 @@ def read(source: PathLike) -> Instance:
     InputError
         Names the file and the field at fault.
     """
-    with in_file(source):
+    with reading(source):
         path = locate(source)
         content = read_bytes(path)
-        text = decode(content)
-        if text.lstrip().startswith(("{", "[")):
+        text = text_of(content, source)
+        if is_json(text):
+            check_request_count(text)
             return from_document(parse_json(text), path.stem)
         instance = parse_classical(text, path.stem)
     object.__setattr__(instance, "_file_sha256", hashlib.sha256(content).hexdigest())

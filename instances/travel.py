@@ -111,8 +111,9 @@ def _table_row(value: object, size: int) -> Floats:
     if len(entries) != size:
         raise InputError(f"has {len(entries)} entries, but the matrix has {size} rows")
     # Checking entry by entry is slow, so it is kept for naming the entry at fault.
-    if set(map(type, entries)) <= {int, float, np.int64, np.float64}:
-        row = np.array(entries)
+    is_floats = isinstance(entries, np.ndarray) and entries.dtype == float
+    if is_floats or set(map(type, entries)) <= {int, float, np.int64, np.float64}:
+        row = np.asarray(entries)
         if row.dtype != object and np.all((row >= 0) & (row <= valid.LARGEST_NUMBER)):
             return row
     return np.array(valid.list_of(valid.non_negative)(entries))

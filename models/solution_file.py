@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..instances import InputError, Instance
+from ..instances import InputError, Instance, Units
 from ..instances import validation as valid
-from ..instances.errors import in_file
-from ..instances.files import PathLike, read_text, write_text
+from ..instances.files import PathLike, is_json, read_text, reading, write_text
 from ..instances.json_documents import check_format, format_json, members, parse_json
+from .plan_stops import routes_to_write
 from .result import Result
 from .solution import DROPOFF, PICKUP, Route, Solution, Visit
+from .verdict import TimedStop
 
 FORMAT = 1
 
@@ -20,6 +21,7 @@ _REPORTED = (
     *("seconds", "method", "message", "unserved"),
 )
 _ROUTE_LINE = re.compile(r"\s*route\s*#?\d+\s*:(.*)", re.IGNORECASE)
+_BROKEN_ROUTE_LINE = re.compile(r"\s*route\s*#?\d", re.IGNORECASE)
 
 
 def read_solution(path: PathLike, instance: Instance) -> Solution:
@@ -33,9 +35,9 @@ def read_solution(path: PathLike, instance: Instance) -> Solution:
     InputError
         If the file is malformed or names a vehicle or request that the instance lacks.
     """
-    with in_file(path):
+    with reading(path):
         text = read_text(path)
-        if not text.lstrip().startswith(("{", "[")):
+        if not is_json(text):
             return _from_node_numbers(_route_lines(text), instance)
         document = parse_json(text)
         if _is_published_json(document):
@@ -65,7 +67,7 @@ def _route(value: object) -> Route:
 
 
 def _visit(value: object) -> Visit:
-    stop = members(value, ["request", "action"], ["start", "load"])
+    stop = members(value, ["request", "action"], ["start", "clock", "load"])
     return Visit(stop["request"], stop["action"])
 
 
@@ -96,12 +98,14 @@ def _route_lines(text: str) -> list[list[int]]:
                 problem = valid.unexpected("node numbers", match[1].strip()).problem
                 raise InputError(problem, f"line {number}")
             routes.append([int(word) for word in words])
-    if not routes:
+        elif _BROKEN_ROUTE_LINE.match(line):
+            raise InputError("expected a line such as 'Route 1 : 5 3 7'", f"line {number}")
+    if not routes and "solution" not in text.lower().split()[-1:]:
         raise InputError("not a solution: expected JSON, or lines such as 'Route 1 : 5 3 7'")
     return routes
 
 
-def _from_node_numbers(routes: Sequence[Sequence[int]], instance: Instance) -> Solution:
+def visits_by_node(instance: Instance) -> dict[int, Visit]:
     """In a classical instance a node number is a location, and each stop has its own."""
     visits = {
         stop.location: Visit(request.id, action)
@@ -110,6 +114,11 @@ def _from_node_numbers(routes: Sequence[Sequence[int]], instance: Instance) -> S
     }
     if len(visits) < 2 * len(instance.requests):
         raise InputError(f"node numbers are ambiguous, as stops of {instance.name} share locations")
+    return visits
+
+
+def _from_node_numbers(routes: Sequence[Sequence[int]], instance: Instance) -> Solution:
+    visits = visits_by_node(instance)
     depots = {place for vehicle in instance.vehicles for place in (vehicle.start, vehicle.end)}
     fleet = [vehicle.id for vehicle in instance.vehicles]
     plan = []
@@ -139,12 +148,17 @@ def _result_document(result: Result) -> dict[str, Any]:
         "routes": [
             {
                 "vehicle": route.vehicle,
-                "stops": [
-                    {key: getattr(stop, key) for key in ("request", "action", "start", "load")}
-                    for stop in route.stops
-                ],
+                "stops": [_stop_document(stop, result.instance.units) for stop in route.stops],
             }
-            for route in (() if verdict is None else verdict.routes)
+            for route in routes_to_write(result.solution or Solution(), verdict)
         ],
         "unserved": [{"request": id_, "reason": why} for id_, why in result.unserved.items()],
     }
+
+
+def _stop_document(stop: TimedStop | Visit, units: Units) -> dict[str, Any]:
+    document: dict[str, Any] = {"request": stop.request, "action": stop.action}
+    if isinstance(stop, TimedStop):
+        clock = {"clock": units.show_time(stop.start)} if units.clock else {}
+        document |= {"start": stop.start, **clock, "load": stop.load}
+    return document

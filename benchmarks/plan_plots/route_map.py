@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,14 +12,14 @@ from ...instances import Instance
 from ...instances.travel import Floats
 from ...models import TimedRoute, Verdict
 from ...models.solution import PICKUP
-from .style import label, literal, route_colour, with_unit
+from .style import label, literal, mark_stops, route_colour, with_unit
 
 _MOST_LABELLED_REQUESTS = 20
 _MOST_NAMED_ROUTES = 6
 _MOST_STOPS_WITH_ARROWS = 120
 _LANDMARKS = 200
-_START = {"marker": "s", "color": "black"}
-_UNSERVED = {"marker": "x", "color": "#999999"}
+_START: dict[str, Any] = {"marker": "s", "color": "black"}
+_UNSERVED: dict[str, Any] = {"marker": "x", "color": "#999999"}
 
 
 def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None:
@@ -36,14 +37,14 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
         places = [vehicle.start, *(stop.location for stop in route.stops), vehicle.end]
         path = points[[place for place in places if place is not None]]
         axes.plot(*path.T, color=colour, linewidth=size / 4)
-        axes.plot(*path[0], markersize=size, zorder=4, **_START)  # type: ignore[arg-type]
+        axes.plot(*path[0], markersize=size, zorder=4, **_START)
         _mark_stops(axes, points, route, colour, size)
         if has_arrows:
             _mark_direction(axes, path, colour, shortest=0.05 * np.ptp(points, axis=0).max())
     visited = {stop.request for route in routes for stop in route.stops}
     left_out = [request for request in instance.requests if request.id not in visited]
     places = [stop.location for each in left_out for stop in (each.pickup, each.dropoff)]
-    axes.plot(*points[places].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)  # type: ignore[arg-type]
+    axes.plot(*points[places].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)
     if len(instance.requests) <= _MOST_LABELLED_REQUESTS:
         _name_stops(axes, instance, points)
     _set_frame(axes, instance, points)
@@ -51,10 +52,10 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
 
 
 def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size: float) -> None:
-    for boards, marker, face in ((True, "^", colour), (False, "v", "white")):
+    for boards in (True, False):
         places = [stop.location for stop in route.stops if (stop.action == PICKUP) == boards]
         x, y = points[places].T
-        axes.plot(x, y, marker, color=colour, markerfacecolor=face, markersize=size, zorder=3)
+        mark_stops(axes, x, y, boards, colour, size)
 
 
 def _mark_direction(axes: Axes, path: Floats, colour: str, shortest: float) -> None:

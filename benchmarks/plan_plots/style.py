@@ -3,7 +3,9 @@
 from functools import cache
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.font_manager import fontManager
+from numpy.typing import ArrayLike
 
 from ...instances.plain_text import printable
 
@@ -17,6 +19,13 @@ _CHINESE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "WenQuan
 
 def route_colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
+
+
+def mark_stops(
+    axes: Axes, x: ArrayLike, y: ArrayLike, are_pickups: bool, colour: str, size: float
+) -> None:
+    marker, face = ("^", colour) if are_pickups else ("v", "white")
+    axes.plot(x, y, marker, color=colour, markerfacecolor=face, markersize=size, zorder=3)
 
 
 def label(text: str, width: int = 16) -> str:

@@ -1,0 +1,26 @@
+"""Arguments that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+InstanceArgument = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE", help="A file, a bundled name (paper) or a downloaded one (lc101)."
+    ),
+]
+InstanceOut = Annotated[Path, Option(metavar="FILE", help="The instance file to write (JSON).")]
+PlotOption = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Draw the route map and the schedule (.png, .pdf, .svg, .jpg)."),
+]
+ExportOption = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="FILE",
+        help="Write the plan as stops (.csv), a map (.geojson) or 'Route k :' lines (.sol, .txt). "
+        "May be repeated.",
+    ),
+]

@@ -1,0 +1,41 @@
+"""`ridebench check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from .. import models
+from ..instances import read
+from .arguments import ExportOption, InstanceArgument, PlotOption
+from .outputs import check_outputs, check_views, write_views
+from .plan_summary import describe_instance, describe_plan, list_violations
+from .terminal import counted, say
+
+
+def check(
+    source: InstanceArgument,
+    solution: Annotated[
+        Path, Argument(metavar="SOLUTION", help="A solution file, or a published route file.")
+    ],
+    plot: PlotOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Price a plan and list every constraint that it breaks."""
+    exports = export or []
+    instance = read(source)
+    plan = models.read_solution(solution, instance)
+    check_outputs([plot, *exports], inputs=[source, solution])
+    check_views(instance, plot, exports)
+    verdict = models.check(instance, plan)
+
+    describe_instance(instance)
+    if verdict.feasible:
+        say("status", "feasible", "bold green")
+    else:
+        say("status", f"invalid: {counted(len(verdict.violations), 'violation')}", "bold red")
+    describe_plan(instance, verdict)
+    list_violations(verdict)
+    write_views(instance, plan, verdict, plot, exports)
+    if not verdict.feasible:
+        raise Exit(1)

@@ -1,0 +1,81 @@
+"""An instance and a plan in a few lines."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from ..instances import Instance
+from ..instances.best_known import best_known
+from ..instances.catalog import PAPER_NOTE, is_from_paper
+from ..models import Verdict
+from ..models.solution import PICKUP
+from .terminal import counted, first_few, say
+
+_MOST_LISTED_ROUTES = 12
+_MOST_LISTED_STOPS = 24
+
+
+def describe_instance(instance: Instance) -> None:
+    requests, vehicles = len(instance.requests), len(instance.vehicles)
+    sizes = f"{counted(requests, 'request')}, {counted(vehicles, 'vehicle')}"
+    say("instance", f"{instance.name}: {sizes}")
+    if is_from_paper(instance):
+        say("note", PAPER_NOTE, "dim")
+
+
+def describe_plan(instance: Instance, verdict: Verdict) -> None:
+    units = instance.units
+    parts = (
+        f"fares {verdict.fares:.4f} - driving {verdict.driving_cost:.4f} "
+        f"- waiting {verdict.waiting_cost:.4f} - fixed {verdict.fixed_cost:.4f}"
+    )
+    if verdict.feasible:
+        say("profit", amount(verdict.objective, units.money), "bold")
+    else:
+        say("profit", f"none; without its violations it would be {verdict.objective:.4f}")
+    say("", f"= {parts}")
+    say("served", f"{len(verdict.served):,} of {counted(len(instance.requests), 'request')}")
+    say("vehicles", f"{len(verdict.routes):,} of {len(instance.vehicles):,}")
+    say("distance", amount(verdict.distance, units.distance))
+    say("waiting", amount(verdict.waiting, units.time))
+    _describe_record(instance)
+    _list_routes(instance, verdict)
+
+
+def list_violations(verdict: Verdict, most: int | None = None) -> None:
+    for violation in verdict.violations[:most]:
+        say("violation", str(violation), "red")
+    if most is not None and len(verdict.violations) > most:
+        say("", f"and {len(verdict.violations) - most:,} more; 'ridebench check' lists them all")
+
+
+def list_unserved(reasons: Mapping[str, str]) -> None:
+    riders = defaultdict(list)
+    for rider, reason in reasons.items():
+        riders[reason].append(rider)
+    for reason, ids in riders.items():
+        say("unserved", f"{reason} ({len(ids):,}): {first_few(ids)}")
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{value:z.4f} {unit}".rstrip()
+
+
+def _describe_record(instance: Instance) -> None:
+    if record := best_known(instance):
+        value = f"profit {record.profit:.4f}"
+        if record.vehicles is not None:
+            value = f"{counted(record.vehicles, 'vehicle')}, distance {record.distance:.2f}"
+        say("best known", f"{value} ({record.source})")
+
+
+def _list_routes(instance: Instance, verdict: Verdict) -> None:
+    units = instance.units
+    for route in verdict.routes[:_MOST_LISTED_ROUTES]:
+        stops: Sequence[str] = [
+            ("+" if stop.action == PICKUP else "-") + stop.request for stop in route.stops
+        ]
+        hours = f"{units.show_time(route.departure)} to {units.show_time(route.finish)}"
+        say("route", f"{route.vehicle} ({hours}): {first_few(stops, _MOST_LISTED_STOPS, ' ')}")
+    if len(verdict.routes) > _MOST_LISTED_ROUTES:
+        rest = len(verdict.routes) - _MOST_LISTED_ROUTES
+        say("", f"and {rest:,} more; --export FILE.csv lists every stop")

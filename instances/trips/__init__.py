@@ -1,0 +1,1 @@
+"""From a table of trips to an instance (docs/trips.md)."""

@@ -1,0 +1,60 @@
+"""Columns of text. Every source becomes text, so that one set of rules reads them all."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..travel import Floats
+
+# An Arrow array of strings without nulls.
+Cells = Any
+Mask = NDArray[np.bool_]
+
+_PLAIN_NUMBER = r"-?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+
+
+def as_cells(values: Any) -> Cells:
+    """Trimmed text for an Arrow column of any type."""
+    text = pc.fill_null(pc.cast(values, pa.large_string()), "")
+    if isinstance(text, pa.ChunkedArray):
+        text = text.combine_chunks()
+    if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
+        # A stored 1.234 must not be taken for 1234 with a thousands mark.
+        text = replace(replace(text, r"^(-?\d+\.\d{3})$", r"\10"), "^nan$", "")
+    return pc.utf8_trim_whitespace(text)
+
+
+def matches(cells: Cells, pattern: str) -> Mask:
+    return pc.match_substring_regex(cells, f"(?i)^(?:{pattern})$").to_numpy(zero_copy_only=False)
+
+
+def is_blank(cells: Cells) -> Mask:
+    return matches(cells, r"|-|nan?|n/a|#n/a|nat|null|none|\\n")
+
+
+def replace(cells: Cells, pattern: str, by: str) -> Cells:
+    return pc.replace_substring_regex(cells, pattern, by)
+
+
+def where(mask: Mask, chosen: Cells, otherwise: Cells) -> Cells:
+    return pc.if_else(mask, chosen, otherwise)
+
+
+def first(cells: Cells, mask: Mask) -> str:
+    return cells[int(mask.argmax())].as_py()
+
+
+def to_floats(cells: Cells) -> Floats:
+    """Plain numbers, correctly rounded; NaN for anything else."""
+    numbers = pc.cast(where(matches(cells, _PLAIN_NUMBER), cells, None), pa.float64())
+    return numbers.to_numpy(zero_copy_only=False, writable=True)
+
+
+def normalised(cells: Cells) -> Cells:
+    """With full-width characters and odd spaces made plain, and spreadsheet quoting removed."""
+    if not pc.all(pc.string_is_ascii(cells)).as_py():
+        cells = replace(pc.utf8_normalize(cells, "NFKC"), "\u2212", "-")
+    return replace(cells, r"""^'|^="|"$""", "")

@@ -1,0 +1,112 @@
+"""Dates and times written as text, brought to ISO form and read by pandas."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from ..errors import InputError
+from ..travel import Floats
+from .cells import Cells, first, matches, replace, to_floats, where
+
+DAY = 86_400
+TIME_OF_DAY = r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+
+_SHORT_DATE = r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)(\s.*|T.*)?"
+_REORDERED = {"day-first": r"\3-\2-\1\4", "month-first": r"\3-\1-\2\4", "year-first": r"\1-\2-\3\4"}
+_NAMED_MONTH = r".*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"
+_MORNING, _AFTERNOON = r"a\.? ?m\.?|上午|凌晨", r"p\.? ?m\.?|下午|晚上"
+# Each rule rewrites a way of spelling a moment.
+_SPELLINGS = (
+    (r"^(\d{4}) ?[年./] ?(\d\d?) ?[月./] ?(\d\d?) ?日?", r"\1-\2-\3 "),
+    (r"(\d) ?[时点] ?(\d\d)分?", r"\1:\2:"),
+    (r"(:\d\d),(\d)", r"\1.\2"),
+    (r"^(\d\d?)\. (\d\d?)\. ", r"\1.\2."),
+    (r" ?(UTC|GMT)$", "Z"),
+    (r":$|秒", ""),
+    (r"[\s,]+", " "),
+    (r" T", "T"),
+    (r"^ | $", ""),
+)
+
+
+def tidied(cells: Cells) -> tuple[Cells, Floats]:
+    """The cells in a plainer spelling, and the seconds to add for their AM or PM."""
+    if matches(cells, r"\d{4}-\d\d-\d\d[ T][\d:.]+(Z|[+-][\d:]+)?|").all():
+        return cells, np.zeros(len(cells))
+    morning, afternoon = (
+        matches(cells, rf"(.*[^a-z])?({half})([^a-z].*)?") for half in (_MORNING, _AFTERNOON)
+    )
+    cells = where(morning | afternoon, replace(cells, f"(?i){_MORNING}|{_AFTERNOON}", " "), cells)
+    for pattern, by in _SPELLINGS:
+        cells = replace(cells, pattern, by)
+    if not (morning | afternoon).any():
+        return cells, np.zeros(len(cells))
+    hours = to_floats(replace(cells, r"^(?:.*?[ T])?(\d\d?):.*$", r"\1"))
+    return cells, DAY / 2 * (1.0 * (afternoon & (hours < 12)) - (morning & (hours == 12)))
+
+
+def times_of_day(cells: Cells) -> Floats:
+    """Seconds after midnight. Hours may run past 24, as in timetables."""
+    hours, minutes, seconds = (
+        to_floats(replace(cells, f"^{TIME_OF_DAY}$", rf"0\{group}")) for group in (1, 2, 3)
+    )
+    return np.where(matches(cells, TIME_OF_DAY), 3600 * hours + 60 * minutes + seconds, np.nan)
+
+
+def date_order(cells: Cells) -> str | None:
+    """How dates such as 03/04/2025 are meant; None if there is none, or it cannot matter."""
+    short = cells.filter(matches(cells, _SHORT_DATE))
+    if not len(short):
+        return None
+    one, two, three = (to_floats(replace(short, f"^{_SHORT_DATE}$", rf"\{n}")) for n in (1, 2, 3))
+    day_first, month_first = (one > 12) & (two <= 12), (two > 12) & (one <= 12)
+    if day_first.any() and month_first.any():
+        both = f"{first(short, day_first)!r} and {first(short, month_first)!r}"
+        raise InputError(f"{both} put the day in different places; settle it with --time-format")
+    if month_first.any():
+        return "month-first"
+    may_be_year_first = (three <= 31).all()
+    if not may_be_year_first and (day_first.any() or (one == two).all()):
+        return "day-first"
+    orders = [
+        *(["day-first"] if day_first.any() else ["day-first", "month-first"]),
+        *(["year-first"] if may_be_year_first else []),
+    ]
+    raise InputError(
+        f"dates such as {short[0].as_py()!r} are ambiguous throughout; "
+        f"say --time-format {' or '.join(orders)}"
+    )
+
+
+def dated_moments(cells: Cells, order: str | None) -> Floats:
+    """Seconds since 1970; NaN where a cell is no date. A moment with an offset comes in UTC."""
+    if order:
+        cells = replace(cells, f"^{_SHORT_DATE}$", _REORDERED[order])
+        cells = replace(replace(cells, r"^([0-6]\d-\d\d?-)", r"20\1"), r"^(\d\d-\d\d?-)", r"19\1")
+    seconds = np.full(len(cells), np.nan)
+    is_iso = matches(cells, r"\d{4}-\d\d?-\d\d?([ T]\d.*)?|\d{8}[ T]\d.*")
+    seconds[is_iso] = by_pattern(cells.filter(is_iso), "ISO8601")
+    is_worded = matches(cells, _NAMED_MONTH) & matches(cells, r".*\d.*[ /-]\d{2,4}\b.*") & ~is_iso
+    if is_worded.any():
+        with warnings.catch_warnings(action="ignore"):
+            pattern = guess_datetime_format(first(cells, is_worded)) or "mixed"
+        seconds[is_worded] = by_pattern(cells.filter(is_worded), pattern)
+        # The guess cannot tell whether "May" is a month's short name or its long one.
+        is_left = is_worded & np.isnan(seconds)
+        seconds[is_left] = by_pattern(cells.filter(is_left), "mixed")
+    return seconds
+
+
+def by_pattern(cells: Cells, pattern: str) -> Floats:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            moments: Any = pd.to_datetime(
+                cells.to_pandas(), format=pattern, errors="coerce", utc=True
+            )
+    except ValueError as error:
+        raise InputError(f"the times cannot be read: {error}") from None
+    moments = moments.where(moments.dt.year.between(1900, 2200)).dt.as_unit("us")
+    return (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float, copy=True)
