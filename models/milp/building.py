@@ -9,7 +9,7 @@ from ..network import Network
 from ..run import gap_tolerance
 from . import equations
 from .cuts import cut_families
-from .graph import build_graph, plain_arcs
+from .graph import Car, Mask, build_graph, plain_arcs
 from .tightening import Tightening
 from .variables import Model
 
@@ -29,10 +29,11 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
             raise OutOfTimeError
 
     graph = build_graph(Network(instance))
-    arcs_of, families = partial(plain_arcs, graph), list(equations.CONSTRAINTS)
+    arcs_of: Callable[[Car], Mask] = partial(plain_arcs, graph)
+    families = list(equations.CONSTRAINTS)
     if tighten:
         tightening = Tightening(graph)
-        graph, arcs_of = tightening.graph, partial(tightening.arcs)
+        graph, arcs_of = tightening.graph, tightening.arcs
         families += cut_families(tightening)
 
     model = Model(graph)

@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from pulp import lpSum
 
-from .graph import Mask
+from .graph import SLACK, Mask
 from .tightening import Tightening
 from .variables import Model, Rows, weighted
-
-_NEGLIGIBLE = 1e-6
 
 
 def cut_families(tightening: Tightening) -> list[Callable[[Model], Rows]]:
@@ -55,9 +53,9 @@ def cut_arrival(m: Model) -> Rows:
     earliest, latest, step = m.graph.earliest, m.graph.latest, m.graph.step
     delays, advances = defaultdict(list), defaultdict(list)
     for (_, i, j), x in m.x.items():
-        if j in m.stops and (delay := earliest[i] + step[i, j] - earliest[j]) > _NEGLIGIBLE:
+        if j in m.stops and (delay := earliest[i] + step[i, j] - earliest[j]) > SLACK:
             delays[j].append((delay, x))
-        if i in m.stops and (advance := latest[i] + step[i, j] - latest[j]) > _NEGLIGIBLE:
+        if i in m.stops and (advance := latest[i] + step[i, j] - latest[j]) > SLACK:
             advances[i].append((advance, x))
     for i, terms in delays.items():
         yield f"{i + 1}_earliest", m.B[i] - weighted(terms) >= float(earliest[i])

@@ -1,15 +1,15 @@
 """Objective (1) and constraints (2) to (12) of Miao and Yuan (2022), a function each.
 
 (13) and (14) make x and s binary; see `Model`. Where the paper multiplies a constraint by x, a
-big-M switches it off instead, each M the smallest that the windows or the seats allow.
+big-M switches it off instead, each M the smallest that the windows or the seats allow. Where
+they need none, there is no row.
 """
 
 from pulp import lpSum
 
+from .graph import SLACK
 from .variables import Constraint, Expression, Model, Rows, weighted
 
-# A constraint that its variables' bounds already meet this closely gets no row.
-_NEGLIGIBLE = 1e-7
 # Under HiGHS's tolerance on x, a step shorter than this share of all time may pass for none.
 _INSTANT = 1e-4
 
@@ -80,7 +80,7 @@ def eq8_time(m: Model) -> Rows:
                 links.append((f"{h + 1}_{i + 1}_end", i, j, m.B[i], m.finish[h], [m.x[h, i, j]]))
     for name, i, j, before, after, xs in links:
         big_m = graph.latest[i] + graph.step[i, j] - graph.earliest[j]
-        if big_m > _NEGLIGIBLE:
+        if big_m > SLACK:
             yield name, _if(lpSum(xs), after - before, at_least=graph.step[i, j], big_m=big_m)
 
 
@@ -135,7 +135,7 @@ def precedence(m: Model) -> Rows:
     for i in m.riders:
         least = graph.least_ride[i]
         big_m = graph.latest[i] + least - graph.earliest[n + i]
-        if big_m > _NEGLIGIBLE:
+        if big_m > SLACK:
             yield f"{i + 1}", _if(m.s[i], m.B[n + i] - m.B[i], at_least=least, big_m=big_m)
 
 
@@ -145,7 +145,7 @@ def ride_time(m: Model) -> Rows:
     for i in m.riders:
         most = graph.max_ride[i]
         big_m = graph.latest[n + i] - graph.earliest[i] - most
-        if big_m > _NEGLIGIBLE:
+        if big_m > SLACK:
             yield f"{i + 1}", _if(m.s[i], m.B[i] - m.B[n + i], at_least=-most, big_m=big_m)
 
 

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...instances import Stop, Vehicle
 from ..kernels.records import Floats
 from ..network import Network
 
@@ -14,6 +16,9 @@ Mask = NDArray[np.bool_]
 
 # HiGHS's tolerances are absolute, so times are restated in a unit that puts their span in here.
 _SHORTEST_SPAN, _LONGEST_SPAN = 1.0, 1e4
+# An arc goes only if it is later than this. The model's own numbers carry no such slack: given a
+# window about as narrow as its tolerance, HiGHS's presolve has been seen to cut off the optimum.
+SLACK = 1e-6
 
 
 class Car(NamedTuple):
@@ -66,10 +71,12 @@ class Graph:
 
 
 def build_graph(network: Network) -> Graph:
-    nodes, riders = network.problem.nodes, network.problem.riders
+    instance, nodes = network.instance, network.problem.nodes
+    requests, kinds = instance.requests, [instance.vehicles[group[0]] for group in network.fleet]
+    stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
     distance, step = network.matrices()
     step += nodes["service"][:, None]
-    earliest, latest = _finite_windows(nodes["earliest"], nodes["latest"], step, network.n)
+    earliest, latest = _finite_windows(*_windows([*stops, *kinds, *kinds]), step, network.n)
     origin = earliest.min()
     unit = _time_unit(latest.max() - origin)
     all_seats = int(nodes["load"][: network.n].sum())
@@ -79,7 +86,7 @@ def build_graph(network: Network) -> Graph:
             int(record.start),
             int(record.end),
             min(int(record.capacity), all_seats),
-            float(record.max_duration) / unit,
+            _limit(kinds[kind].max_duration) / unit,
             float(record.fixed_cost),
         )
         for kind, record in enumerate(network.problem.kinds)
@@ -95,9 +102,21 @@ def build_graph(network: Network) -> Graph:
         distance=distance,
         step=step / unit,
         least_ride=nodes["service"][: network.n] / unit,
-        max_ride=riders["max_ride"] / unit,
+        max_ride=np.array([_limit(r.max_ride_time) + r.pickup.service for r in requests]) / unit,
         time_unit=unit,
     )
+
+
+def _windows(windowed: list[Stop | Vehicle]) -> tuple[Floats, Floats]:
+    """Counted from the last opening, in decimals, so that Unix times leave no rounding behind."""
+    zero = Decimal(repr(max(each.earliest for each in windowed)))
+    earliest = [float(Decimal(repr(each.earliest)) - zero) for each in windowed]
+    latest = [float(Decimal(repr(each.latest)) - zero) for each in windowed]
+    return np.array(earliest), np.array(latest)
+
+
+def _limit(time: float | None) -> float:
+    return math.inf if time is None else time
 
 
 def _finite_windows(
@@ -109,7 +128,6 @@ def _finite_windows(
     and one that does not set out earlier than the first deadline demands.
     """
     longest_route = step[: 2 * n].max(axis=1).sum() + step[2 * n :].max()
-    longest_route += 1e-6 * longest_route + 1e-6
     latest = np.minimum(latest, earliest.max() + longest_route)
     return np.maximum(earliest, latest.min() - longest_route), latest
 
@@ -128,7 +146,7 @@ def plain_arcs(graph: Graph, car: Car) -> Mask:
     arcs[:start, :start] = ~np.eye(2 * n, dtype=bool)
     arcs[start, :n] = arcs[n:start, end] = True
     arrival = graph.earliest[nodes, None] + graph.step[np.ix_(nodes, nodes)]
-    arcs &= arrival <= graph.latest[nodes]
+    arcs &= arrival <= graph.latest[nodes] + SLACK
     # The arc of a vehicle that stays unused. It takes no time and costs nothing.
     arcs[start, end] = True
     return arcs
