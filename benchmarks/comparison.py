@@ -103,17 +103,20 @@ def compare(
         return _sound_runs(measure(Store(folder)))
 
 
-def report(folder: PathLike) -> pd.DataFrame:
-    """Rebuild runs.csv, the report, its figures and its tables, and return a row per run."""
-    return _sound_runs(write_results(Path(folder)))
+def report(folder: PathLike, *, each_instance: bool = False) -> pd.DataFrame:
+    """Rebuild runs.csv, the report, its figures and its tables, and return a row per run.
+
+    With `each_instance`, every instance gets a full figure however many there are.
+    """
+    return _sound_runs(write_results(Path(folder), each_instance))
 
 
-def write_results(folder: Path) -> Findings:
+def write_results(folder: Path, each_instance: bool = False) -> Findings:
     from .reporting import write_report
 
     store = Store(folder)
     findings = measure(store)
-    write_report(findings, store)
+    write_report(findings, store, each_instance)
     return findings
 
 

@@ -83,10 +83,10 @@ BUILT_IN = {
     "ga": _BuiltIn("..heuristics.ga", "solve_ga", ("seed", "iterations", "start")),
     "milp": _BuiltIn("..models.milp", "solve_milp", ("threads", "start")),
     "exact": _BuiltIn(".seeded_exact", "solve_exact", ("threads", "start")),
-    "pyvrp": _BuiltIn(".peers.pyvrp", "solve", ("seed", "threads"), "pyvrp"),
-    "ortools": _BuiltIn(".peers.ortools", "solve", ("threads",), "ortools"),
+    "pyvrp": _BuiltIn(".peers.pyvrp", "solve", ("seed",), "pyvrp"),
+    "ortools": _BuiltIn(".peers.ortools", "solve", (), "ortools"),
     "vroom": _BuiltIn(".peers.vroom", "solve", ("threads",), "pyvroom"),
-    "commiv": _BuiltIn(".peers.commiv", "solve", ("seed", "threads"), "commiv"),
+    "commiv": _BuiltIn(".peers.commiv", "solve", ("seed",), "commiv"),
 }
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..instances import validation as valid
+from .terminal import complain
 
 if TYPE_CHECKING:
     from ..benchmarks.measures import Findings
@@ -126,6 +127,6 @@ def conclude(findings: "Findings", folder: Path) -> None:
     print_findings(findings)
     typer.echo(f"Report: {folder / 'report.html'}\nRuns:   {folder / 'runs.csv'}")
     for contradiction in findings.contradictions:
-        typer.secho(f"ERROR: {contradiction}", err=True, fg="red", bold=True)
+        complain("error", contradiction)
     if findings.contradictions or not findings.runs["valid"].any():
         raise typer.Exit(1)

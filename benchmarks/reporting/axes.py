@@ -72,6 +72,8 @@ def gap_scale(axes: Axes, which: str, percents: Iterable[float], linear_within: 
     """Linear around zero, where gaps end, and logarithmic beyond."""
     values = np.fromiter(percents, float)
     values = values[np.isfinite(values)]
+    if len(values) and values.min() > linear_within:
+        linear_within = 10 ** np.floor(np.log10(values.min()))
     low, high = values.min(initial=0.0), values.max(initial=linear_within)
     limits = min(1.5 * low, -0.3 * linear_within), 1.5 * high
     scale = axes.set_xscale if which == "x" else axes.set_yscale

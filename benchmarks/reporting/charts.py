@@ -37,7 +37,9 @@ def overview_charts(findings: Findings, styles: Styles) -> Iterator[Chart]:
     against = f"Gaps are measured against {say.references(runs)}."
     if cases:
         note = "The line is the mean over seeds and instances, and the band spans the seeds."
-        yield Chart("convergence", f"{note} {against}", _convergence(cases, ranked))
+        yield Chart(
+            "convergence", f"{note} {against}", _convergence(cases, ranked, say.references(runs))
+        )
         note = "A faint mark is one instance, and the line joins the means of each size."
         yield Chart("size", f"{note} {against}", _by_size(runs, ranked, linear_within(cases)))
         note = (
@@ -66,10 +68,10 @@ def instance_figure(case: Case, instance: Instance, best: Verdict | None, styles
     return figure
 
 
-def _convergence(cases: list[Case], styles: Styles) -> Figure:
+def _convergence(cases: list[Case], styles: Styles, references: str) -> Figure:
     figure, (axes,) = panels(1, styles, has_bounds(cases))
     draw_convergence(axes, cases, styles)
-    axes.set(title="Convergence", ylabel="mean gap (%)")
+    axes.set(title=f"Gap to {references}", ylabel="mean gap (%)")
     return figure
 
 

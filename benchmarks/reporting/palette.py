@@ -26,7 +26,7 @@ _BUILT_IN = {
 }
 _SPARE = (
     *(Style("#882255", "<"), Style("#44AA99", ">"), Style("#555555", "*"), Style("#AA4499", "p")),
-    *(Style("#117733", "d"), Style("#CC6677", "H"), Style("#DDCC77", "8"), Style("#88CCEE", "x")),
+    *(Style("#117733", "d"), Style("#CC6677", "H"), Style("#661100", "8"), Style("#6699CC", "x")),
 )
 
 

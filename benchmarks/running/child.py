@@ -80,7 +80,7 @@ def _run(solver: Solver, instance: Any, task: Task) -> Outcome | KeyboardInterru
     began = time.perf_counter()
     try:
         result = solver.solve(instance, **task.arguments)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         seconds = time.perf_counter() - began
         if isinstance(error, InputError) and _is_refusal(error, solver):
             return without_plan("unsupported", seconds, str(error))
@@ -97,6 +97,6 @@ def _is_refusal(error: InputError, solver: Solver) -> bool:
     return solver.name in BUILT_IN or isinstance(error, UnsupportedError)
 
 
-def _crash(error: Exception, seconds: float) -> Outcome:
+def _crash(error: BaseException, seconds: float) -> Outcome:
     outcome = without_plan("crashed", seconds, f"{type(error).__name__}: {error}")
     return outcome | {"traceback": "".join(traceback.format_exception(error))}

@@ -69,17 +69,17 @@ class Worker:
         timer.daemon = True
         if deadline is not None:
             timer.start()
-        try:
-            answer = pickle.load(cast(IO[bytes], process.stdout))
-        except (EOFError, ValueError, pickle.UnpicklingError):
-            answer = process
-        finally:
-            timer.cancel()
+        answers = []
+        with suppress(EOFError, ValueError, pickle.UnpicklingError):
+            answers.append(pickle.load(cast(IO[bytes], process.stdout)))
+        timer.cancel()
         seconds = time.perf_counter() - began
         is_late = deadline is not None and seconds >= deadline
-        if answer is not process and not is_late:
-            return answer
-        _bury(process)
+        if is_late or not answers:
+            _bury(process)
+        # A whole answer counts even if it is read late, as after Ctrl-Z.
+        if answers:
+            return answers[0]
         if self._is_closed:
             raise KeyboardInterrupt
         if is_late:

@@ -1,0 +1,131 @@
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from ridebench.benchmarks.campaigns import Store, plan_campaign
+from ridebench.instances import InputError, generate, write
+
+from .user_solvers import prove, serve, street
+
+MANUAL = Path(__file__).parents[2] / "docs" / "compare.md"
+
+
+def labels(campaign):
+    return [entrant.label for entrant in campaign.entrants]
+
+
+def keys(instance=None, solver="ga", **settings):
+    campaign = plan_campaign(instance or street(), solvers=solver, **{"seeds": 1, **settings})
+    return {job.key for job in campaign.jobs}
+
+
+def test_a_solver_without_a_seed_runs_once():
+    campaign = plan_campaign("paper", solvers=["milp", prove, "ga"], seeds=3)
+    runs = [(job.entrant.label, job.seed) for job in campaign.jobs]
+    assert runs == [("milp", 0), ("prove", 0), ("ga", 0), ("ga", 1), ("ga", 2)]
+
+
+def test_a_sweep_varies_the_solvers_that_leave_the_parameter_open():
+    solvers = ["milp", "ga", "ga:population=8"]
+    campaign = plan_campaign("paper", solvers=solvers, sweep={"population": [4, 6]})
+    assert labels(campaign) == ["milp", "ga:population=4", "ga:population=6", "ga:population=8"]
+
+
+def test_limits_come_from_the_solver_then_the_campaign_then_the_default():
+    campaign = plan_campaign("paper", solvers=["ga", "ga:time_limit=2", "milp"], iterations=9)
+    limits = [(entrant.time_limit, entrant.iterations) for entrant in campaign.entrants]
+    assert limits == [(None, 9), (2, 9), (10, None)]
+
+
+def test_the_default_grace_lets_a_peer_take_63_seconds_on_a_limit_of_10():
+    assert plan_campaign("paper", solvers=serve).settings.deadline(10) > 63
+    assert plan_campaign("paper", solvers=serve, grace=2).settings.deadline(10) == 12
+
+
+def test_a_run_is_the_same_only_if_the_same_would_be_run():
+    assert keys() == keys(street("renamed")) == keys(solver="ga:population=200")
+    assert keys() == keys(solver={"name": "ga", "label": "x"}, time_limit=10, reference="bound")
+    changed = [
+        keys(street(fare=3.01)),
+        keys(solver="ga:population=201"),
+        keys(time_limit=11),
+        keys(iterations=500),
+        keys(solver="milp"),
+        keys(solver="milp", threads=2),
+    ]
+    assert len(keys().union(*changed)) == len(changed) + 1
+
+
+def test_instances_that_share_a_name_are_told_apart_and_repeats_dropped():
+    campaign = plan_campaign([street(), street(), street(fare=4)], solvers=serve)
+    first, second = (problem.name for problem in campaign.problems)
+    assert first != second
+    assert first.startswith("street-")
+
+
+def test_the_manuals_campaign_file_resolves_paths_from_its_own_folder(tmp_path):
+    for fare, name in enumerate(["cities/oslo", "li-lim/lc101", "li-lim/lc102", "li-lim/lr201"]):
+        write(street(Path(name).name, fare), tmp_path / f"{name}.json")
+    file = tmp_path / "study.toml"
+    file.write_text(re.search(r"```toml\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1])
+
+    campaign = plan_campaign(file, seeds=2)
+
+    generated = [f"generated-{size}-8-{seed}" for size in (20, 50) for seed in range(3)]
+    names = [problem.name for problem in campaign.problems]
+    assert names == ["paper", "oslo", "lc101", "lr201", *generated]
+    assert campaign.problems[-1].instance == generate(50, 8, 2)
+    assert [(e.label, e.seeds, e.time_limit, e.threads, e.ranked) for e in campaign.entrants] == [
+        ("ga:fitness=length", 2, 10, 1, True),
+        ("ga:population=100", 2, 10, 1, True),
+        ("ga:population=200", 2, 10, 1, True),
+        ("hga 1 s", 10, 1, 2, True),
+        ("exact:time_limit=60", 1, 60, 1, False),
+    ]
+    assert campaign.settings.out == tmp_path / "out" / "study"
+
+
+def test_other_generator_arguments_enter_the_name():
+    source = {"generate": {"requests": 4, "vehicles": 2, "window": [5, 15]}}
+    _, wide = plan_campaign(source, solvers=serve).problems
+    assert wide.instance == replace(generate(4, 2, window=15), name="generated-4-2-0-window=15")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("instances = [", "bad.toml: broken TOML"),
+        ("solvers = ['ga']", "bad.toml: instances: is missing"),
+        ("format = 2\nnews = 1", "needs a newer ridebench"),
+        ("instances = 'paper'\ntimelimit = 1", "did you mean 'time_limit'"),
+        ("instances = 'paper'\nseeds = 0", "bad.toml: seeds: expected a whole number"),
+        ("instances = []", "at least one instance"),
+        ("instances = [7]", "expected an instance, a path or a name"),
+        ("instances = ['gone.json']", "bad.toml: instances: gone.json: no such file"),
+        ("instances = ['*.txt']", "no file or public instance matches"),
+        ("instances = [{generate = {requests = 4}}]", "generate.vehicles: is missing"),
+        ("instances = 'paper'\nsolvers = [{label = 'x'}]", "name: is missing"),
+        ("instances = 'paper'\nsolvers = [{name = 'ga', population = []}]", "at least one value"),
+        ("instances = 'paper'\nsolvers = [{name = 'ga', ranked = false}]", "one solver to rank"),
+        ("instances = 'paper'\nsolvers = ['ga', {name = 'milp', label = 'ga'}]", "two different"),
+        ("instances = 'paper'\nsolvers = 'milp'\nsweep.population = [2]", "left to vary"),
+        ("instances = 'paper'\njobs = 2\nscheduler = 'x'", "does not go with a scheduler"),
+    ],
+)
+def test_a_bad_campaign_file_names_the_cause(tmp_path, text, message):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        plan_campaign(tmp_path / "bad.toml")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [({"format": 2}, "newer ridebench"), ({"votes": 3}, "unknown key")]
+)
+def test_a_newer_or_foreign_folder_is_left_untouched(tmp_path, content, message):
+    (tmp_path / "campaign.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match=message):
+        Store(tmp_path).begin(plan_campaign("paper", solvers=serve))
+    assert [json.loads(file.read_text()) for file in tmp_path.iterdir()] == [content]

@@ -1,0 +1,33 @@
+"""``pytest --benchmark``, cut down to one instance and solver."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+
+def run_pytest(*arguments):
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *arguments]
+    return subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+
+
+def test_plain_pytest_leaves_the_benchmark_out():
+    ran = run_pytest("tests/benchmark")
+    assert "passed" not in ran.stdout
+    assert ran.returncode in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
+
+
+def test_the_benchmark_records_the_harnesss_times_and_gaps(tmp_path):
+    saved = tmp_path / "saved.json"
+    options = [f"--benchmark-json={saved}", f"--benchmark-out={tmp_path}"]
+    ran = run_pytest("--benchmark", "-k", "paper-untimed-ga and length", *options)
+    assert ran.returncode == 0, ran.stdout
+    assert "mean gap" in ran.stdout
+    (benchmark,) = json.loads(saved.read_text())["benchmarks"]
+    runs = pd.read_csv(tmp_path / "runs.csv")
+    assert benchmark["stats"]["data"] == pytest.approx(list(runs["seconds"]))
+    assert benchmark["extra_info"]["gap"] == pytest.approx(runs["gap"].mean())
+    assert (tmp_path / "report.html").exists()

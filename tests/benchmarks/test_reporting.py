@@ -1,0 +1,177 @@
+import os
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import pandas as pd
+import pytest
+
+from ridebench.benchmarks import compare, report
+from ridebench.benchmarks.campaigns import Store
+from ridebench.benchmarks.reporting import pictures, wording
+from ridebench.benchmarks.reporting.answer import answer
+from ridebench.benchmarks.reporting.axes import panels
+from ridebench.benchmarks.reporting.convergence import draw_convergence
+from ridebench.benchmarks.reporting.palette import assign_styles
+from ridebench.benchmarks.reporting.table import Column, Table
+from ridebench.models import check, read_solution
+
+from . import user_solvers as mine
+from .stored import findings_for, outcome
+from .user_solvers import street
+
+AWKWARD = "=../<b>a&b</b> $x^{_$ 50%"
+STREETS = [street(f"street-{fare}", fare) for fare in range(1, 9)]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+class Page(HTMLParser):
+    """The tags of a page in order, each with its attributes and its first text."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.elements = []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append({"tag": tag, **dict(attributes)})
+
+    def handle_data(self, text):
+        if self.elements:
+            self.elements[-1].setdefault("text", text)
+
+    def all(self, tag, key="text"):
+        return [element[key] for element in self.elements if element["tag"] == tag]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    out = tmp_path_factory.mktemp("results")
+    solvers = [{"name": mine.prove, "label": "<i>_best</i>"}, mine.overload, mine.throw]
+    compare(street(AWKWARD), [*solvers, {"name": mine.serve, "riders": "A"}], seeds=8, out=out)
+    return out
+
+
+def test_the_page_stands_alone_and_shows_users_words_as_text(folder):
+    page = Page((folder / "report.html").read_text())
+    assert page.all("h1") == ["<i>_best</i> is best"]
+    assert page.all("h3") == [AWKWARD]
+    assert not {"b", "script", "link"} & {element["tag"] for element in page.elements}
+    assert [source[:15] for source in page.all("img", "src")] == ["data:image/png;"] * 5
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+def test_chromium_shows_the_answer_first_and_then_every_section(folder, tmp_path):
+    flags = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+        *(f"--user-data-dir={tmp_path}", "--enable-logging=stderr", "--dump-dom"),
+    ]
+    command = [CHROMIUM, *flags, (folder / "report.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True)
+    headings = [each["text"] for each in Page(shown.stdout).elements if each["tag"] in ("h1", "h2")]
+    assert headings == [
+        *("<i>_best</i> is best", "Gaps and runtimes", "Convergence"),
+        *("Gap and runtime against size", "Performance profile", "Paired tests"),
+        *("Violations by constraint", "Failed runs", "Each instance", "Best routes", "Solvers"),
+    ]
+    # The page's policy forbids the network, so anything fetched would be logged here.
+    assert "CONSOLE" not in shown.stderr
+
+
+def test_figures_tables_and_plans_are_saved_under_safe_names(folder):
+    stem = "instance-1-_b_a_b_b_x___50_"
+    for name in ("convergence", "size", "profile", "violations", stem):
+        assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    plan = read_solution(folder / "plans" / f"{stem}.solution.json", street())
+    assert check(street(), plan).profit == 40
+    assert list(pd.read_csv(folder / "tables" / "summary.csv")["gap"]) == [0, 0.5, 1, 1]
+    violations = pd.read_csv(folder / "tables" / "violations.csv")
+    assert violations.to_numpy().tolist() == [["overload", "(12)", 8, 8]]
+    assert set(pd.read_csv(folder / "runs.csv")["instance"]) == {f"'{AWKWARD}"}
+
+
+def test_report_rebuilds_every_file_from_the_stored_runs_alone(folder, tmp_path):
+    def contents(top):
+        return {file.relative_to(top): file.read_bytes() for file in top.rglob("*.*")}
+
+    shutil.copy(folder / "campaign.json", tmp_path)
+    for part in ("runs", "instances"):
+        shutil.copytree(folder / part, tmp_path / part)
+    (tmp_path / "figures").mkdir()
+    for name in ("instance-9-stale.png", "my-own.png"):
+        (tmp_path / "figures" / name).touch()
+    report(tmp_path)
+    (tmp_path / "figures" / "my-own.png").unlink()
+    assert contents(tmp_path) == contents(folder)
+
+
+def test_many_instances_share_contact_sheets(tmp_path):
+    instances = [street(f"street-{fare}", fare) for fare in range(41)]
+    findings = findings_for(tmp_path, instances, {"a": [[0]] * 40 + [[outcome()]]})
+    sheets = pictures.route_pictures(findings, Store(tmp_path), {}, each_instance=False)
+    names = tuple(instance.name for instance in instances)
+    assert [sheet.instances for sheet in sheets] == [names[:40], names[40:]]
+
+
+def test_convergence_draws_the_mean_the_band_and_the_bound(tmp_path):
+    outcomes = {"a": [[outcome(100, bound=110), 80]]}
+    findings = findings_for(tmp_path, street(), outcomes, reference="best_found")
+    styles = assign_styles(findings.solvers)
+    _, (axes,) = panels(1, styles)
+    draw_convergence(axes, list(findings.cases.values()), styles)
+    mean, bound = (line.get_ydata() for line in axes.lines)
+    assert [mean[0], mean[-1], bound[-1]] == pytest.approx([100, 10, -10])
+    assert set(axes.collections[0].get_paths()[0].vertices[:, 1]) == {0, 20, 100}
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "headline", "phrase"),
+    [
+        ([100] * 8, range(90, 98), "a is best", "6.50 percentage points behind"),
+        ([100] * 8, [90] + [100] * 7, "a is best on average, but that may be chance", "ties 7"),
+        ([100] * 8, [100] * 8, "a and b tie for best", "against the best plan found"),
+        ([None] * 8, [None] * 8, "No solver found a valid plan", "a has no valid plan in 8 of 8"),
+    ],
+)
+def test_the_answer_claims_no_more_than_the_runs_show(tmp_path, a, b, headline, phrase):
+    outcomes = {"a": [[profit] for profit in a], "b": [[profit] for profit in b]}
+    said = answer(findings_for(tmp_path, STREETS, outcomes))
+    assert said.headline == headline
+    assert phrase in " ".join(said.sentences + said.caveats)
+
+
+def test_a_test_that_favours_the_rival_is_not_taken_for_the_leaders(tmp_path):
+    instances = [street(f"street-{fare}", fare) for fare in range(20)]
+    outcomes = {"steady": [[99]] * 20, "flaky": [[None]] + [[100]] * 19}
+    said = answer(findings_for(tmp_path, instances, outcomes))
+    assert said.headline == "steady is best on average, but that may be chance"
+    assert "the test favours flaky" in said.sentences[-1]
+
+
+def test_users_words_are_escaped_in_latex_and_markdown():
+    data = pd.DataFrame({"name": ["[a]_b & 5% \\x{~^}|<\n"], "gap": [0.125]})
+    table = Table(
+        "t", "T", "", data, [Column("name", "name"), Column("gap", "gap", wording.percent)]
+    )
+    assert (
+        r"{[}a{]}\_b \& 5\% \textbackslash{}x\{\textasciitilde{}\textasciicircum{}\}"
+        r"\textbar{}\textless{}\textbackslash{}n & 12.50\% \\"
+    ) in table.as_latex().splitlines()
+    assert r"| \[a\]\_b \& 5% \\x{\~^}\|\<\\n | 12.50% |" in table.as_markdown().splitlines()
+
+
+def test_rounding_never_shows_a_gap_as_none_or_a_failure_as_all_valid():
+    assert [wording.percent(gap) for gap in (0, 3e-6, -3e-6)] == ["0.00%", "0.0003%", "-0.0003%"]
+    assert [wording.share(part) for part in (0, 0.001, 0.999, 1)] == ["0%", "1%", "99%", "100%"]
+
+
+def test_a_solver_keeps_its_colour_and_shares_it_with_no_other():
+    def styles(*labels):
+        return assign_styles({label: {"name": label.partition(":")[0]} for label in labels})
+
+    many = styles("mine", "ga:population=9", "milp", "ga", "hga")
+    assert all(many[label] == styles(label)[label] for label in ("mine", "ga", "hga"))
+    assert len({style.colour for style in many.values()}) == 5
