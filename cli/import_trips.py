@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 _READING, _CHOICE, _FLEET = "Reading the table", "Which trips", "Fleet and travel"
 _SERVICE, _PRICES = "Service", "Prices"
-_Text, _Count, _Amount = str | None, int | None, float | None
+_Text = str | None
+_Count = int | None
+_Amount = float | None
 
 
 def _option(panel: str, metavar: str, text: str, *flags: str, default: str = "") -> Any:

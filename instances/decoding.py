@@ -18,9 +18,16 @@ _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
 # In order of preference, where the evidence is even.
 _CODE_PAGES = ["gb18030", "cp1252", "cp1250", "cp1251", "big5", "cp932", "cp949"]
 _SAMPLE_BYTES = 20_000
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
-# Accents come one or two at a time, among lower-case letters.
-_NOT_ACCENTS = re.compile(rb"[\x80-\xff]{4}|(?<![a-z\x80-\xff])[\x80-\xff]{2,}(?![a-z\x80-\xff])")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*")
+# Accents come one or two at a time, among lower-case letters. These do not:
+_NOT_ACCENTS = re.compile(
+    rb"[\x80-\xff]{4}"  # a long run
+    rb"|(?<![a-z\x80-\xff])[\x80-\xff]{2,}(?![a-z\x80-\xff])"  # a run on its own
+    rb"|[\xa1-\xbf]{3}"  # what would be symbols, as in Big5
+    rb"|[\x82\x83].[\x82\x83]"  # Japanese kana
+)
+# In GB 2312 the everyday characters begin with these bytes. Korean uses only the lower ones.
+_EVERYDAY_CHINESE, _LAST_KOREAN = range(0xB0, 0xD8), 0xC8
 
 
 class Encoding(NamedTuple):
@@ -43,8 +50,10 @@ def find_encoding(content: bytes) -> Encoding:
         # Incremental, so that a character cut off at the end does not count.
         codecs.getincrementaldecoder("utf-8")().decode(content)
     except UnicodeDecodeError as error:
-        around = content[max(0, error.start - 20) : error.start + _SAMPLE_BYTES]
-        return Encoding(_guess_code_page(_FOREIGN_WORD.findall(around)), is_guess=True)
+        start, end = max(0, error.start - _SAMPLE_BYTES), error.start + _SAMPLE_BYTES
+        around = content[start:end]
+        if not _is_damaged_utf8(around):
+            return Encoding(_guess_code_page(_FOREIGN_WORD.findall(around)), is_guess=True)
     return Encoding("utf-8")
 
 
@@ -54,10 +63,23 @@ def decode(content: bytes) -> tuple[str, Encoding]:
     try:
         text = content.decode(encoding.name)
     except UnicodeDecodeError as error:
-        if not encoding.is_guess:
-            raise InputError(f"is not valid {encoding.name} at byte {error.start}") from None
-        text, encoding = content.decode("latin-1"), Encoding("latin-1", is_guess=True)
+        text = content.decode(encoding.name, "replace")
+        # Outside JSON, only comments hold more than ASCII.
+        if is_json(text):
+            line = content.count(b"\n", 0, error.start) + 1
+            problem = f"is not valid {encoding.name}, unlike the text around it"
+            raise InputError(problem, f"line {line}") from None
     return text.strip("\ufeff\x1a\x00").replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith(("{", "["))
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Text in a code page forms valid UTF-8 sequences only by chance."""
+    foreign = [char for char in content.decode(errors="replace") if not char.isascii()]
+    return 4 * foreign.count("\ufffd") <= len(foreign)
 
 
 def _guess_code_page(words: list[bytes]) -> str:
@@ -65,6 +87,8 @@ def _guess_code_page(words: list[bytes]) -> str:
     # The library needs prose to tell Latin code pages apart, and ids are single words.
     if not _NOT_ACCENTS.search(sample):
         return max(("cp1252", "cp1250"), key=lambda page: _spelled_words(words, page))
+    if _is_everyday_chinese(sample):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     # Repeated, as it declines to judge a short text.
@@ -79,6 +103,16 @@ def _guess_code_page(words: list[bytes]) -> str:
         for page in match.could_be_from_charset
     }
     return next((page for page in _CODE_PAGES if page in as_good), best.encoding)
+
+
+def _is_everyday_chinese(sample: bytes) -> bool:
+    try:
+        text = sample.decode("gb2312")
+    except UnicodeDecodeError:
+        return False
+    leads = [char.encode("gb2312")[0] for char in set(text) if not char.isascii()]
+    looks_korean = len(leads) > 12 and all(lead <= _LAST_KOREAN for lead in leads)
+    return 2 * sum(lead in _EVERYDAY_CHINESE for lead in leads) > len(leads) and not looks_korean
 
 
 def _spelled_words(words: list[bytes], code_page: str) -> int:

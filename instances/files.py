@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from . import limits
-from .decoding import decode
+from .decoding import decode, is_json
 from .errors import InputError, in_file
 
 PathLike = str | os.PathLike[str]
@@ -44,17 +44,12 @@ def read_text(path: PathLike) -> str:
 
 def text_of(content: bytes, path: PathLike) -> str:
     text, encoding = decode(content)
-    # Outside JSON, only comments hold such letters.
     if encoding.is_guess and is_json(text):
         advice = "save it as UTF-8 if names look wrong"
         warnings.warn(
             f"{path} is not UTF-8 and was read as {encoding.name}; {advice}", stacklevel=1
         )
     return text
-
-
-def is_json(text: str) -> bool:
-    return text.lstrip().startswith(("{", "["))
 
 
 @contextmanager

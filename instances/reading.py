@@ -4,7 +4,8 @@ import hashlib
 
 from .catalog import locate
 from .classical import parse_classical
-from .files import PathLike, is_json, read_bytes, reading, text_of, write_text
+from .decoding import is_json
+from .files import PathLike, read_bytes, reading, text_of, write_text
 from .json_documents import format_json, parse_json
 from .json_format import check_request_count, from_document, to_document
 from .problem import Instance

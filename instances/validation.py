@@ -24,11 +24,12 @@ def unexpected(expected: str, found: object) -> InputError:
 
 
 def number(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    # The test against Real is slow, and large files hold millions of numbers.
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise unexpected("a number", value)
     if not abs(cast(float, value)) <= LARGEST_NUMBER:
         raise unexpected(f"a finite number of size at most {LARGEST_NUMBER:g}", value)
-    return float(value)
+    return float(cast(float, value))
 
 
 def non_negative(value: object) -> float:

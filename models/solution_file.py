@@ -6,7 +6,8 @@ from typing import Any
 
 from ..instances import InputError, Instance, Units
 from ..instances import validation as valid
-from ..instances.files import PathLike, is_json, read_text, reading, write_text
+from ..instances.decoding import is_json
+from ..instances.files import PathLike, read_text, reading, write_text
 from ..instances.json_documents import check_format, format_json, members, parse_json
 from .plan_stops import routes_to_write
 from .result import Result

@@ -43,8 +43,8 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
             _mark_direction(axes, path, colour, shortest=0.05 * np.ptp(points, axis=0).max())
     visited = {stop.request for route in routes for stop in route.stops}
     left_out = [request for request in instance.requests if request.id not in visited]
-    places = [stop.location for each in left_out for stop in (each.pickup, each.dropoff)]
-    axes.plot(*points[places].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)
+    skipped = [stop.location for each in left_out for stop in (each.pickup, each.dropoff)]
+    axes.plot(*points[skipped].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)
     if len(instance.requests) <= _MOST_LABELLED_REQUESTS:
         _name_stops(axes, instance, points)
     _set_frame(axes, instance, points)

@@ -1,5 +1,6 @@
 """Columns of text. Every source becomes text, so that one set of rules reads them all."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def as_cells(values: Any) -> Cells:
         text = text.combine_chunks()
     if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
         # A stored 1.234 must not be taken for 1234 with a thousands mark.
-        text = replace(replace(text, r"^(-?\d+\.\d{3})$", r"\10"), "^nan$", "")
+        text = replace(text, r"^(-?\d+\.\d{3})$", r"\10")
     return pc.utf8_trim_whitespace(text)
 
 
@@ -36,7 +37,9 @@ def is_blank(cells: Cells) -> Mask:
 
 
 def replace(cells: Cells, pattern: str, by: str) -> Cells:
-    return pc.replace_substring_regex(cells, pattern, by)
+    # Searching is several times faster than replacing, and most rules apply to no cell.
+    is_needed = pc.any(pc.match_substring_regex(cells, pattern)).as_py()
+    return pc.replace_substring_regex(cells, pattern, by) if is_needed else cells
 
 
 def where(mask: Mask, chosen: Cells, otherwise: Cells) -> Cells:
@@ -51,6 +54,13 @@ def to_floats(cells: Cells) -> Floats:
     """Plain numbers, correctly rounded; NaN for anything else."""
     numbers = pc.cast(where(matches(cells, _PLAIN_NUMBER), cells, None), pa.float64())
     return numbers.to_numpy(zero_copy_only=False, writable=True)
+
+
+def read_ids(cells: Cells) -> list[str]:
+    """Ids as typed, without the ".0" that whole numbers gain on their way through a float."""
+    if matches(cells, r"(\d+[.,]0)?").all():
+        cells = replace(cells, "[.,]0$", "")
+    return [unicodedata.normalize("NFC", id_) for id_ in cells.to_pylist()]
 
 
 def normalised(cells: Cells) -> Cells:

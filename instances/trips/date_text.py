@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.tseries.api import guess_datetime_format
 
 from ..errors import InputError
@@ -17,6 +18,7 @@ TIME_OF_DAY = r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
 _SHORT_DATE = r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)(\s.*|T.*)?"
 _REORDERED = {"day-first": r"\3-\2-\1\4", "month-first": r"\3-\1-\2\4", "year-first": r"\1-\2-\3\4"}
 _NAMED_MONTH = r".*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"
+_DAY_AND_YEAR = r".*\d.*[ /-]\d{2,4}\b.*"
 _MORNING, _AFTERNOON = r"a\.? ?m\.?|上午|凌晨", r"p\.? ?m\.?|下午|晚上"
 # Each rule rewrites a way of spelling a moment.
 _SPELLINGS = (
@@ -26,7 +28,7 @@ _SPELLINGS = (
     (r"^(\d\d?)\. (\d\d?)\. ", r"\1.\2."),
     (r" ?(UTC|GMT)$", "Z"),
     (r":$|秒", ""),
-    (r"[\s,]+", " "),
+    (r"[\s,]{2,}|[\t,]", " "),
     (r" T", "T"),
     (r"^ | $", ""),
 )
@@ -39,13 +41,15 @@ def tidied(cells: Cells) -> tuple[Cells, Floats]:
     morning, afternoon = (
         matches(cells, rf"(.*[^a-z])?({half})([^a-z].*)?") for half in (_MORNING, _AFTERNOON)
     )
-    cells = where(morning | afternoon, replace(cells, f"(?i){_MORNING}|{_AFTERNOON}", " "), cells)
+    cells = where(
+        morning | afternoon, replace(cells, f"(?i) ?({_MORNING}|{_AFTERNOON})", " "), cells
+    )
     for pattern, by in _SPELLINGS:
         cells = replace(cells, pattern, by)
     if not (morning | afternoon).any():
         return cells, np.zeros(len(cells))
-    hours = to_floats(replace(cells, r"^(?:.*?[ T])?(\d\d?):.*$", r"\1"))
-    return cells, DAY / 2 * (1.0 * (afternoon & (hours < 12)) - (morning & (hours == 12)))
+    is_early, is_twelve = (matches(cells, f"([^:]*[ T])?({h}):.*") for h in (r"0?\d|1[01]", "12"))
+    return cells, DAY / 2 * (1.0 * (afternoon & is_early) - (morning & is_twelve))
 
 
 def times_of_day(cells: Cells) -> Floats:
@@ -61,10 +65,12 @@ def date_order(cells: Cells) -> str | None:
     short = cells.filter(matches(cells, _SHORT_DATE))
     if not len(short):
         return None
-    one, two, three = (to_floats(replace(short, f"^{_SHORT_DATE}$", rf"\{n}")) for n in (1, 2, 3))
+    # A table has many moments but few days.
+    days = replace(short, "[ T].*", "").unique()
+    one, two, three = (to_floats(replace(days, f"^{_SHORT_DATE}$", rf"\{n}")) for n in (1, 2, 3))
     day_first, month_first = (one > 12) & (two <= 12), (two > 12) & (one <= 12)
     if day_first.any() and month_first.any():
-        both = f"{first(short, day_first)!r} and {first(short, month_first)!r}"
+        both = f"{first(days, day_first)!r} and {first(days, month_first)!r}"
         raise InputError(f"{both} put the day in different places; settle it with --time-format")
     if month_first.any():
         return "month-first"
@@ -88,8 +94,10 @@ def dated_moments(cells: Cells, order: str | None) -> Floats:
         cells = replace(replace(cells, r"^([0-6]\d-\d\d?-)", r"20\1"), r"^(\d\d-\d\d?-)", r"19\1")
     seconds = np.full(len(cells), np.nan)
     is_iso = matches(cells, r"\d{4}-\d\d?-\d\d?([ T]\d.*)?|\d{8}[ T]\d.*")
-    seconds[is_iso] = by_pattern(cells.filter(is_iso), "ISO8601")
-    is_worded = matches(cells, _NAMED_MONTH) & matches(cells, r".*\d.*[ /-]\d{2,4}\b.*") & ~is_iso
+    seconds[is_iso] = _iso_moments(cells.filter(is_iso))
+    is_worded = ~is_iso
+    others = cells.filter(is_worded)
+    is_worded[~is_iso] = matches(others, _NAMED_MONTH) & matches(others, _DAY_AND_YEAR)
     if is_worded.any():
         with warnings.catch_warnings(action="ignore"):
             pattern = guess_datetime_format(first(cells, is_worded)) or "mixed"
@@ -100,11 +108,19 @@ def dated_moments(cells: Cells, order: str | None) -> Floats:
     return seconds
 
 
+def _iso_moments(cells: Cells) -> Floats:
+    """Arrow is much the faster, but takes only the strict form without an offset."""
+    try:
+        return cells.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy() / 1e6
+    except pa.ArrowInvalid:
+        return by_pattern(cells, "ISO8601")
+
+
 def by_pattern(cells: Cells, pattern: str) -> Floats:
     try:
         with warnings.catch_warnings(action="ignore"):
             moments: Any = pd.to_datetime(
-                cells.to_pandas(), format=pattern, errors="coerce", utc=True
+                cells.to_pandas(), format=pattern, errors="coerce", utc=True, cache=False
             )
     except ValueError as error:
         raise InputError(f"the times cannot be read: {error}") from None

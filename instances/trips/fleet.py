@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files import reading
 from ..problem import Vehicle
 from ..travel import Floats
-from .cells import is_blank
+from .cells import is_blank, matches, read_ids
 from .headers import Matcher
 from .loading import is_path, load_table
 from .numbers import read_numbers
@@ -48,6 +48,8 @@ def read_fleet(
             raise InputError(problem, error.field, error.file) from None
     roles = ", ".join(f"{role} = {table.name_of(role)}" for role in table.positions)
     settings["fleet"] = f"{len(table):,} from the table, with {roles}"
+    if "file" in table.settings:
+        settings["fleet file"] = table.settings["file"]
     return fleet
 
 
@@ -57,6 +59,9 @@ def _vehicles(
     limits.check_count(len(table), limits.VEHICLES, "vehicles")
     for reason, rows in table.skipped.items():
         raise InputError(f"is a row {reason}", f"row {rows[0]}")
+    if "id" in table:
+        is_total = matches(table.cells["id"], "(grand )?totals?:?|sum|合计|总计")
+        table.refuse("id", is_total, "is a row of totals, not a vehicle; remove it")
     if coordinate_roles(table, "")[0] == "lon" and unit != "degrees":
         raise InputError("has longitude and latitude, but the trips have x and y")
     starts = _points(table, options, unit, "")
@@ -71,7 +76,7 @@ def _vehicles(
         table.refuse(role, np.isnan(values) & ~is_blank(table.cells[role]), "cannot be read")
         return [default if np.isnan(value) else value for value in values.tolist()]
 
-    ids = table.cells["id"].to_pylist() if "id" in table else list(map(str, table.ordinals))
+    ids = read_ids(table.cells["id"]) if "id" in table else list(map(str, table.ordinals))
     capacities = column("capacity", options.or_default("capacity"))
     opens, closes = column("earliest", 0.0, read_times), column("latest", None, read_times)
     durations, costs = column("max_duration", None), column("fixed_cost", options.fixed_cost)

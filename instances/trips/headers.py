@@ -21,6 +21,7 @@ _UNIT_SPELLINGS = {
 }
 # The New York taxi records put the name of their programme in front.
 _PREFIXES = ("tpep", "lpep", "trip")
+_LONGEST_NAME = 100
 
 
 class Matcher:
@@ -83,9 +84,11 @@ def _candidates(header: Sequence[str], vocabulary: Vocabulary) -> dict[str, list
 
 
 def _keys(header: str) -> set[str]:
-    bare = _BRACKETED.sub("", _UNIT.sub("", _folded(header)[:100]))
-    key = "".join(filter(str.isalnum, bare))
-    return {key.removeprefix(prefix) for prefix in ("", *_PREFIXES)}
+    """The header's letters and digits, with and without its unit, remarks and prefix."""
+    name = _folded(header[:_LONGEST_NAME])
+    forms = (name, _BRACKETED.sub("", name), _UNIT.sub("", name))
+    keys = {"".join(filter(str.isalnum, form)) for form in forms}
+    return {key.removeprefix(prefix) for key in keys for prefix in ("", *_PREFIXES)}
 
 
 def _folded(header: str) -> str:

@@ -1,8 +1,8 @@
 """A `Table` from a file of any kind, or from a DataFrame. Only the useful columns are kept."""
 
 import os
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from array import array
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,8 @@ from .table import Table
 
 _PARQUET = b"PAR1"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BATCH_ROWS = 2000
+_BATCH_CELLS = 100_000
+_BLANKS = " \t\xa0\x1a\u3000"
 _NO_ROWS = "the table has no rows of data below a header"
 
 
@@ -58,48 +59,59 @@ def _from_sheet(sheet: Sheet, matcher: Matcher) -> Table:
     if not sheet.header:
         raise InputError(_NO_ROWS)
     kind, positions = matcher.match(sheet.header)
-    width = len(sheet.header)
-    chunks: dict[str, list[Cells]] = {role: [] for role in positions}
-    numbers, widths = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
-    for batch in _batches(sheet):
-        numbers.append(np.array([number for number, _ in batch]))
-        rows = [row for _, row in batch]
-        widths.append(np.array([_filled_width(row, width) for row in rows]))
-        for role, position in positions.items():
-            column = [row[position] if position < len(row) else "" for row in rows]
-            text = column if sheet.delimiter else list(map(cell_text, column))
-            chunks[role].append(as_cells(pa.array(text, pa.large_string())))
-    cells = {role: _joined(chunks.pop(role)) for role in positions}
-    table = Table(kind, sheet.header, positions, cells, np.concatenate(numbers))
+    widths: dict[int, int] = {}
+    numbers = array("q")
+    chunks = []
+    for batch in _batches(sheet, list(positions.values()), numbers, widths):
+        text = batch if sheet.delimiter else list(map(cell_text, batch))
+        chunks.append(pa.array(text, pa.large_string()))
+    cells = {role: _column(chunks, index, len(positions)) for index, role in enumerate(positions)}
+    table = Table(kind, sheet.header, positions, cells, np.array(numbers, np.int64))
     table.settings["file"], table.delimiter = sheet.description, sheet.delimiter
-    if len(table) and sheet.delimiter:
-        _skip_ragged_rows(table, np.concatenate(widths))
+    if widths and sheet.delimiter:
+        _skip_ragged_rows(table, widths)
     return table
 
 
-def _batches(sheet: Sheet) -> Iterator[list[tuple[int, Sequence[Any]]]]:
-    filled = (each for each in sheet.rows if any(str(cell).strip() for cell in each[1]))
-    while batch := list(islice(filled, _BATCH_ROWS)):
-        yield batch
+def _batches(
+    sheet: Sheet, positions: list[int], numbers: "array[int]", odd_widths: dict[int, int]
+) -> Iterator[list[Any]]:
+    """The wanted cells, row after row in flat lists, which spares the garbage collector.
+
+    Records each row's number, and the width of those that are out of step with the header.
+    """
+    width = len(sheet.header)
+    batch: list[Any] = []
+    for number, row in sheet.rows:
+        # One look settles it for nearly every row.
+        if len(row) != width or not str(row[0]).strip():
+            filled = [at for at, cell in enumerate(row) if str(cell).strip(_BLANKS)]
+            if not filled:
+                continue
+            if len(row) < width or filled[-1] >= width:
+                odd_widths[number] = len(row)
+                row = [*row, *[""] * width]
+        numbers.append(number)
+        batch += map(row.__getitem__, positions)
+        if len(batch) > _BATCH_CELLS:
+            yield batch
+            batch = []
+    yield batch
 
 
-def _filled_width(row: Sequence[Any], width: int) -> int:
-    """The row's length, without the empty cells that follow the header's last."""
-    return len(row) if len(row) <= width or any(map(str.strip, row[width:])) else width
+def _column(chunks: list[Any], index: int, stride: int) -> Cells:
+    parts = [chunk.take(np.arange(index, len(chunk), stride)) for chunk in chunks]
+    return as_cells(pa.chunked_array(parts))
 
 
-def _skip_ragged_rows(table: Table, widths: np.ndarray) -> None:
+def _skip_ragged_rows(table: Table, widths: dict[int, int]) -> None:
     """Cells out of step with the header would be read under the wrong names."""
-    width = len(table.header)
-    too_short = widths < width
-    # Some programs leave out empty cells at the end of a row, which shows in many rows.
-    if too_short.sum() > 1:
-        too_short[:] = False
-    table.skip({"with more cells than the header": widths > width, "cut short": too_short})
-
-
-def _joined(chunks: list[Cells]) -> Cells:
-    return pa.chunked_array(chunks, pa.large_string()).combine_chunks()
+    long = [row for row, width in widths.items() if width > len(table.header)]
+    short = [row for row, width in widths.items() if width < len(table.header)]
+    # Some programs leave out the empty cells at the end of a row, which shows in many rows.
+    cut = short if len(short) == 1 else []
+    faults = {"with more cells than the header": long, "cut short": cut}
+    table.skip({reason: np.isin(table.rows, rows) for reason, rows in faults.items()})
 
 
 def _from_parquet(path: Path, matcher: Matcher) -> Table:

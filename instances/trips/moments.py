@@ -22,6 +22,7 @@ from .table import Table
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
+_FIRST_UNIX_TIME = 1e8
 _OFFSET = r".*:\d\d(\.\d+)? ?(Z|[+-]\d\d(:?\d\d)?)"
 _COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
 # No date in a trip table is as early as 1971, and no time of day as late.
@@ -124,9 +125,11 @@ class TimeReader:
         known = numbers[~np.isnan(numbers)]
         if not len(known):
             return numbers
-        if not self._meaning and stated in SECONDS_IN and np.median(known) < 1e8:
-            self._meaning = stated
-        meaning = self._meaning = self._meaning or _meaning_of(known)
+        is_settled = self._options.time_format in NUMBER_MEANINGS
+        if stated not in SECONDS_IN or is_settled or np.median(known) >= _FIRST_UNIX_TIME:
+            stated = None
+        meaning = stated or self._meaning or _meaning_of(known)
+        self._meaning = self._meaning or meaning
         if meaning is None:
             problem = (
                 f"could be a time in several units; say --time-format {', '.join(NUMBER_MEANINGS)}"
@@ -159,7 +162,7 @@ def _offset_in(moment: str) -> float:
 def _meaning_of(numbers: Floats) -> str | None:
     """What bare numbers stand for, where only one reading is likely."""
     typical = np.median(numbers)
-    if typical >= 1e8:
+    if typical >= _FIRST_UNIX_TIME:
         return "unix"
     on_whole_seconds = np.allclose(numbers * DAY, np.round(numbers * DAY), rtol=0, atol=0.01)
     has_long_fractions = not np.allclose(numbers, numbers.round(3), rtol=0, atol=1e-9)

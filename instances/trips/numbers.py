@@ -40,7 +40,8 @@ def read_numbers(table: Table, role: str, decimal: str | None, *, small: bool = 
 
 
 def _bare(cells: Cells) -> Cells:
-    cells = normalised(cells)
+    # Accountants write a negative number in brackets, or with the sign behind it.
+    cells = replace(normalised(cells), r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
     # A space groups digits only in threes; "1 2" is no number.
     return where(
         matches(cells, r".*\d +(\d{1,2}|\d{4,})(\D.*)?"), cells, replace(cells, _DECORATION, "")

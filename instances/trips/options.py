@@ -1,7 +1,7 @@
 """What a user may choose about an import."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -56,7 +56,7 @@ class Options:
     def __post_init__(self) -> None:
         amounts = ("max_wait", "max_ride", "max_delay", "service")
         prices = ("fare", "distance_cost", "waiting_cost")
-        optional = {
+        optional: dict[str, Callable[[Any], object]] = {
             **dict.fromkeys(("name", "sheet"), valid.identifier),
             **dict.fromkeys(("since", "until"), str),
             **dict.fromkeys(("sample", "vehicles", "capacity"), valid.count),

@@ -23,11 +23,11 @@ class Places(NamedTuple):
     unit: str
 
     def faults(self) -> dict[str, Mask]:
-        faults = {"with a missing coordinate": np.isnan(self.points)}
+        faults = {"with a missing or unreadable coordinate": np.isnan(self.points)}
         if self.unit == "degrees":
             faults["with a zero coordinate"] = self.points == 0
             faults["with a coordinate out of range"] = abs(self.points) > (180, 90)
-        return {reason: faulty.any(axis=(1, 2)) for reason, faulty in faults.items()}
+        return {reason: np.asarray(faulty.any(axis=(1, 2))) for reason, faulty in faults.items()}
 
     def travel(self, speed: float, detour: float) -> Travel:
         return Travel("haversine" if self.unit == "degrees" else "euclidean", speed, detour)
@@ -59,7 +59,7 @@ def read_places(table: Table, options: Options, *prefixes: str, unit: str | None
 
 def _plausible_unit(points: Floats) -> str:
     """Bare x and y are taken as kilometres, unless they look like something else."""
-    points = points[np.isfinite(points).all(axis=1) & points.all(axis=1)]
+    points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
     if not len(points):
         return "km"
     low, high = np.percentile(points, (5, 95), axis=0)

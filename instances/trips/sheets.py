@@ -38,12 +38,12 @@ def open_text(path: Path, matcher: Matcher, stated_encoding: str | None) -> Iter
     encoding = Encoding(stated_encoding) if stated_encoding else _encoding_of(path)
     try:
         with path.open(encoding=encoding.name, newline="") as file:
-            lines = map(_checked_line, iter(lambda: file.readline(_LONGEST_LINE), ""))
-            head = list(islice(lines, _ROWS_ABOVE_HEADER))
+            lines = iter(lambda: file.readline(_LONGEST_LINE), "")
+            head = list(map(_checked_line, islice(lines, _ROWS_ABOVE_HEADER)))
             found = {mark: _find_header(_records(head, mark), matcher) for mark in _DELIMITERS}
             delimiter = max(found, key=lambda mark: found[mark].rank)
             header = found[delimiter]
-            rows = _numbered_records(chain(head, lines), delimiter, header)
+            rows = _numbered_records(chain(head, file), delimiter, header)
             guessed = " (a guess; --encoding sets it)" if encoding.is_guess else ""
             description = f"{_DELIMITERS[delimiter]} between cells, {encoding.name}{guessed}"
             yield Sheet(header.names, rows, description, delimiter)

@@ -9,7 +9,7 @@ import numpy as np
 from .. import limits
 from ..errors import InputError
 from ..travel import Floats
-from .cells import Mask, is_blank
+from .cells import Mask, is_blank, read_ids
 from .date_text import DAY
 from .moments import TimeReader, is_dated, on_day_of
 from .numbers import read_numbers
@@ -119,7 +119,7 @@ def _unique_ids(table: Table) -> list[str]:
     if "id" not in table:
         table.settings["ids"] = "each trip's place among the rows of data"
         return list(map(str, ordinals))
-    given = table.cells["id"].to_pylist()
+    given = read_ids(table.cells["id"])
     uses = Counter(given)
     ids = [
         id_ if id_ and uses[id_] == 1 else f"{id_}#{ordinal}"

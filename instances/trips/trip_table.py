@@ -46,7 +46,7 @@ def from_trip_table(table: Table, name: str, options: Options) -> Instance:
         units=Units(distance="km", time="min", money=options.currency, clock=show_moment(origin)),
         economics=choose_prices(table, options, TRIP_DEFAULTS, per_hour=60),
         travel=travel,
-        locations=[*locations, *trips.places.points.reshape(-1, 2).tolist()],
+        locations=[*locations, *((x, y) for x, y in trips.places.points.reshape(-1, 2).tolist())],
         vehicles=vehicles,
         requests=_requests(trips, travel, origin, len(locations), options),
     )

@@ -51,7 +51,8 @@ def _window_end(end: str, stop: str) -> set[str]:
 
 
 def _place(prefix: str, side: str) -> Vocabulary:
-    return {f"{prefix}_{axis}": [_joined(side, names)] for axis, names in _AXES.items()}
+    # "lat" and the "e" of "end" happen to spell another word.
+    return {f"{prefix}_{axis}": [_joined(side, names) - {"late"}] for axis, names in _AXES.items()}
 
 
 TRIP: Vocabulary = {

@@ -24,10 +24,11 @@ def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) 
             )
         else:
             rows += _timed_rows(instance, vehicles[route.vehicle], route)
+    header: list[object] = [*columns, *coordinates]
     text = io.StringIO()
     csv.writer(text).writerows(
         [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row]
-        for row in [columns + coordinates, *rows]
+        for row in [header, *rows]
     )
     # Excel needs the mark to read UTF-8, and without it other programs read ASCII more easily.
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
