@@ -1,8 +1,11 @@
 """Putting the model together: the paper's equations first, then the optional cuts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TypeVar
+
+import numpy as np
 
 from ...instances import Instance
 from ..network import Network
@@ -11,7 +14,9 @@ from . import equations
 from .cuts import cut_families
 from .graph import Car, Mask, build_graph, plain_arcs
 from .tightening import Tightening
-from .variables import Model
+from .variables import Model, weighted
+
+T = TypeVar("T")
 
 # HiGHS passes over an improvement smaller than this.
 _OBJECTIVE_TOLERANCE = 1e-6
@@ -24,9 +29,11 @@ class OutOfTimeError(Exception):
 def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] = bool) -> Model:
     """The model minimises minus the profit, in units of `money_unit`."""
 
-    def check_clock() -> None:
-        if is_over():
-            raise OutOfTimeError
+    def in_time(items: Iterable[T]) -> Iterator[T]:
+        for item in items:
+            if is_over():
+                raise OutOfTimeError
+            yield item
 
     graph = build_graph(Network(instance))
     arcs_of: Callable[[Car], Mask] = partial(plain_arcs, graph)
@@ -38,12 +45,12 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
 
     model = Model(graph)
     for h, car in enumerate(graph.cars):
-        check_clock()
-        model.add_arcs(h, arcs_of(car))
-    model.problem.setObjective(equations.eq1_profit(model) * (-1 / money_unit(instance)))
+        model.add_arcs(h, in_time(graph.nodes_of(car)[np.argwhere(arcs_of(car))].tolist()))
+    unit = money_unit(instance)
+    loss = weighted((-price / unit, each) for price, each in in_time(equations.eq1_profit(model)))
+    model.problem.setObjective(loss)
     for family in families:
-        for name, row in family(model):
-            check_clock()
+        for name, row in in_time(family(model)):
             model.problem.addConstraint(row, f"{family.__name__}_{name}")
     return model
 

@@ -20,7 +20,7 @@ def cut_families(tightening: Tightening) -> list[Callable[[Model], Rows]]:
             for number, clique in enumerate(_cliques(riders, tightening.conflicts(car)), start=1):
                 yield f"{h + 1}_{number}", lpSum(m.y[h, i] for i in clique) + unused <= 1
 
-    return [cut_assignment, cut_conflict, cut_symmetry, cut_two_cycle, cut_arrival]
+    return [cut_assignment, cut_conflict, cut_symmetry, cut_two_cycle, cut_arrival, cut_waiting]
 
 
 def cut_assignment(m: Model) -> Rows:
@@ -61,6 +61,19 @@ def cut_arrival(m: Model) -> Rows:
         yield f"{i + 1}_earliest", m.B[i] - weighted(terms) >= float(earliest[i])
     for i, terms in advances.items():
         yield f"{i + 1}_latest", m.B[i] + weighted(terms) <= float(latest[i])
+
+
+def cut_waiting(m: Model) -> Rows:
+    """A vehicle that drives from i to j waits at least from the close of i to the opening of j."""
+    graph = m.graph
+    for h in m.vehicles:
+        waits = [
+            (wait, m.x[h, i, j])
+            for i, j in m.driven(h)
+            if (wait := graph.earliest[j] - graph.latest[i] - graph.step[i, j]) > SLACK
+        ]
+        if waits:
+            yield f"{h + 1}", m.w[h] >= weighted(waits)
 
 
 def _cliques(riders: list[int], conflicts: Mask) -> Iterator[tuple[int, ...]]:

@@ -5,26 +5,27 @@ big-M switches it off instead, each M the smallest that the windows or the seats
 they need none, there is no row.
 """
 
+from collections.abc import Iterator
+
 from pulp import lpSum
 
 from .graph import SLACK
-from .variables import Constraint, Expression, Model, Rows, weighted
+from .variables import Constraint, Expression, Model, Rows, Variable, weighted
 
 # Under HiGHS's tolerance on x, a step shorter than this share of all time may pass for none.
 _INSTANT = 1e-4
 
 
-def eq1_profit(m: Model) -> Expression:
-    """Fares, less driving, waiting and the fixed costs of the vehicles that set out."""
+def eq1_profit(m: Model) -> Iterator[tuple[float, Variable]]:
+    """Its terms: fares, less driving, waiting and the fixed costs of the vehicles that set out."""
     graph, instance = m.graph, m.graph.network.instance
     c, delta = instance.economics.distance_cost, instance.economics.waiting_cost
-    fares = weighted(zip(instance.revenues, m.s, strict=True))
-    driving = weighted(
-        (c * graph.distance[i, j] + (car.fixed_cost if i == car.start else 0), m.x[h, i, j])
-        for h, car in enumerate(graph.cars)
-        for i, j in m.driven(h)
-    )
-    return fares - driving - weighted((delta * graph.time_unit, w) for w in m.w)
+    yield from zip(instance.revenues, m.s, strict=True)
+    for h, car in enumerate(graph.cars):
+        for i, j in m.driven(h):
+            fixed_cost = car.fixed_cost if i == car.start else 0
+            yield -c * graph.distance[i, j] - fixed_cost, m.x[h, i, j]
+        yield -delta * graph.time_unit, m.w[h]
 
 
 def eq2_served(m: Model) -> Rows:

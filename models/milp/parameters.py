@@ -13,12 +13,12 @@ class Parameters:
     ----------
     tighten
         Narrow the windows, remove arcs and add cuts. The optimum is the same either way.
-    memory
+    memory_gb
         The most gigabytes that the model and its search may take.
     """
 
     tighten: bool = True
-    memory: float = 4.0
+    memory_gb: float = 4.0
 
     def __post_init__(self) -> None:
-        valid.check_fields(self, tighten=valid.flag, memory=valid.positive)
+        valid.check_fields(self, tighten=valid.flag, memory_gb=valid.positive)

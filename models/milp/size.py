@@ -25,9 +25,9 @@ def check_size(instance: Instance, parameters: Parameters) -> None:
     kinds = {replace(vehicle, id="any") for vehicle in instance.vehicles}
     nodes = 2 * (len(instance.requests) + len(kinds))
     needed = _BYTES_PER_ARC * arcs + _BYTES_PER_PAIR_OF_NODES * nodes**2
-    allowed, free = parameters.memory * GIGABYTE, free_memory()
+    allowed, free = parameters.memory_gb * GIGABYTE, free_memory()
     if needed > min(allowed, free):
-        limit = "the parameter `memory` allows" if allowed <= free else "this process can have"
+        limit = "the parameter memory_gb allows" if allowed <= free else "this process can have"
         raise InputError(
             f"{instance.name} is too large for milp: a model of about {arcs:,} arcs needs "
             f"{needed / GIGABYTE:,.1f} GB, and {limit} {min(allowed, free) / GIGABYTE:.2g} GB; "

@@ -61,7 +61,7 @@ def solve_milp(
     with Run(instance, "milp", time_limit, on_progress) as run:
         check_size(instance, settings)
         run.start_from(start)
-        ceiling = _memory_in_use() + min(settings.memory * GIGABYTE, 0.8 * free_memory())
+        ceiling = _memory_in_use() + min(settings.memory_gb * GIGABYTE, 0.8 * free_memory())
         try:
             # Handing a model to HiGHS cannot be interrupted, and takes about as long as building.
             model = build_model(instance, settings.tighten, lambda: run.remaining < run.elapsed)

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
 from pulp import LpProblem, lpSum
 
-from .graph import Graph, Mask
+from .graph import Graph
 
 # PuLP has no type annotations.
 Variable = Expression = Constraint = Any
@@ -60,9 +59,8 @@ class Model:
     def continuous(self, name: str) -> Variable:
         return self.problem.add_variable(name, 0)
 
-    def add_arcs(self, h: int, allowed: Mask) -> None:
-        nodes = self.graph.nodes_of(self.graph.cars[h])
-        for i, j in nodes[np.argwhere(allowed)].tolist():
+    def add_arcs(self, h: int, arcs: Iterable[tuple[int, int]]) -> None:
+        for i, j in arcs:
             x = self.x[h, i, j] = self.binary(f"x_{h + 1}_{self.label(i)}_{self.label(j)}")
             self.arcs_of[h].append((i, j))
             self.leaving[h, i].append(x)

@@ -1,0 +1,83 @@
+"""Every family of constraints is needed: without it, the model's optimum is too high.
+
+(6) and (14) follow from (2) and (13), and (3) and (4) each follow from the other and (5).
+"""
+
+from dataclasses import replace
+
+import highspy
+import pytest
+
+from ridebench.instances import read
+from ridebench.models import write_lp
+from ridebench.models.highs.engine import new_highs, run_highs
+from tests.support.brute_force import best_profit
+from tests.support.data import read_case
+from tests.support.lines import car, on_a_line, ride
+
+A, B = ride("A", 1, 5), ride("B", 2, 4)
+# The second rider is cheap to serve only if the drop-off may come first.
+BACKWARDS = [ride("A", 1, 9), ride("B", 8, 2)]
+SQUEEZED = [ride("A", 0, 3, alight=(0, 4)), ride("B", 2, 1, alight=(0, 4))]
+
+NEEDS = {
+    ("eq2_",): on_a_line([car()], [A]),
+    ("eq2_served_1_required",): on_a_line([car()], [ride("A", 1, 5, revenue=0, required=True)]),
+    ("eq3_", "eq4_"): on_a_line([car(start=2)], [ride("A", 1, 0), ride("B", 3, 4)]),
+    ("eq5_",): on_a_line([car()], [ride("A", 9, 12), ride("B", 1, 30, revenue=0)]),
+    ("eq7_",): on_a_line([car()], [ride("A", 1, 30), ride("B", 20, 2, revenue=0)]),
+    ("eq8_time",): on_a_line([car()], SQUEEZED),
+    ("eq8_waiting",): on_a_line([car()], [ride("A", 1, 5, (0, 1), (20, 30))], waiting_cost=1),
+    ("eq9_",): on_a_line([car(capacity=1)], [A, B]),
+    ("eq10_",): on_a_line([car(max_duration=4)], [A, B]),
+    ("eq11_",): on_a_line([car()], [ride("A", 3, 6, alight=(0, 5))]),
+    ("eq12_",): on_a_line([car(capacity=1)], [replace(A, seats=2)]),
+    ("precedence",): on_a_line([car()], BACKWARDS),
+    ("ride_time",): read_case("ride-limit"),
+    ("order",): read_case("detached-cycle"),
+}
+
+
+@pytest.fixture
+def load(tmp_path):
+    """The model as another solver would get it: through its LP file."""
+
+    def load(instance, tighten=False):
+        write_lp(instance, tmp_path / "model.lp", tighten=tighten)
+        highs = new_highs()
+        highs.readModel(str(tmp_path / "model.lp"))
+        return highs
+
+    return load
+
+
+def optimum(highs):
+    run_highs(highs, 60)
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return -highs.getInfo().objective_function_value
+
+
+@pytest.mark.parametrize("families", NEEDS, ids="+".join)
+def test_the_optimum_rises_without_a_family(load, families):
+    instance = NEEDS[families]
+    highs = load(instance)
+    assert optimum(highs) == pytest.approx(best_profit(instance), abs=1e-4)
+    rows = [row for row, name in enumerate(highs.getLp().row_names_) if name.startswith(families)]
+    highs.deleteRows(len(rows), rows)
+    assert optimum(highs) > best_profit(instance) + 0.5
+
+
+def test_the_optimum_rises_without_integrality(load):
+    instance = on_a_line([car()], BACKWARDS)
+    highs = load(instance)
+    highs.setOptionValue("solve_relaxation", True)
+    assert optimum(highs) > best_profit(instance) + 0.5
+
+
+def test_tightening_shrinks_the_model_and_its_relaxation(load):
+    bare, tight = (load(read("paper"), tighten) for tighten in (False, True))
+    assert not any(name.startswith("cut_") for name in bare.getLp().row_names_)
+    assert tight.getNumCol() < bare.getNumCol()
+    for highs in (bare, tight):
+        highs.setOptionValue("solve_relaxation", True)
+    assert 571.9572 <= optimum(tight) < optimum(bare)

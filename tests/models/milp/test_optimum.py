@@ -1,0 +1,120 @@
+"""`milp` against known values and against brute force."""
+
+from dataclasses import replace
+
+import pytest
+
+from ridebench.instances import Economics, Travel
+from ridebench.models import solve_milp
+from tests.support.brute_force import best_plan, best_profit
+from tests.support.data import expected_optima, read_case
+from tests.support.lines import car, on_a_line, ride
+from tests.support.tiny import UNIX_CLOCK, tiny_instance
+
+CASES = [case for case in expected_optima() if not case.startswith("paper-")]
+
+
+def assert_proves(result, optimum, within=1e-5):
+    assert result.status == ("infeasible" if optimum is None else "optimal"), result.instance.name
+    assert result.profit == pytest.approx(optimum, abs=within), result.instance.name
+    bounds = [point.bound for point in result.trace if point.bound is not None]
+    assert optimum is None or min(bounds) >= optimum - within
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_cases(case):
+    assert_proves(solve_milp(read_case(case)), expected_optima()[case], within=1e-4)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case != "paper"])
+def test_cases_without_tightening(case):
+    assert_proves(solve_milp(read_case(case), tighten=False), expected_optima()[case])
+
+
+# On 502, HiGHS's presolve lost the optimum when the windows carried a slack of 5e-7.
+@pytest.mark.parametrize("seed", [*range(100, 350), 502])
+def test_tiny_instances(seed):
+    instance = tiny_instance(seed)
+    assert_proves(solve_milp(instance), best_profit(instance))
+
+
+@pytest.mark.parametrize("seed", range(104, 126))
+def test_tiny_instances_without_tightening(seed):
+    instance = tiny_instance(seed)
+    assert_proves(solve_milp(instance, tighten=False), best_profit(instance))
+
+
+@pytest.mark.parametrize("seed", range(140, 160))
+def test_tiny_instances_from_a_starting_plan(seed):
+    instance = tiny_instance(seed)
+    assert_proves(solve_milp(instance, start=best_plan(instance)), best_profit(instance))
+
+
+def in_other_units(instance, time, money):
+    """The same problem with every time and every price multiplied."""
+
+    def scaled(item, *fields, by):
+        values = {name: getattr(item, name) for name in fields}
+        return replace(item, **{k: None if v is None else v * by for k, v in values.items()})
+
+    def timed(item, *fields):
+        window = [None if end is None else end * time for end in item.window]
+        return replace(scaled(item, *fields, by=time), window=window)
+
+    travel, prices = instance.travel, instance.economics
+    return replace(
+        instance,
+        economics=Economics(
+            prices.fare * money, prices.distance_cost * money, prices.waiting_cost * money / time
+        ),
+        travel=Travel.euclidean(travel.speed / time)
+        if travel.speed
+        else Travel.matrix(travel.distance, travel.time * time),
+        vehicles=[
+            scaled(timed(v, "max_duration"), "fixed_cost", by=money) for v in instance.vehicles
+        ],
+        requests=[
+            replace(
+                scaled(scaled(request, "revenue", by=money), "max_ride_time", by=time),
+                pickup=timed(request.pickup, "service"),
+                dropoff=timed(request.dropoff, "service"),
+            )
+            for request in instance.requests
+        ],
+    )
+
+
+@pytest.mark.parametrize(("time", "money"), [(2**16, 1), (2**-6, 2**-24), (1, 2**16)])
+def test_units_make_no_difference(time, money):
+    for instance in map(tiny_instance, range(160, 175)):
+        if instance.requests[0].pickup.earliest < UNIX_CLOCK:
+            optimum = best_profit(instance)
+            result = solve_milp(in_other_units(instance, time, money))
+            assert_proves(result, optimum and optimum * money, within=1e-5 * money)
+
+
+@pytest.mark.parametrize("deadline", [UNIX_CLOCK + 60, None])
+def test_a_window_that_is_open_beside_unix_times(deadline):
+    riders = [ride("A", 1, 5), ride("B", 9, 12, board=(UNIX_CLOCK, deadline))]
+    assert_proves(solve_milp(on_a_line([car()], riders, waiting_cost=1)), 188)
+
+
+def test_times_too_far_apart_give_no_bound():
+    riders = [ride("A", 1, 5, board=(0, 9)), ride("B", 9, 12, board=(UNIX_CLOCK, None))]
+    result = solve_milp(on_a_line([car()], riders))
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "orders of magnitude" in result.message
+
+
+def test_a_plan_that_is_late_within_the_tolerance_of_highs_is_cut_off():
+    """Times span 1e8, so the model counts in units of 1e4, and 0.001 late passes for on time."""
+    riders = [
+        ride("A", 1, 5, alight=(0, 5e6 - 0.001)),
+        ride("B", 2, 4, board=(9e7, None)),
+    ]
+    instance = replace(on_a_line([car()], riders), travel=Travel.euclidean(1e-6))
+    assert_proves(solve_milp(instance, tighten=False), 96)
+
+
+def test_no_requests():
+    assert_proves(solve_milp(on_a_line([car()], [])), 0)
