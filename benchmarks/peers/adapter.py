@@ -11,7 +11,6 @@ from ...models.network import KindRoute
 from ...models.run import ProgressCallback, Run
 from .integers import IntegerProblem
 
-
 DEFAULT_SECONDS = 10.0
 # The share of a peer's time that our checker may take to trace its progress.
 _TRACING_SHARE = 0.02

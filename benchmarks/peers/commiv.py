@@ -41,7 +41,8 @@ def solve(
 
 def _cost_per_tick(problem: IntegerProblem) -> float | None:
     """commiv has one matrix for both cost and time. None if no factor turns one into the other."""
-    rate = problem.driving_cost.max() / (problem.exact_time.max() or 1.0)
+    longest = problem.exact_time.max()
+    rate = problem.driving_cost.max() / longest if longest else 1.0
     is_proportional = np.allclose(rate * problem.exact_time, problem.driving_cost, atol=0)
     return rate / problem.ticks_per_unit if rate and is_proportional else None
 
@@ -73,7 +74,8 @@ def _search(attempt: Attempt) -> list[KindRoute] | None:
             wall_ms=max(1, int(1000 * attempt.run.remaining)),
             **fleet,
         )
-    except commiv.InfeasibleError:
+    except commiv.CommivError:
+        # With a limited fleet, finding no plan comes back as an internal error.
         return None
     routes: list[KindRoute] = [(0, [node - 1 for node in route]) for route in found.routes if route]
     return routes if len(routes) <= kind.vehicles else None

@@ -14,7 +14,7 @@ from . import equations
 from .cuts import cut_families
 from .graph import Car, Mask, build_graph, plain_arcs
 from .tightening import Tightening
-from .variables import Model, weighted
+from .variables import Model, Rows, weighted
 
 T = TypeVar("T")
 
@@ -37,7 +37,7 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
 
     graph = build_graph(Network(instance))
     arcs_of: Callable[[Car], Mask] = partial(plain_arcs, graph)
-    families = list(equations.CONSTRAINTS)
+    families: list[Callable[[Model], Rows]] = list(equations.CONSTRAINTS)
     if tighten:
         tightening = Tightening(graph)
         graph, arcs_of = tightening.graph, tightening.arcs

@@ -47,10 +47,8 @@ def free_memory() -> float:
 
 def _estimate_arcs(instance: Instance, tighten: bool) -> int:
     """Count the arcs among a sample of riders and vehicles, and scale the count up."""
-    requests, vehicles = (
-        members[:: math.ceil(len(members) / _SAMPLE) or 1]
-        for members in (instance.requests, instance.vehicles)
-    )
+    requests = instance.requests[:: math.ceil(len(instance.requests) / _SAMPLE) or 1]
+    vehicles = instance.vehicles[:: math.ceil(len(instance.vehicles) / _SAMPLE)]
     graph = build_graph(Network(replace(instance, requests=requests, vehicles=vehicles)))
     arcs_of = Tightening(graph).arcs if tighten else partial(plain_arcs, graph)
     per_vehicle = sum(arcs_of(car).sum() for car in graph.cars) / len(graph.cars)

@@ -9,7 +9,9 @@ from pulp import LpProblem, lpSum
 from .graph import Graph
 
 # PuLP has no type annotations.
-Variable = Expression = Constraint = Any
+Variable = Any
+Expression = Any
+Constraint = Any
 Rows = Iterator[tuple[str, Constraint]]
 Arc = tuple[int, int, int]
 
