@@ -1,6 +1,6 @@
 """Wilcoxon signed-rank tests between every two solvers, with Holm's correction."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from itertools import combinations
 
 import numpy as np
@@ -22,7 +22,7 @@ def pairs_instances(runs: pd.DataFrame) -> bool:
     return runs.loc[runs["gap"].notna(), "instance"].nunique() >= LEAST_INSTANCES
 
 
-def paired_tests(runs: pd.DataFrame, order: Sequence[str], seeded: Collection[str]) -> pd.DataFrame:
+def paired_tests(runs: pd.DataFrame, order: list[str], seeded: Collection[str]) -> pd.DataFrame:
     """A row per two solvers, the better ranked first. `difference` is the lead in mean gap."""
     by_instance = pairs_instances(runs)
     runs = runs[runs["gap"].notna()]

@@ -25,7 +25,8 @@ def answer(findings: Findings) -> Answer:
     gaps = summary["gap"].round(GAP_DIGITS)
     leaders = list(summary.index[gaps == gaps.iloc[0]])
     best, behind = leaders[0], list(summary.index[len(leaders) :])
-    size = say.counted(findings.compared["instance"].nunique(), "instance")
+    gapped = findings.compared.dropna(subset="gap")
+    size = say.counted(gapped["instance"].nunique(), "instance")
     sentences = [
         f"{'Its' if len(leaders) == 1 else 'Their'} mean gap on {size} is "
         f"{say.percent(gaps.iloc[0])}, measured against {say.references(findings.compared)}."

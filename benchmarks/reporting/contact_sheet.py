@@ -58,7 +58,7 @@ def contact_sheet(thumbnails: Sequence[Thumbnail]) -> Figure:
         centre = np.add((column, top - _CELL_HEIGHT), _MAP_CENTRE)
         stops.append(centre + _MAP_SIZE * each.stops)
         paths += [centre + _MAP_SIZE * path for path in each.paths]
-        colours += map(route_colour, range(len(each.paths)))
+        colours += [route_colour(route) for route in range(len(each.paths))]
         for drop, text, size in ((0.1, each.name, 8.5), (0.18, each.caption, 7)):
             axes.text(
                 column + 0.5, top - drop, label(text, int(250 / size)), ha="center", size=size

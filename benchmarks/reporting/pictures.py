@@ -19,7 +19,7 @@ from .axes import Styles
 from .charts import Chart, instance_figure
 from .contact_sheet import PER_SHEET, contact_sheet, thumbnail
 
-# An instance's own figure takes about a second, and its share of a contact sheet a fiftieth.
+# An instance's own figure takes about a second, and its share of a contact sheet a twentieth.
 _MOST_OWN_FIGURES = 10
 _DOTS_PER_INCH = 130
 

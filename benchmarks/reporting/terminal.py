@@ -13,15 +13,11 @@ from .answer import answer
 from .table import Table
 
 _MOST_INSTANCE_ROWS = 30
-_INSTANCE_COLUMNS = (
-    "instance",
-    "reference",
-    "reference_kind",
-    "solver",
-    "profit",
-    "gap",
-    "seconds",
-)
+# Left to the report, so that each table fits 80 columns.
+_HIDDEN = {
+    "instances": ("requests", "reference", "valid", "vehicles", "distance", "distance_gap"),
+    "summary": ("valid_gap", "at_reference", "served"),
+}
 _PIPE_WIDTH = 160
 
 
@@ -31,10 +27,9 @@ def print_findings(findings: Findings, console: Console | None = None) -> None:
         if not console.is_terminal:
             console.width = max(console.width, _PIPE_WIDTH)
     by_instance = tables.instances(findings)
-    columns = [column for column in by_instance.columns if column.key in _INSTANCE_COLUMNS]
     shown = [tables.summary(findings), tables.classical(findings), tables.failures(findings)]
     if len(by_instance.data) <= _MOST_INSTANCE_ROWS:
-        shown.insert(0, replace(by_instance, columns=columns))
+        shown.insert(0, by_instance)
     plain: dict = {"markup": False, "emoji": False, "highlight": False}
     for table in shown:
         if not table.data.empty:
@@ -46,11 +41,14 @@ def print_findings(findings: Findings, console: Console | None = None) -> None:
 
 
 def _rich(table: Table) -> RichTable:
+    hidden = _HIDDEN.get(table.name, ())
+    table = replace(table, columns=[each for each in table.columns if each.key not in hidden])
     drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column in table.columns:
-        drawn.add_column(
-            column.heading, justify="right" if column.show else "left", overflow="fold"
-        )
+        if column.show:
+            drawn.add_column(column.heading, justify="right", no_wrap=True)
+        else:
+            drawn.add_column(column.heading, overflow="fold")
     for row in table.cells:
         drawn.add_row(*row)
     return drawn

@@ -18,7 +18,8 @@ FINDINGS = pytest.StashKey()
 @pytest.fixture(scope="session")
 def findings(request):
     """The results for the instances and solvers of the selected tests."""
-    selected = [item.callspec.params for item in request.session.items]
+    tests = [item for item in request.session.items if "findings" in item.fixturenames]
+    selected = [test.callspec.params for test in tests]
     campaign = plan_campaign(
         [params["instance"] for params in selected],
         solvers=[params["solver"] for params in selected],
