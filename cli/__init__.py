@@ -1,5 +1,6 @@
 """The `ridebench` command: a thin module per subcommand."""
 
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -48,6 +49,9 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 no valid plan or a failed check, 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe or console in a code page cannot spell every id.
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", message, "yellow")
         try:

@@ -15,9 +15,12 @@ _LABEL_WIDTH = 12
 
 def say(label: str, text: str, style: str = "") -> None:
     """One line of a report: a label in the margin, and its text."""
-    out.print(
-        Text.assemble((label.ljust(_LABEL_WIDTH - 1) + " ", "bold"), (printable(text), style))
-    )
+    margin, text = label.ljust(_LABEL_WIDTH - 1) + " ", printable(text)
+    if out.is_terminal:
+        out.print(Text.assemble((margin, "bold"), (text, style)))
+    else:
+        # Many times faster, which counts for a plan with thousands of violations.
+        print(margin + text, flush=True)
 
 
 def complain(label: str, text: object, style: str = "bold red") -> None:

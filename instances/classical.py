@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -135,6 +135,8 @@ def _sartori(lines: list[_Line], name: str) -> Instance:
 
 
 def _matrix_row(line: _Line) -> Floats:
+    with suppress(ValueError):
+        return np.array(line.words, dtype=float)
     with _reading(line):
         return np.array([_number(word) for word in line.words])
 

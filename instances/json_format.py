@@ -16,6 +16,8 @@ from .travel import Travel
 
 FORMAT = 1
 
+_MatrixForm = Callable[[Any], object]
+
 # Python has defaults for the prices, but a file that forgets one is more likely wrong than lazy.
 _ALWAYS_STATED = ("economics", "travel", "fare", "distance_cost", "waiting_cost")
 
@@ -65,22 +67,22 @@ def _must_be_stated(field: Any) -> bool:
     return not has_default or field.name in _ALWAYS_STATED
 
 
-def to_document(instance: Instance) -> dict[str, Any]:
+def to_document(instance: Instance, matrix: _MatrixForm = np.ndarray.tolist) -> dict[str, Any]:
     """The instance as JSON data, without the fields that are at their defaults."""
-    return {"format": FORMAT, "name": instance.name, **_plain(instance)}
+    return {"format": FORMAT, "name": instance.name, **_plain(instance, matrix)}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, matrix: _MatrixForm) -> Any:
     if is_dataclass(value):
         return {
-            field.name: _plain(part)
+            field.name: _plain(part, matrix)
             for field in fields(value)
             if field.init
             for part in [getattr(value, field.name)]
             if _must_be_stated(field) or isinstance(part, np.ndarray) or part != field.default
         }
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return matrix(value)
     if isinstance(value, tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, matrix) for item in value]
     return value

@@ -17,6 +17,7 @@ from .style import label, literal, mark_stops, route_colour, with_unit
 _MOST_LABELLED_REQUESTS = 20
 _MOST_NAMED_ROUTES = 6
 _MOST_STOPS_WITH_ARROWS = 120
+_STRAY_SPANS = 5
 _LANDMARKS = 200
 _START: dict[str, Any] = {"marker": "s", "color": "black"}
 _UNSERVED: dict[str, Any] = {"marker": "x", "color": "#999999"}
@@ -41,14 +42,11 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
         _mark_stops(axes, points, route, colour, size)
         if has_arrows:
             _mark_direction(axes, path, colour, shortest=0.05 * np.ptp(points, axis=0).max())
-    visited = {stop.request for route in routes for stop in route.stops}
-    left_out = [request for request in instance.requests if request.id not in visited]
-    skipped = [stop.location for each in left_out for stop in (each.pickup, each.dropoff)]
-    axes.plot(*points[skipped].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)
+    unserved = _mark_unserved(axes, instance, points, routes, size)
     if len(instance.requests) <= _MOST_LABELLED_REQUESTS:
         _name_stops(axes, instance, points)
     _set_frame(axes, instance, points)
-    _add_legend(axes, routes, has_unserved=bool(left_out))
+    _add_legend(axes, routes, unserved)
 
 
 def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size: float) -> None:
@@ -56,6 +54,22 @@ def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size
         places = [stop.location for stop in route.stops if (stop.action == PICKUP) == boards]
         x, y = points[places].T
         mark_stops(axes, x, y, boards, colour, size)
+
+
+def _mark_unserved(
+    axes: Axes, instance: Instance, points: Floats, routes: tuple[TimedRoute, ...], size: float
+) -> str:
+    """Returns their entry in the legend, which is empty if all are served."""
+    visited = {stop.request for route in routes for stop in route.stops}
+    left_out = [request for request in instance.requests if request.id not in visited]
+    places = points[[stop.location for each in left_out for stop in (each.pickup, each.dropoff)]]
+    # One stray GPS fix would shrink a whole city to a dot.
+    low, middle, high = np.percentile(points, (2, 50, 98), axis=0)
+    is_stray = abs(places - middle).max(axis=1) > _STRAY_SPANS * (high - low).max()
+    axes.plot(*places[~is_stray].T, linestyle="", markersize=size, zorder=1, **_UNSERVED)
+    if is_stray.any():
+        return f"unserved ({is_stray.sum()} off the map)"
+    return "unserved" if left_out else ""
 
 
 def _mark_direction(axes: Axes, path: Floats, colour: str, shortest: float) -> None:
@@ -91,14 +105,14 @@ def _set_frame(axes: Axes, instance: Instance, points: Floats) -> None:
     axes.locator_params(nbins=6)
 
 
-def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], has_unserved: bool) -> None:
+def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], unserved: str) -> None:
     keys: dict[str, dict] = {
         "start": _START,
         "pickup": {"marker": "^", "color": "black"},
         "drop-off": {"marker": "v", "color": "black", "markerfacecolor": "white"},
     }
-    if has_unserved:
-        keys["unserved"] = _UNSERVED
+    if unserved:
+        keys[unserved] = _UNSERVED
     handles = [Line2D([], [], linestyle="", label=name, **key) for name, key in keys.items()]
     if len(routes) <= _MOST_NAMED_ROUTES:
         handles += [

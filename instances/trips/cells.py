@@ -1,6 +1,9 @@
 """Columns of text. Every source becomes text, so that one set of rules reads them all."""
 
 import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,10 @@ _PLAIN_NUMBER = r"-?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 
 def as_cells(values: Any) -> Cells:
     """Trimmed text for an Arrow column of any type."""
+    if pa.types.is_floating(values.type):
+        # As a float, a long id would be spelled with an exponent.
+        with suppress(pa.ArrowInvalid):
+            values = values.cast(pa.int64())
     text = pc.fill_null(pc.cast(values, pa.large_string()), "")
     if isinstance(text, pa.ChunkedArray):
         text = text.combine_chunks()
@@ -26,6 +33,26 @@ def as_cells(values: Any) -> Cells:
         # A stored 1.234 must not be taken for 1234 with a thousands mark.
         text = replace(text, r"^(-?\d+\.\d{3})$", r"\10")
     return pc.utf8_trim_whitespace(text)
+
+
+def stored_cells(values: Sequence[object]) -> Cells:
+    """Cells for a column of a workbook or DataFrame, whose values may be of several types."""
+    types = set(map(type, values))
+    if types in ({str}, {float}):
+        return as_cells(pa.array(values))
+    return as_cells(pa.array(list(map(cell_text, values)), pa.large_string()))
+
+
+def cell_text(value: object) -> str:
+    """A stored value as the text that means the same."""
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A stored 1.234 must not be taken for 1234 with a thousands mark.
+        return f"{text}0" if text[-4:-3] == "." else text
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value)
 
 
 def matches(cells: Cells, pattern: str) -> Mask:

@@ -13,11 +13,13 @@ from .. import limits
 from .. import validation as valid
 from ..catalog import locate
 from ..errors import InputError
-from .cells import Cells, as_cells
+from .cells import Cells, as_cells, stored_cells
 from .headers import Matcher
 from .options import Options
-from .sheets import Sheet, cell_text, open_text, open_workbook
+from .sheets import Sheet
 from .table import Table
+from .text_tables import open_text
+from .workbooks import open_workbook
 
 _PARQUET = b"PAR1"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -61,11 +63,11 @@ def _from_sheet(sheet: Sheet, matcher: Matcher) -> Table:
     kind, positions = matcher.match(sheet.header)
     widths: dict[int, int] = {}
     numbers = array("q")
-    chunks = []
+    chunks: dict[str, list[Cells]] = {role: [] for role in positions}
     for batch in _batches(sheet, list(positions.values()), numbers, widths):
-        text = batch if sheet.delimiter else list(map(cell_text, batch))
-        chunks.append(pa.array(text, pa.large_string()))
-    cells = {role: _column(chunks, index, len(positions)) for index, role in enumerate(positions)}
+        for index, column in enumerate(chunks.values()):
+            column.append(stored_cells(batch[index :: len(positions)]))
+    cells = {role: pa.concat_arrays(chunks.pop(role)) for role in positions}
     table = Table(kind, sheet.header, positions, cells, np.array(numbers, np.int64))
     table.settings["file"], table.delimiter = sheet.description, sheet.delimiter
     if widths and sheet.delimiter:
@@ -84,7 +86,7 @@ def _batches(
     batch: list[Any] = []
     for number, row in sheet.rows:
         # One look settles it for nearly every row.
-        if len(row) != width or not str(row[0]).strip():
+        if len(row) != width or (isinstance(row[0], str) and not row[0].strip(_BLANKS)):
             filled = [at for at, cell in enumerate(row) if str(cell).strip(_BLANKS)]
             if not filled:
                 continue
@@ -97,11 +99,6 @@ def _batches(
             yield batch
             batch = []
     yield batch
-
-
-def _column(chunks: list[Any], index: int, stride: int) -> Cells:
-    parts = [chunk.take(np.arange(index, len(chunk), stride)) for chunk in chunks]
-    return as_cells(pa.chunked_array(parts))
 
 
 def _skip_ragged_rows(table: Table, widths: dict[int, int]) -> None:
@@ -143,20 +140,20 @@ def _from_frame(frame: Any, matcher: Matcher) -> Table:
         frame = frame.reset_index(allow_duplicates=True)
     header = [str(name) for name in frame.columns]
     kind, positions = matcher.match(header)
-    cells = {role: _series_cells(frame.iloc[:, at]) for role, at in positions.items()}
+    try:
+        cells = {role: _series_cells(frame.iloc[:, at]) for role, at in positions.items()}
+    except (pa.ArrowException, UnicodeError) as error:
+        raise InputError(f"a column holds neither text, numbers nor times ({error})") from None
     return Table(kind, header, positions, cells, np.arange(1, len(frame) + 1))
 
 
 def _series_cells(series: Any) -> Cells:
     if series.dtype == object:
-        texts = [cell_text(value) for value in series.where(series.notna(), "")]
-        return as_cells(pa.array(texts, pa.large_string()))
+        return stored_cells(series.where(series.notna(), "").tolist())
     return _typed_cells(pa.array(series, from_pandas=True))
 
 
 def _typed_cells(column: Any) -> Cells:
     if pa.types.is_duration(column.type):
-        column = pa.array(
-            [cell_text(span) if span is not None else "" for span in column.to_pylist()]
-        )
+        return stored_cells(["" if span is None else span for span in column.to_pylist()])
     return as_cells(column)

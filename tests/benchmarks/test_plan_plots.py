@@ -41,6 +41,15 @@ def test_without_locations_the_map_keeps_the_distances():
     assert np.hypot(*np.diff(axes.lines[0].get_xydata(), axis=0).T) == pytest.approx([5, 4])
 
 
+def test_a_stray_fix_is_counted_and_does_not_shrink_the_map():
+    stray = Request("stray", Stop(1), Stop(90))
+    locations = [*INSTANCE.locations * 30, (9000, 0)]
+    instance = replace(INSTANCE, locations=locations, requests=[*INSTANCE.requests, stray])
+    axes = drawn(draw_routes, instance)
+    assert axes.get_xlim()[1] < 20
+    assert "unserved (1 off the map)" in [text.get_text() for text in axes.get_legend().texts]
+
+
 def test_the_schedule_ticks_on_round_clock_times():
     axes = drawn(draw_schedule, replace(INSTANCE, units=Units(time="min", clock="08:01:00")))
     ticks = {label.get_text(): label.get_position()[0] for label in axes.get_xticklabels()}

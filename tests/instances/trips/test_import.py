@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from ridebench.instances import (
@@ -97,6 +98,12 @@ def test_every_unusable_row_is_counted_under_one_reason(load):
 def test_ids_stay_text_and_shared_ones_are_told_apart(load):
     text = TRIPS.replace("A,", "007,").replace("B,", "NA,").replace("C,", "NA,")
     assert [request.id for request in load(text).instance.requests] == ["007", "NA#2", "NA#3"]
+
+
+def test_stored_numbers_are_taken_as_they_are():
+    columns = {"id": 12345678901234.0, "ox": "0,5", "oy": 0, "dx": 3, "dy": 4, "fare": 1.234}
+    (request,) = import_trips(pd.DataFrame(columns | {"time": ["08:00"]})).instance.requests
+    assert (request.id, request.revenue) == ("12345678901234", 1.234)
 
 
 def test_a_period_includes_its_start_and_not_its_end(load):
