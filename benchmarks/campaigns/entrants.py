@@ -93,12 +93,13 @@ def _entrant(entry: Entry, settings: Settings) -> Entrant:
 def _without_repeats(entrants: Iterable[Entrant]) -> list[Entrant]:
     by_label: dict[str, Entrant] = {}
     for entrant in entrants:
+        setup = entrant.setup
         try:
-            json.dumps(entrant.setup, allow_nan=False)
+            json.dumps(setup, allow_nan=False)
         except (TypeError, ValueError):
             problem = f"the parameters of {entrant.label} must be finite numbers, flags or text"
             raise InputError(problem, "solvers") from None
-        if by_label.setdefault(entrant.label, entrant).setup != entrant.setup:
+        if by_label.setdefault(entrant.label, entrant).setup != setup:
             problem = f"two different solvers are called {entrant.label!r}; give each a label"
             raise InputError(problem, "solvers")
     return list(by_label.values())

@@ -33,10 +33,12 @@ def answer(findings: Findings) -> Answer:
     ]
     if len(leaders) > 1:
         sentences.append(_tie_break(summary.loc[leaders]))
-    is_sure = False
+    is_sure = summary["proved"][best] == 1 and not findings.contradictions
+    if is_sure and len(leaders) == 1:
+        sentences.append("It proves every result, so no solver can do better there.")
     if behind:
         test = findings.tests.set_index(["first", "second"]).loc[(best, behind[0])]
-        is_sure = test["p_holm"] < LEVEL and test["leans_first"]
+        is_sure = is_sure or (test["p_holm"] < LEVEL and test["leans_first"])
         sentences.append(
             f"Next comes {behind[0]} at {say.percent(gaps[behind[0]])}, "
             f"{say.points(test['difference'])} percentage points behind."

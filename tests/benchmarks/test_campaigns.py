@@ -1,11 +1,13 @@
 import json
 import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
+from ridebench.benchmarks.solvers import BUILT_IN
 from ridebench.instances import InputError, generate, write
 
 from .user_solvers import prove, serve, street
@@ -57,6 +59,13 @@ def test_a_run_is_the_same_only_if_the_same_would_be_run():
         keys(solver="milp", threads=2),
     ]
     assert len(keys().union(*changed)) == len(changed) + 1
+
+
+def test_a_missing_peer_is_named_before_anything_runs(monkeypatch):
+    monkeypatch.setitem(BUILT_IN, "pyvrp", replace(BUILT_IN["pyvrp"], library="not-installed"))
+    monkeypatch.setitem(sys.modules, "pyvrp", None)
+    with pytest.raises(InputError, match="pip install"):
+        plan_campaign("paper", solvers="pyvrp")
 
 
 def test_instances_that_share_a_name_are_told_apart_and_repeats_dropped():

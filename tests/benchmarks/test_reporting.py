@@ -143,6 +143,11 @@ def test_the_answer_claims_no_more_than_the_runs_show(tmp_path, a, b, headline, 
     assert phrase in " ".join(said.sentences + said.caveats)
 
 
+def test_a_proof_needs_no_significance_to_be_best(tmp_path):
+    outcomes = {"a": [[outcome(100, status="optimal", bound=100)]], "b": [[90]]}
+    assert answer(findings_for(tmp_path, street(), outcomes)).headline == "a is best"
+
+
 def test_a_test_that_favours_the_rival_is_not_taken_for_the_leaders(tmp_path):
     instances = [street(f"street-{fare}", fare) for fare in range(20)]
     outcomes = {"steady": [[99]] * 20, "flaky": [[None]] + [[100]] * 19}
