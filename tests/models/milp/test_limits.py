@@ -1,5 +1,6 @@
 """Time limits, Ctrl-C, starting plans, memory and bad arguments."""
 
+import itertools
 import subprocess
 import sys
 
@@ -58,6 +59,13 @@ def test_ctrl_c_keeps_the_best_plan(moment):
     with ctrl_c_when(lambda point: getattr(point, moment) is not None) as press:
         result = solve_milp(read("paper-fast"), on_progress=press, time_limit=60)
     assert (result.status, result.interrupted, result.message) == ("feasible", True, "interrupted")
+
+
+def test_a_search_that_fills_its_memory_returns_its_plan(monkeypatch):
+    readings = itertools.count(step=2**30)
+    monkeypatch.setattr("ridebench.models.milp.solver._memory_in_use", lambda: next(readings))
+    result = solve_milp(read("paper-fast"), time_limit=60, memory_gb=1)
+    assert (result.status, result.message) == ("feasible", "stopped at the memory limit")
 
 
 def test_a_model_too_large_is_refused(tmp_path):
