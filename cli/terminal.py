@@ -1,5 +1,7 @@
 """Printing. Users' ids and names pass through here as text, never as markup."""
 
+import os
+import sys
 from collections.abc import Sequence
 
 from rich.console import Console
@@ -18,9 +20,13 @@ def say(label: str, text: str, style: str = "") -> None:
     margin, text = label.ljust(_LABEL_WIDTH - 1) + " ", printable(text)
     if out.is_terminal:
         out.print(Text.assemble((margin, "bold"), (text, style)))
-    else:
-        # Many times faster, which counts for a plan with thousands of violations.
+        return
+    try:
+        # Many times faster than rich, which counts for a plan with thousands of violations.
         print(margin + text, flush=True)
+    except BrokenPipeError:
+        # A reader such as `head` has had enough, but there may be files left to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def complain(label: str, text: object, style: str = "bold red") -> None:

@@ -83,6 +83,13 @@ def test_a_name_is_neither_markup_nor_a_control_sequence(capsys, tmp_path):
     assert "[/red]:car:\\x1b[2J" in run(capsys, "check", tmp_path / "odd.json", TABLE_4).out
 
 
+def test_files_are_written_though_nobody_reads_the_output(tmp_path):
+    command = [*PROCESS, "check", "paper-untimed", TABLE_4, "--export", tmp_path / "stops.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert (process.returncode, (tmp_path / "stops.csv").exists()) == (0, True)
+
+
 def test_version(capsys):
     assert run(capsys, "--version").out.startswith("ridebench 0.")
 
