@@ -11,9 +11,12 @@ from .verdict import TimedRoute, TimedStop, Verdict, Violation
 
 if TYPE_CHECKING:
     from .exact import solve_exact
+    from .exports import export_plan
     from .milp import solve_milp, write_lp
 else:
-    __getattr__ = lazy_exports(__name__, solve_exact="exact", solve_milp="milp", write_lp="milp")
+    __getattr__ = lazy_exports(
+        __name__, export_plan="exports", solve_exact="exact", solve_milp="milp", write_lp="milp"
+    )
 
 __all__ = [
     "Result",
@@ -26,6 +29,7 @@ __all__ = [
     "Violation",
     "Visit",
     "check",
+    "export_plan",
     "read_solution",
     "solve_exact",
     "solve_milp",

@@ -1,0 +1,59 @@
+"""Removing vehicles: empty a route, and find its riders places on the others."""
+
+import numpy as np
+
+from .budget import Stage
+from .education import Educator
+from .individual import Individual
+
+_FIRST_TRY_PER_RIDER = 50
+# A fleet size is given up after this many tries in a row that each leave this many riders out.
+_HOPELESS_TRIES, _HOPELESS_RIDERS = 3, 3
+
+
+class FleetReducer:
+    """Tries that fail grow longer, and take turns between forceful and gentle penalties."""
+
+    def __init__(self, educator: Educator, rng: np.random.Generator) -> None:
+        self._educator, self._rng = educator, rng
+        self._failures = self._bad_failures = 0
+
+    @property
+    def has_hope(self) -> bool:
+        """Whether the best plan's fleet might still shrink."""
+        best = self._educator.best
+        can_shrink = self._educator.setting.vehicles_first and len(best.routes.used) > 1
+        return can_shrink and not best.missing and self._bad_failures < _HOPELESS_TRIES
+
+    def shrink_best(self, stage: Stage, until: float) -> Individual | None:
+        """Start tries during the stage; one may run on up to `until`. None if the fleet stays."""
+        educator, smaller = self._educator, None
+        plan = educator.best
+        while self.has_hope and not stage.is_over and educator.budget.spent < until:
+            length = _FIRST_TRY_PER_RIDER * educator.setting.n * 2**self._failures
+            attempt = self._drop_vehicle(
+                plan, Stage(educator.budget, length, until), self._failures % 2 == 1
+            )
+            if attempt.missing:
+                self._failures += 1
+                self._bad_failures = (
+                    self._bad_failures + 1 if attempt.missing >= _HOPELESS_RIDERS else 0
+                )
+            else:
+                # Keep to the kind of try that worked.
+                self._failures, self._bad_failures = max(self._failures - 2, self._failures % 2), 0
+                plan = smaller = attempt
+        return smaller
+
+    def catch_up(self, plan: Individual, stage: Stage) -> Individual:
+        """Shrink another plan's fleet towards that of the best."""
+        target = len(self._educator.best.routes.used)
+        while len(plan.routes.used) > max(target, 1) and not plan.missing and not stage.is_over:
+            attempt = self._drop_vehicle(plan, stage, gently=self._rng.random() < 0.5)
+            plan = plan if attempt.missing else attempt
+        return plan
+
+    def _drop_vehicle(self, plan: Individual, stage: Stage, gently: bool) -> Individual:
+        used = plan.routes.used
+        dropped = np.argmin(plan.routes.sizes[used] * (1 + self._rng.random(len(used))))
+        return self._educator.complete(plan.routes, np.delete(used, dropped), stage, gently)

@@ -1,0 +1,61 @@
+"""Giving the search a plan to start from, and filling it up."""
+
+import math
+
+from ....models.kernels.jit import kernel
+from ....models.kernels.records import Ints
+from .insertion import best_insertion
+from .journal import accept, rides_fit, undo
+from .plan import UNSERVED, claim_riders, rider_at, stops_of
+from .recreate import insert
+from .ruin import make_feasible
+from .sets import Indices, add, clear, contains, members
+from .state import ACCEPTED, BEST, Search
+
+
+@kernel
+def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, riders: Indices) -> None:
+    """Take up the routes of `fleet`, less whoever does not fit. `riders` includes all on them."""
+    problem, edit, plan = search.problem, search.edit, search.edit.plan
+    clear(edit.fleet)
+    clear(edit.riders)
+    clear(edit.missing)
+    for vehicle in fleet:
+        add(edit.fleet, vehicle)
+    plan.vehicle_of[:] = UNSERVED
+    for rider in riders:
+        add(edit.riders, rider)
+        add(edit.waiting, rider)
+    for vehicle in range(len(sizes)):
+        route = plan.routes[vehicle]
+        route.size = 2 + (sizes[vehicle] if contains(edit.fleet, vehicle) else 0)
+        plan.paths[vehicle, 0] = problem.kinds[route.kind].start
+        for position in range(route.size - 2):
+            plan.paths[vehicle, position + 1] = stops[vehicle, position]
+        claim_riders(problem, plan, vehicle)
+        make_feasible(problem, edit, vehicle)
+        while not rides_fit(search, vehicle):
+            plan.vehicle_of[rider_at(problem, stops_of(plan, vehicle)[0])] = UNSERVED
+            make_feasible(problem, edit, vehicle)
+        add(edit.touched, vehicle)
+        search.accepted.routes[vehicle].profit = 0.0
+    search.best.scores[ACCEPTED].profit = 0.0
+    search.best.scores[BEST].missing = len(problem.riders) + 1
+    accept(search)
+
+
+@kernel
+def insert_greedily(search: Search, riders: Indices) -> None:
+    """Offer each unserved one of `riders` to the whole fleet."""
+    problem, edit, prober = search.problem, search.edit, search.tools.prober
+    for rider in riders:
+        if edit.plan.vehicle_of[rider] != UNSERVED:
+            continue
+        limit = math.inf if problem.riders[rider].required else problem.riders[rider].revenue
+        found = best_insertion(problem, edit.plan, prober, rider, members(edit.fleet), (limit, 0.0))
+        if found.vehicle != UNSERVED:
+            add(edit.waiting, rider)
+            if insert(problem, edit, rider, found):
+                accept(search)
+            else:
+                undo(search)

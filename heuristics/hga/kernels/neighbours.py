@@ -1,0 +1,78 @@
+"""Which stops lie close in space and time. Lists are filled on first use, to start quickly."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.kernels.jit import inline_kernel, kernel, view_kernel
+from ....models.kernels.records import Floats, Ints, Problem, leg
+
+_STOPS_LISTED = 100
+_KINDS_LISTED = 6
+_UNFILLED = -1
+
+
+class Neighbours(NamedTuple):
+    # For each stop the nearest stops, itself among them; for each rider the nearest vehicle kinds.
+    stops: Ints
+    kinds: Ints
+    remoteness: Floats
+    # What a unit of time between two windows counts, against a unit of driving.
+    time_weight: float
+
+
+def new_neighbours(problem: Problem, time_weight: float) -> Neighbours:
+    n = len(problem.riders)
+    stops = np.full((2 * n, min(2 * n, _STOPS_LISTED)), _UNFILLED, np.int32)
+    kinds = np.full((n, min(len(problem.kinds), _KINDS_LISTED)), _UNFILLED, np.int32)
+    return Neighbours(stops, kinds, np.zeros(_STOPS_LISTED), time_weight)
+
+
+@view_kernel
+def near_stops(problem: Problem, neighbours: Neighbours, node: int) -> Ints:
+    if neighbours.stops[node, 0] == _UNFILLED:
+        _list_stops(problem, neighbours, node)
+    return neighbours.stops[node]
+
+
+@view_kernel
+def near_kinds(problem: Problem, neighbours: Neighbours, rider: int) -> Ints:
+    if neighbours.kinds[rider, 0] == _UNFILLED:
+        _list_kinds(problem, neighbours, rider)
+    return neighbours.kinds[rider]
+
+
+@kernel
+def _list_stops(problem: Problem, neighbours: Neighbours, node: int) -> None:
+    nearest, remoteness = neighbours.stops[node], neighbours.remoteness
+    remoteness[:] = math.inf
+    here = problem.nodes[node]
+    for other in range(len(neighbours.stops)):
+        there = problem.nodes[other]
+        apart = max(0.0, there.earliest - here.latest, here.earliest - there.latest)
+        apart *= neighbours.time_weight
+        if apart < remoteness[len(nearest) - 1]:
+            _rank(nearest, remoteness, other, apart + leg(problem, node, other)[1])
+
+
+@kernel
+def _list_kinds(problem: Problem, neighbours: Neighbours, rider: int) -> None:
+    nearest, remoteness = neighbours.kinds[rider], neighbours.remoteness
+    remoteness[:] = math.inf
+    for kind in range(len(problem.kinds)):
+        _rank(nearest, remoteness, kind, leg(problem, problem.kinds[kind].start, rider)[1])
+
+
+@inline_kernel
+def _rank(nearest: Ints, remoteness: Floats, item: int, value: float) -> None:
+    """Put `item` into the sorted list, if it is nearer than the last."""
+    position = len(nearest) - 1
+    if value < remoteness[position]:
+        while position > 0 and remoteness[position - 1] > value:
+            nearest[position], remoteness[position] = (
+                nearest[position - 1],
+                remoteness[position - 1],
+            )
+            position -= 1
+        nearest[position], remoteness[position] = item, value

@@ -1,0 +1,74 @@
+"""Putting riders back, one at a time, each where it costs least."""
+
+import math
+
+from ....models.kernels.jit import inline_kernel, kernel
+from ....models.kernels.records import Problem
+from ....models.kernels.rng import uniform
+from .candidates import offer_unserved, promising_vehicles
+from .insertion import Insertion, best_insertion
+from .ordering import choose_order
+from .plan import FEASIBLE, UNSERVED, refresh, rider_at, splice
+from .sets import add, clear, contains, members
+from .state import Edit, Tools
+
+# Now and then riders are taken at a loss, because some pay only together.
+_GENEROUS_RATE = 0.03
+_BLINK, _HEAVY_BLINK, _HEAVY_BLINK_RATE = 0.02, 0.3, 0.1
+
+
+@kernel
+def recreate(problem: Problem, edit: Edit, tools: Tools, seed: int, needed_gain: float) -> bool:
+    """Insert the removed riders and unserved ones nearby.
+
+    Gives up, and returns False, as soon as the ruined plan can no longer gain `needed_gain`.
+    """
+    prober = tools.prober
+    clear(tools.removed)
+    for rider in members(edit.waiting):
+        add(tools.removed, rider)
+    offer_unserved(problem, edit, tools, seed)
+    choose_order(problem, edit, tools)
+    is_generous = uniform(prober.rng) < _GENEROUS_RATE
+    blink = _HEAVY_BLINK if uniform(prober.rng) < _HEAVY_BLINK_RATE else _BLINK
+
+    slack = _utmost_gain(problem, edit) - needed_gain if prober.takes_shortcuts else math.inf
+    for rider in members(edit.waiting):
+        if edit.plan.vehicle_of[rider] != UNSERVED:
+            continue
+        prize = problem.riders[rider].revenue + edit.penalties[rider]
+        limit = slack if is_generous or problem.riders[rider].required else min(prize, slack)
+        if contains(tools.removed, rider) or rider == rider_at(problem, seed):
+            vehicles = promising_vehicles(problem, edit, tools, rider)
+        else:
+            # The other routes have not changed since this rider was turned down.
+            vehicles = members(edit.touched)
+        found = best_insertion(problem, edit.plan, prober, rider, vehicles, (limit, blink))
+        slack -= prize if found.vehicle == UNSERVED else max(found.cost, 0.0)
+        if slack < 0 or (found.vehicle != UNSERVED and not insert(problem, edit, rider, found)):
+            return False
+    return True
+
+
+@inline_kernel
+def _utmost_gain(problem: Problem, edit: Edit) -> float:
+    """If every waiting rider got in for nothing, and filled all the waiting too."""
+    gain = 0.0
+    for rider in members(edit.waiting):
+        gain += problem.riders[rider].revenue + edit.penalties[rider]
+    for vehicle in members(edit.touched):
+        gain += problem.waiting_cost * edit.plan.routes[vehicle].waiting
+    return gain
+
+
+@inline_kernel
+def insert(problem: Problem, edit: Edit, rider: int, at: Insertion) -> bool:
+    """False if rounding makes the route infeasible after all."""
+    plan = edit.plan
+    path, route = plan.paths[at.vehicle], plan.routes[at.vehicle]
+    nodes = rider, rider + len(problem.riders)
+    splice(path, route.size, path, nodes, (at.pickup_gap, at.dropoff_gap))
+    route.size += 2
+    plan.vehicle_of[rider] = at.vehicle
+    add(edit.touched, at.vehicle)
+    return refresh(problem, plan, at.vehicle) == FEASIBLE

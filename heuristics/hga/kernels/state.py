@@ -1,0 +1,61 @@
+"""The records of one thread's search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.kernels.records import Floats, Ints, Problem, Records, record_type
+from .insertion import Prober
+from .neighbours import Neighbours
+from .plan import Plan
+from .route_pool import RoutePool
+from .sets import IndexSet, Indices
+
+SCORE = record_type(profit=np.float64, missing=np.int64)
+ACCEPTED, BEST = 0, 1
+
+
+class Edit(NamedTuple):
+    """The plan being changed, and what this iteration has done to it."""
+
+    plan: Plan
+    touched: IndexSet
+    # Riders to insert: those just taken out, and unserved ones who get another chance. It holds
+    # everyone whom the edit may have served or left out.
+    waiting: IndexSet
+    # The vehicles and riders that this search may use.
+    fleet: IndexSet
+    riders: IndexSet
+    # Required riders whom the accepted plan leaves out, and what leaving one out costs.
+    missing: IndexSet
+    penalties: Floats
+
+
+class Tools(NamedTuple):
+    prober: Prober
+    neighbours: Neighbours
+    has_optional_riders: bool
+    swaps_tails: bool
+    first_of_kind: Indices
+    # Working space.
+    candidates: IndexSet
+    removed: IndexSet
+    sort_keys: Floats
+
+
+class Best(NamedTuple):
+    paths: Ints
+    sizes: Ints
+    # Routes that have changed since the best plan was saved.
+    stale: IndexSet
+    # At ACCEPTED and BEST.
+    scores: Records
+
+
+class Search(NamedTuple):
+    problem: Problem
+    edit: Edit
+    accepted: Plan
+    best: Best
+    tools: Tools
+    pool: RoutePool

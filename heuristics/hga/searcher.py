@@ -1,0 +1,129 @@
+"""One thread's compiled search, as Python sees it."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...models.kernels.records import Floats, Ints
+from ...models.kernels.rng import Rng
+from ...models.kernels.routes import new_scratch
+from ...models.route_table import RouteTable
+from ...models.run import Run
+from .individual import Individual, Routes, first_vehicles
+from .kernels.annealing import anneal
+from .kernels.insertion import Prober
+from .kernels.loading import insert_greedily, load
+from .kernels.neighbours import new_neighbours
+from .kernels.plan import new_plan
+from .kernels.route_pool import new_pool
+from .kernels.sets import Indices, new_set
+from .kernels.state import ACCEPTED, BEST, SCORE, Best, Edit, Search, Tools
+from .setting import Setting
+
+# Compiled code sees neither the clock nor Ctrl-C, so it runs in calls of about this length.
+_SECONDS_PER_CALL = 0.01
+# Bounds the memory of a large fleet, whose routes are short.
+_MOST_VISITS = 1_000_000
+_POOL_SLOTS, _LONGEST_POOLED_ROUTE = 2**15, 120
+# A small matrix is searched without trusting the triangle inequality.
+_MOST_RIDERS_WITHOUT_SHORTCUTS = 30
+
+
+class Searcher:
+    def __init__(self, setting: Setting, run: Run, rng: Rng, longest_route: int) -> None:
+        self._run = run
+        self._search = _new_search(setting, rng, longest_route)
+        self._all_riders = np.arange(setting.n)
+        self._per_call = {"anneal": 1, "insert": 1}
+
+    def load(self, routes: Routes, fleet: Indices, riders: Indices | None = None) -> None:
+        """Take up the routes of `fleet`, less any riders who do not fit. It also resets `best`."""
+        riders = self._all_riders if riders is None else riders
+        load(self._search, routes.stops, routes.sizes, fleet, riders)
+
+    def set_penalties(self, penalties: Floats) -> None:
+        self._search.edit.penalties[:] = penalties
+
+    def insert(self, riders: Indices) -> None:
+        """Give each unserved one of `riders`, in order, its cheapest place."""
+        for batch in self._calls("insert", len(riders)):
+            insert_greedily(self._search, riders[batch.start : batch.stop])
+
+    def anneal(self, iterations: int, temperature: float, penalty_step: float = 0.0) -> int:
+        """See `kernels.annealing.anneal`."""
+        made = 0
+        for batch in self._calls("anneal", iterations):
+            made += anneal(self._search, len(batch), temperature, penalty_step)
+            if made < batch.stop:
+                break
+        return made
+
+    def _calls(self, task: str, total: int) -> Iterator[range]:
+        """Split work into short calls. The outcome does not depend on where it is split."""
+        done = 0
+        while done < total and not self._run.is_over:
+            batch = range(done, min(total, done + self._per_call[task]))
+            began = time.perf_counter()
+            yield batch
+            fitting = len(batch) * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-9)
+            self._per_call[task] = max(1, min(int(fitting), 2 * self._per_call[task], 512))
+            done = batch.stop
+
+    @property
+    def best_profit(self) -> float | None:
+        """Of the best plan since the last `load`; None while required riders are missing."""
+        score = self._search.best.scores[BEST]
+        return None if score.missing else float(score.profit)
+
+    def best(self) -> Individual:
+        return self._individual(self._search.best.paths, self._search.best.sizes, BEST)
+
+    def current(self) -> Individual:
+        plan = self._search.accepted
+        return self._individual(plan.paths, plan.routes["size"], ACCEPTED)
+
+    def _individual(self, paths: Ints, sizes: Ints, which: int) -> Individual:
+        routes = Routes(paths[:, 1 : sizes.max()].copy(), (sizes - 2).astype(np.int32))
+        score = self._search.best.scores[which]
+        return Individual(routes, float(score.profit), int(score.missing))
+
+    def pooled_routes(self, most: int) -> RouteTable:
+        """The routes seen in the best plans."""
+        entries, stops, _ = self._search.pool
+        slots = np.argsort(-entries["plan_profit"], kind="stable")[:most]
+        slots = slots[entries["size"][slots] > 0]
+        kinds, profits, sizes = (entries[field][slots] for field in ("kind", "profit", "size"))
+        is_stop = np.arange(stops.shape[1]) < sizes[:, None]
+        return RouteTable.from_sizes(kinds, profits, sizes, stops[slots][is_stop])
+
+
+def _new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
+    problem, n, vehicles = setting.problem, setting.n, len(setting.vehicles)
+    width = 2 + min(2 * n, max(_MOST_VISITS // vehicles, longest_route, 50))
+    edit = Edit(
+        plan=new_plan(problem, width),
+        touched=new_set(vehicles),
+        waiting=new_set(n),
+        fleet=new_set(vehicles),
+        riders=new_set(n),
+        missing=new_set(n),
+        penalties=np.zeros(n),
+    )
+    takes_shortcuts = setting.is_metric or n > _MOST_RIDERS_WITHOUT_SHORTCUTS
+    has_optional_riders = not problem.riders["required"].all()
+    tools = Tools(
+        prober=Prober(takes_shortcuts, rng, np.zeros(width + 2, np.int32), new_scratch(problem)),
+        # Riders who compete for a seat are near in time; a required one may move to any time.
+        neighbours=new_neighbours(problem, time_weight=1.5 if has_optional_riders else 0.3),
+        has_optional_riders=has_optional_riders,
+        swaps_tails=setting.parameters.tail_swaps,
+        first_of_kind=first_vehicles(problem),
+        candidates=new_set(vehicles),
+        removed=new_set(n),
+        sort_keys=np.zeros(n),
+    )
+    paths, sizes = np.zeros((vehicles, width), np.int32), np.zeros(vehicles, np.int32)
+    best = Best(paths, sizes, new_set(vehicles), np.zeros(2, SCORE))
+    pool = new_pool(problem, min(_POOL_SLOTS, 64 * n * n), min(2 * n, _LONGEST_POOLED_ROUTE))
+    return Search(problem, edit, new_plan(problem, width), best, tools, pool)

@@ -1,0 +1,125 @@
+"""`solve_hga`: set-up, and when to stop."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...instances import Instance, generate
+from ...instances import validation as valid
+from ...models.kernels.rng import new_rng
+from ...models.network import Network
+from ...models.result import Result
+from ...models.route_table import RouteTable
+from ...models.run import ProgressCallback, Run
+from ...models.solution import Solution
+from .budget import Budget
+from .education import Educator
+from .evolution import Evolution
+from .individual import Routes
+from .parameters import Parameters
+from .searcher import Searcher
+from .setting import Setting
+from .team import Team
+
+# Without a limit the search goes in rounds, until one gains less than this share of a typical
+# trip's cost for each rider.
+_ROUND_PER_RIDER, _SHORTEST_ROUND, _LONGEST_ROUND = 1000, 20_000, 500_000
+_LEAST_GAIN = 0.002
+
+
+def solve_hga(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    start: Solution | None = None,
+    on_progress: ProgressCallback | None = None,
+    **parameters: Any,
+) -> Result:
+    """Find a good plan with the hybrid genetic algorithm. Ctrl-C returns the best one so far.
+
+    Parameters
+    ----------
+    time_limit
+        Seconds, set-up included. With neither limit, it stops when progress ends.
+    iterations
+        Steps of ruin and recreate. Without a time limit, a seed always gives the same plan.
+    threads
+        They share the work on instances of 200 requests or more.
+    start
+        A valid plan to begin with. The result is at least as good.
+    on_progress
+        Called with each new `TracePoint`.
+    **parameters
+        Switches for its parts; see docs/hga.md.
+    """
+    settings = valid.parameters(Parameters, parameters)
+    iterations = valid.checked("iterations", iterations, valid.optional(valid.whole))
+    seed, threads = (
+        valid.checked("seed", seed, valid.seed),
+        valid.checked("threads", threads, valid.count),
+    )
+    warm_up()
+    with Run(instance, "hga", time_limit, on_progress) as run:
+        run.start_from(start)
+        plan, made = search(
+            run, start, iterations=iterations, seed=seed, threads=threads, parameters=settings
+        )
+        is_valid = run.offer(plan) or run.solution is not None
+        return run.result(None if is_valid else plan, iterations=made)
+
+
+def search(
+    run: Run,
+    start: Solution | None,
+    *,
+    iterations: int | None,
+    seconds: float = math.inf,
+    seed: int = 0,
+    threads: int = 1,
+    parameters: Parameters | None = None,
+) -> tuple[Solution, int]:
+    """The best plan found within a run, unchecked, and the iterations made."""
+    if not run.instance.requests:
+        return Solution(), 0
+    network, budget, rng = Network(run.instance), Budget(run), np.random.default_rng(seed)
+    setting = Setting(network, parameters or Parameters())
+    routes = Routes.from_kinds(setting.problem, network.routes_of(start or Solution()))
+    threads = Team.useful_size(network.n, threads)
+    searchers = [
+        Searcher(setting, run, new_rng(seed, each), routes.sizes.max()) for each in range(threads)
+    ]
+    with ThreadPoolExecutor(threads) as pool:
+        educator = Educator(
+            setting, budget, searchers, Team(setting, budget, searchers, pool, rng), routes
+        )
+        if iterations is None and min(seconds, run.time_limit) == math.inf:
+            _evolve_while_gaining(educator, rng)
+        else:
+            budget.renew(math.inf if iterations is None else iterations, seconds)
+            Evolution(educator, rng).run()
+    return network.solution(educator.best.routes.to_kinds(setting.problem)), budget.iterations
+
+
+def _evolve_while_gaining(educator: Educator, rng: np.random.Generator) -> None:
+    setting, budget = educator.setting, educator.budget
+    least_gain = _LEAST_GAIN * setting.trip_cost * setting.n
+    while not budget.run.is_over:
+        before = educator.best
+        budget.renew(min(max(_ROUND_PER_RIDER * setting.n, _SHORTEST_ROUND), _LONGEST_ROUND))
+        Evolution(educator, rng).run()
+        if educator.best.fitness < (-before.missing, before.profit + least_gain):
+            return
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load the kernels, so that no clock has to count it."""
+    instance = generate(3, 2)
+    search(Run(instance, "hga"), None, iterations=2)
+    RouteTable.from_routes(Network(instance).problem, [])

@@ -1,0 +1,1 @@
+"""Compiled labelling: the best routes at given prices, or all that are good enough."""

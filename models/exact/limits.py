@@ -1,0 +1,38 @@
+"""The limits on time and memory, at which the search returns what it has."""
+
+import psutil
+
+from ..run import Run
+
+_GIGABYTE = 10**9
+# Kept free for what is allocated between two checks.
+_HEADROOM = 0.85
+
+
+class LimitError(Exception):
+    """Ends the search. Its text says which limit was met."""
+
+
+class Limits:
+    def __init__(self, run: Run, memory_gb: float) -> None:
+        self.run = run
+        self.memory_gb = memory_gb
+        self._process = psutil.Process()
+
+    def check_time(self) -> None:
+        if self.run.is_over:
+            raise LimitError("interrupted" if self.run.interrupted else "stopped at the time limit")
+
+    def has_room_for(self, size: float) -> bool:
+        """Whether the whole process stays under the cap with `size` more bytes."""
+        return bool(
+            self._process.memory_info().rss + size <= _HEADROOM * self.memory_gb * _GIGABYTE
+        )
+
+    def reserve(self, size: float) -> None:
+        if not self.has_room_for(size):
+            raise MemoryError
+
+    def check(self) -> None:
+        self.check_time()
+        self.reserve(0)

@@ -1,0 +1,126 @@
+"""The linear relaxation of the route formulation, over the routes generated so far."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..highs.linear import LinearProgram, Sparse, money_unit
+from ..kernels.records import Floats
+from ..route_table import RouteTable
+from .limits import LimitError, Limits
+from .rows import Prices, Rows, SubsetRow
+
+_MOST_COLUMNS, _COLUMNS_KEPT = 4000, 2000
+_LARGEST_PENALTY = 1e15
+
+
+class Relaxation(NamedTuple):
+    profit: float
+    # The routes in use and how much of each.
+    routes: RouteTable
+    shares: Floats
+    prices: Prices
+    # Whether it pays a penalty instead of meeting some row's lower limit.
+    falls_short: bool
+
+
+class Master:
+    """A lower limit may be missed at a penalty, so the program always has a solution and prices."""
+
+    def __init__(self, rows: Rows, routes: RouteTable, penalty: float, limits: Limits) -> None:
+        self.rows = rows
+        self._limits = limits
+        self._unit = money_unit(limits.run)
+        self._program = LinearProgram()
+        self._program.add_rows(rows.lower, rows.upper)
+        self._soft_rows = np.flatnonzero(rows.lower > 0).astype(np.int32)
+        count = len(self._soft_rows)
+        self._penalties = np.full(count, penalty)
+        self._missed = np.zeros(count, bool)
+        units = Sparse(np.arange(count + 1, dtype=np.int32), self._soft_rows, np.ones(count))
+        self._program.add_columns(self._penalty_profits(), units)
+        self.routes = routes.take(np.zeros(0, np.intp))
+        self._known: set[tuple[int, tuple[int, ...]]] = set()
+        self.has_changed = True
+        self.add_routes(routes)
+
+    def _penalty_profits(self) -> Floats:
+        # Missing a vehicle must cost more than paying for it.
+        is_fleet = self._soft_rows == self.rows.fleet_row
+        return (
+            -(self._penalties + is_fleet * self.rows.problem.kinds["fixed_cost"].max()) / self._unit
+        )
+
+    def raise_penalties(self) -> None:
+        """Most of all on the rows that the last solution missed."""
+        self._penalties *= np.where(self._missed, 2.5, 1.2)
+        if self._penalties.max() > _LARGEST_PENALTY * self._unit:
+            raise LimitError("required riders could be neither served nor ruled out")
+        self._program.set_profits(np.arange(len(self._soft_rows)), self._penalty_profits())
+        self.has_changed = True
+
+    def add_routes(self, routes: RouteTable) -> int:
+        """Returns how many were new."""
+        is_new = np.zeros(len(routes), bool)
+        for index, (kind, stops) in enumerate(routes):
+            is_new[index] = (key := (kind, tuple(stops))) not in self._known
+            self._known.add(key)
+        routes = routes.take(is_new & np.isfinite(routes.profits))
+        self._program.add_columns(
+            routes.profits / self._unit, _entries(self.rows.coefficients(routes))
+        )
+        self.routes += routes
+        self.has_changed |= len(routes) > 0
+        return len(routes)
+
+    def replace_cuts(self, prices: Prices, cuts: list[SubsetRow]) -> None:
+        """Add cuts, and drop those that have no price."""
+        rows, first = self.rows, self.rows.fleet_row + 1
+        idle = [
+            len(row.riders) == 3 and price == 0
+            for row, price in zip(rows.subsets, prices.subsets, strict=True)
+        ]
+        self._program.delete_rows(first + np.flatnonzero(idle))
+        kept = tuple(row for row, is_idle in zip(rows.subsets, idle, strict=True) if not is_idle)
+        self.rows = replace(rows, subsets=(*kept, *cuts))
+        added = slice(first + len(kept), None)
+        padding = sparse.csr_array((len(cuts), len(self._soft_rows)))
+        entries = sparse.hstack(
+            [padding, self.rows.coefficients(self.routes)[:, added].T], format="csr"
+        )
+        self._program.add_rows(self.rows.lower[added], self.rows.upper[added], _entries(entries))
+
+    def solve(self) -> Relaxation:
+        solution = self._program.solve(self._limits.run)
+        if solution is None:
+            self._limits.check_time()
+            raise LimitError("HiGHS could not solve the linear relaxation")
+        first = len(self._soft_rows)
+        self._missed = solution.values[:first] > 1e-7
+        self.has_changed = False
+        shares = solution.values[first:]
+        used = np.flatnonzero(shares > 1e-7)
+        relaxation = Relaxation(
+            solution.profit * self._unit,
+            self.routes.take(used),
+            shares[used],
+            Prices.valid(
+                self.rows, np.where(abs(solution.prices) > 1e-9, solution.prices, 0) * self._unit
+            ),
+            bool(self._missed.any()),
+        )
+        if len(self.routes) > _MOST_COLUMNS:
+            self._drop_routes(solution.reduced_profits[first:])
+        return relaxation
+
+    def _drop_routes(self, reduced_profits: Floats) -> None:
+        is_poor = reduced_profits < min(np.sort(reduced_profits)[-_COLUMNS_KEPT], -1e-3)
+        self._program.delete_columns(len(self._soft_rows) + np.flatnonzero(is_poor))
+        self._known -= {(kind, tuple(stops)) for kind, stops in self.routes.take(is_poor)}
+        self.routes = self.routes.take(~is_poor)
+
+
+def _entries(matrix: sparse.csr_array) -> Sparse:
+    return Sparse(matrix.indptr, matrix.indices, matrix.data)

@@ -1,0 +1,132 @@
+"""Finding the routes that are worth most at given prices."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.records import Floats, Ints, Problem
+from ..network import Network
+from ..route_table import RouteTable
+from .graph import build_graphs, may_skip_stops, mirrored
+from .kernels.records import Task
+from .labeller import Labeller
+from .limits import Limits
+from .rows import Prices, Rows
+from .tasks import exact_task
+
+_ROUTES_PER_ROUND = 300
+
+# A kind, and its routes' sizes and stops.
+KindPaths = tuple[int, Ints, Ints]
+
+
+class Priced(NamedTuple):
+    # Routes that would improve the linear program.
+    routes: RouteTable
+    # The best worth found for each kind. Only exact pricing makes it a limit.
+    best_worth: Floats
+    is_exact: bool
+
+
+class Labelling:
+    """Pricing over all routes.
+
+    Attributes
+    ----------
+    groups
+        Kinds that differ only in where and when they start. Labelling backwards from their
+        common end prices them all in one run.
+    """
+
+    def __init__(self, network: Network, limits: Limits) -> None:
+        self.problem = problem = network.problem
+        self._limits = limits
+        self._may_skip_stops = may_skip_stops(network)
+        seats = np.cumsum(np.sort(problem.nodes["load"][: network.n]))
+        most_aboard = max(1, int(np.sum(seats <= problem.kinds["capacity"].max())))
+        self.graph, mirror = build_graphs(network)
+        self.forward = Labeller(self.graph, limits, most_aboard)
+        self.backward = Labeller(mirror, limits, most_aboard)
+        groups = defaultdict(list)
+        for index, kind in enumerate(problem.kinds):
+            end = problem.nodes[kind.end]
+            groups[end.place, end.latest, kind.capacity, kind.max_duration].append(index)
+        self.groups = list(groups.values())
+
+    def price(self, prices: Prices, margin: float, beam: int) -> Priced:
+        """Exact if `beam` is 0. A route must improve the linear program by more than `margin`."""
+        kinds = self.problem.kinds
+        best_worth = np.full(len(kinds), -math.inf)
+        found: list[KindPaths] = []
+        for group in self.groups:
+            is_shared = len(group) > 1
+            labeller = self.backward if is_shared else self.forward
+            task = (
+                self.backward_task(group, prices)
+                if is_shared
+                else self.forward_task(group[0], prices)
+            )
+            labeller.label(task._replace(beam=beam, compares_subsets=self._may_skip_stops))
+            finished = labeller.empty_labels()
+            for kind in group:
+                self._limits.check_time()
+                sink = kinds[kind].start if is_shared else kinds[kind].end
+                worth = -labeller.final_costs(finished, sink) - kinds[kind].fixed_cost
+                best_worth[kind] = worth.max(initial=-math.inf)
+                improving = np.flatnonzero(worth > prices.vehicles[kind] + margin)
+                best_first = finished[improving[np.argsort(-worth[improving], kind="stable")]]
+                sizes, stops = labeller.paths_backwards(self._varied(labeller, best_first))
+                if is_shared:
+                    found.append((kind, sizes, mirrored(stops, len(self.problem.riders))))
+                else:
+                    found.append((kind, sizes[::-1], stops[::-1]))
+        return Priced(table_of(self.problem, found), best_worth, is_exact=beam == 0)
+
+    def forward_task(self, kind: int, prices: Prices) -> Task:
+        return exact_task(self.graph, self.problem.kinds[kind].start, [kind], prices)
+
+    def backward_task(self, group: list[int], prices: Prices, priced_at: int = 0) -> Task:
+        # The earliest starter's end has the widest window.
+        ends = self.problem.kinds["end"][group]
+        source = ends[np.argmin(self.problem.nodes["earliest"][ends])]
+        return exact_task(self.backward.graph, source, group, prices, priced_at)
+
+    def _varied(self, labeller: Labeller, best_first: Ints) -> Ints:
+        """The very best labels are near copies, so add the best one for each last node."""
+        most = max(2, _ROUTES_PER_ROUND // len(self.problem.kinds))
+        _, firsts = np.unique(labeller.last_nodes(best_first), return_index=True)
+        return best_first[np.union1d(firsts, np.arange(min(len(best_first), most // 8)))[:most]]
+
+
+def table_of(problem: Problem, found: list[KindPaths]) -> RouteTable:
+    kinds = np.concatenate([np.full(len(sizes), kind) for kind, sizes, _ in found])
+    sizes = np.concatenate([sizes for _, sizes, _ in found])
+    stops = np.concatenate([stops for _, _, stops in found])
+    return RouteTable.priced(problem, kinds, sizes, stops)
+
+
+class Inspection:
+    """Pricing by going through a list that holds every route that could still be of use."""
+
+    def __init__(self, routes: RouteTable) -> None:
+        self.routes = routes
+        self._rows: Rows | None = None
+
+    def price(self, prices: Prices, margin: float) -> Priced:
+        worth, kinds = self._worth(prices), self.routes.kinds
+        best_worth = np.full(len(prices.vehicles), -math.inf)
+        np.maximum.at(best_worth, kinds, worth)
+        gains = worth - prices.vehicles[kinds]
+        improving = np.flatnonzero(gains > margin)
+        chosen = improving[np.argsort(-gains[improving], kind="stable")[:_ROUTES_PER_ROUND]]
+        return Priced(self.routes.take(chosen), best_worth, is_exact=True)
+
+    def narrowed(self, prices: Prices, least_worth: Floats) -> "Inspection":
+        return Inspection(self.routes.take(self._worth(prices) >= least_worth[self.routes.kinds]))
+
+    def _worth(self, prices: Prices) -> Floats:
+        if self._rows is not prices.rows:
+            self._rows, self._coefficients = prices.rows, prices.rows.coefficients(self.routes)
+        return self.routes.profits - self._coefficients @ prices.charged

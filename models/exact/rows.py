@@ -1,0 +1,143 @@
+"""The rows of the route formulation at one node of the search, and the bound that prices give."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..kernels.records import Floats, Problem
+from ..packing import route_columns, row_limits
+from ..route_table import RouteTable
+
+
+class SubsetRow(NamedTuple):
+    """Limits the number of routes that serve two or more of two or three riders.
+
+    On three riders with an upper limit of 1 it is the subset-row cut of Jepsen et al. (2008).
+    On two it is a branching decision: apart, or together.
+    """
+
+    riders: tuple[int, ...]
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Riders, vehicle kinds and the fleet, as in `models.packing`, and then the subset rows."""
+
+    problem: Problem
+    base_lower: Floats
+    base_upper: Floats
+    subsets: tuple[SubsetRow, ...] = ()
+
+    @staticmethod
+    def of(problem: Problem, fewest_vehicles: int = 0) -> "Rows":
+        most = min(problem.kinds["vehicles"].sum(), len(problem.riders))
+        return Rows(problem, *row_limits(problem, fewest_vehicles or -math.inf, most))
+
+    @property
+    def fleet_row(self) -> int:
+        return len(self.base_lower) - 1
+
+    @property
+    def fleet_range(self) -> tuple[int, int]:
+        return int(max(self.base_lower[-1], 0)), int(self.base_upper[-1])
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.concatenate([self.base_lower, [row.lower for row in self.subsets]])
+
+    @cached_property
+    def upper(self) -> Floats:
+        return np.concatenate([self.base_upper, [row.upper for row in self.subsets]])
+
+    @cached_property
+    def members(self) -> NDArray[np.bool_]:
+        """[rider, subset row]"""
+        members = np.zeros((len(self.problem.riders), len(self.subsets)), bool)
+        for index, row in enumerate(self.subsets):
+            members[list(row.riders), index] = True
+        return members
+
+    def narrowed(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> "Rows":
+        lowers, uppers = self.base_lower.copy(), self.base_upper.copy()
+        lowers[row], uppers[row] = max(lowers[row], lower), min(uppers[row], upper)
+        return replace(self, base_lower=lowers, base_upper=uppers)
+
+    def with_subsets(self, *added: SubsetRow) -> "Rows":
+        return replace(self, subsets=(*self.subsets, *added))
+
+    def coefficients(self, routes: RouteTable) -> sparse.csr_array:
+        """[route, row]"""
+        starts, indices, ones = route_columns(self.problem, routes)
+        base = sparse.csr_array((ones, indices, starts), shape=(len(routes), len(self.base_lower)))
+        if not self.subsets:
+            return base
+        pairs = base[:, : len(self.members)] @ sparse.csr_array(self.members, dtype=float)
+        pairs.data //= 2
+        pairs.eliminate_zeros()
+        return sparse.hstack([base, pairs], format="csr")
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Prices on the rows. A route's *worth* is its profit less those of riders and subsets.
+
+    Any prices give a bound, however they were found and whatever the LP solver's tolerances: no
+    plan earns more than what the rows' limits fetch, plus the worth of its vehicles' best routes.
+    """
+
+    rows: Rows
+    values: Floats
+
+    @staticmethod
+    def valid(rows: Rows, values: Floats) -> "Prices":
+        """A row without a lower limit cannot have a negative price."""
+        return Prices(rows, np.where(np.isfinite(rows.lower), values, np.maximum(values, 0.0)))
+
+    @property
+    def riders(self) -> Floats:
+        return self.values[: len(self.rows.problem.riders)]
+
+    @property
+    def subsets(self) -> Floats:
+        return self.values[self.rows.fleet_row + 1 :]
+
+    @property
+    def vehicles(self) -> Floats:
+        """For each kind, the worth above which a route improves the linear program."""
+        fleet_row = self.rows.fleet_row
+        return self.values[len(self.riders) : fleet_row] + self.values[fleet_row]
+
+    @cached_property
+    def charged(self) -> Floats:
+        """`values`, without the rows on vehicles."""
+        charged = self.values.copy()
+        charged[len(self.riders) : self.rows.fleet_row + 1] = 0.0
+        return charged
+
+    def bound(self, best_worth: Floats, spare_kind: int | None = None) -> float:
+        """The bound, given each kind's best worth. `spare_kind` leaves one such vehicle out."""
+        charged = np.flatnonzero(self.charged)
+        prices = self.charged[charged]
+        fetched = math.fsum(
+            prices * np.where(prices > 0, self.rows.upper[charged], self.rows.lower[charged])
+        )
+        vehicles = self.rows.problem.kinds["vehicles"].copy()
+        fewest, most = self.rows.fleet_range
+        if spare_kind is not None:
+            vehicles[spare_kind] -= 1
+            fewest, most = max(fewest - 1, 0), most - 1
+        if fewest > most:
+            return -math.inf
+        worth = np.sort(np.repeat(best_worth, vehicles))[::-1]
+        return fetched + float(worth[:fewest].sum() + np.maximum(worth[fewest:most], 0.0).sum())
+
+    def least_useful_worth(self, best_worth: Floats, cutoff: float) -> Floats:
+        """For each kind, the worth that a route needs to be part of a plan above `cutoff`."""
+        return np.array([cutoff - self.bound(best_worth, kind) for kind in range(len(best_worth))])

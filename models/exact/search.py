@@ -1,0 +1,138 @@
+"""Branch, cut and price: the main loop, and the work on one node."""
+
+import math
+
+from ..network import Network
+from ..packing import pack_by_diving
+from .branching import split_fleet, split_riders
+from .column_generation import ColumnGeneration, Converged
+from .cuts import violated_cuts
+from .fleet_bound import fewest_vehicles
+from .limits import Limits
+from .listing import Lister
+from .master import Master
+from .parameters import Parameters
+from .pricing import Labelling
+from .route_model import solve_route_model
+from .rows import Rows
+from .tree import Node, Tree
+
+# HiGHS gets a list this short at once, and a longer one only when cuts no longer shorten it.
+_SHORT_LIST, _LONGEST_LIST = 300, 1_100
+_MOST_RIDERS_TO_LIST_ALL = 10
+_CUTS_PER_ROUND = 40
+# Cutting ends after two rounds in a row that each close less than this share of the gap.
+_SLOW_ROUND = 0.02
+_DIVING_SHARE = 0.1
+
+
+class Search:
+    """`steps` collects the names of the methods used, in order."""
+
+    def __init__(
+        self,
+        network: Network,
+        limits: Limits,
+        parameters: Parameters,
+        threads: int,
+        steps: list[str],
+    ) -> None:
+        self._problem, self._run, self._limits = network.problem, limits.run, limits
+        self._parameters, self._threads, self._steps = parameters, threads, steps
+        self._tree = Tree(network, self._run)
+        self._labelling = Labelling(network, limits)
+        self._generation = ColumnGeneration(self._tree, self._labelling, limits)
+        self._lister = Lister(self._labelling, self._run)
+        distance, time = network.direct_legs()
+        trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
+        self._dearest_trip = max(float(trips.max()), 1e3 * self._run.tolerance)
+        self._are_vehicles_dear = self._problem.kinds["fixed_cost"].min() > 4 * self._dearest_trip
+        self._diving_seconds = 0.0
+
+    def solve(self) -> None:
+        tree, method = self._tree, self._parameters.method
+        fewest = fewest_vehicles(self._problem, self._labelling.graph)
+        root = tree.plant(Rows.of(self._problem, fewest))
+        if method == "listing" or (
+            method == "auto" and len(self._problem.riders) <= _MOST_RIDERS_TO_LIST_ALL
+        ):
+            self._steps.append("listing of all routes")
+            root.listed = self._lister.list_all(root.rows, at_any_size=method == "listing")
+        if self._are_vehicles_dear and (used := len(root.routes)):
+            sizes = (used, used), (used + 1, math.inf), (-math.inf, used - 1)
+            tree.split(root, [root.rows.narrowed(root.rows.fleet_row, *size) for size in sizes])
+        while (node := tree.best_node()) is not None:
+            tree.split(node, self._work_on(node))
+
+    def _work_on(self, node: Node) -> list[Rows]:
+        """Tighten a node until it is closed, or return the parts into which it must be split."""
+        master = Master(node.rows, node.routes, self._first_penalty(node.rows), self._limits)
+        slow_rounds = 0
+        while not _is_listed_within(node, _SHORT_LIST if node.is_priced else _LONGEST_LIST):
+            if node.listed is None:
+                has_rides = self._problem.has_ride_limits
+                self._steps.append(
+                    "column generation" + (" with ride-time labels" if has_rides else "")
+                )
+            bound_before = node.bound
+            converged = self._generation.converge(node, master)
+            if converged is None:
+                return []
+            relaxation = converged.relaxation
+            node.rows, node.routes = master.rows, master.routes
+            if self._are_vehicles_dear and (parts := split_fleet(relaxation)):
+                return parts
+            self._dive(node)
+            if self._tree.is_closed(node):
+                return []
+            self._shorten_list(node, converged)
+
+            is_slow = bound_before - node.bound < _SLOW_ROUND * (node.bound - self._tree.cutoff)
+            slow_rounds = slow_rounds + 1 if is_slow else 0
+            is_cutting = self._parameters.cuts and slow_rounds < 2
+            if cuts := violated_cuts(relaxation, _CUTS_PER_ROUND) if is_cutting else []:
+                master.replace_cuts(relaxation.prices, cuts)
+                self._steps.append("cuts")
+            elif _is_listed_within(node, _LONGEST_LIST):
+                break
+            else:
+                self._steps.append("branching")
+                return split_fleet(relaxation) or split_riders(relaxation)
+        solve_route_model(self._tree, node, self._limits, self._threads)
+        return []
+
+    def _first_penalty(self, rows: Rows) -> float:
+        """A low penalty keeps prices low, and low prices keep labelling quick."""
+        plan, riders = self._tree.incumbent(), self._problem.riders
+        if not len(plan):
+            return 4 * self._dearest_trip
+        served = plan.stops[plan.stops < len(riders)]
+        fixed_costs = self._problem.kinds["fixed_cost"][plan.kinds]
+        running_cost = riders["revenue"][served].sum() - plan.profits.sum() - fixed_costs.sum()
+        # Where a vehicle is to be saved, leaving riders out must not pay for it.
+        saving = 2 * fixed_costs.max() if rows.fleet_range[1] < len(plan) else 0.0
+        return max(running_cost / len(served), 1e3 * self._run.tolerance) + saving
+
+    def _dive(self, node: Node) -> None:
+        """Look for a better plan among the routes generated."""
+        began = self._run.elapsed
+        if self._diving_seconds <= _DIVING_SHARE * began:
+            fewest, most = node.rows.fleet_range
+            fleet_size = most if fewest == most else None
+            self._tree.offer(pack_by_diving(self._problem, node.routes, self._run, fleet_size))
+            self._diving_seconds += self._run.elapsed - began
+
+    def _shorten_list(self, node: Node, converged: Converged) -> None:
+        """List the routes that could be in a better plan (Baldacci et al. 2011)."""
+        prices, cutoff = converged.relaxation.prices, self._tree.cutoff - self._run.tolerance / 2
+        least_worth = prices.least_useful_worth(converged.best_worth, cutoff)
+        if node.listed is not None:
+            node.listed = node.listed.narrowed(prices, least_worth)
+        elif self._parameters.gap_listing:
+            node.listed = self._lister.list_within(prices, least_worth, gap=node.bound - cutoff)
+            if node.listed is not None:
+                self._steps.append("listing within the gap")
+
+
+def _is_listed_within(node: Node, most_routes: int) -> bool:
+    return node.listed is not None and len(node.listed.routes) <= most_routes

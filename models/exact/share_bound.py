@@ -1,0 +1,72 @@
+"""A bound for any size, from the least share of the driving that each rider must cause."""
+
+import math
+
+import numpy as np
+
+from ..kernels.jit import kernel
+from ..kernels.records import Floats, Problem, leg
+from ..network import Network
+from ..run import Run
+from ..windows import narrow_windows
+
+_LEGS_PER_CALL = 2_000_000
+
+
+def share_bound(network: Network, run: Run) -> float:
+    """Two ways of charging the distance to riders are both valid, and so is any mix of them.
+
+    A rider may be charged the shortest legs into the two stops. Or, under the triangle inequality,
+    the direct distance times the share of the largest vehicle's seats that the party takes.
+    """
+    problem, n = narrow_windows(network.problem), network.n
+    approaches = np.zeros(2 * n)
+    step = max(1, _LEGS_PER_CALL // len(problem.nodes))
+    for first in range(0, 2 * n, step):
+        if not run.is_over:
+            _shortest_approaches(problem, first, approaches[first : first + step])
+    by_legs = approaches[:n] + approaches[n:]
+    seats, capacity = problem.nodes["load"][:n], problem.kinds["capacity"].max()
+    required = problem.riders["required"]
+    can_ride = np.isfinite(by_legs) & (seats <= capacity)
+    if np.any(required & ~can_ride):
+        return -math.inf
+    by_seats = (
+        np.zeros(n)
+        if network.instance.travel.metric == "matrix"
+        else network.direct_legs()[0] * seats / capacity
+    )
+    bounds = []
+    for mix in np.linspace(0, 1, 11):
+        distance = mix * by_seats[can_ride] + (1 - mix) * by_legs[can_ride]
+        gains = problem.riders["revenue"][can_ride] - problem.distance_cost * distance
+        bounds.append(np.where(required[can_ride], gains, np.maximum(gains, 0.0)).sum())
+    return float(min(bounds))
+
+
+@kernel
+def _shortest_approaches(problem: Problem, first: int, approaches: Floats) -> None:
+    """For the stops from `first` on: the shortest leg that arrives in time, or infinity."""
+    for node in range(first, first + len(approaches)):
+        stop, shortest = problem.nodes[node], math.inf
+        for origin in range(len(problem.nodes) - len(problem.kinds)):
+            before = problem.nodes[origin]
+            distance, drive = leg(problem, origin, node)
+            arrival = max(before.earliest + before.service + drive, stop.earliest)
+            if origin != node and arrival <= stop.latest:
+                shortest = min(shortest, distance)
+        approaches[node - first] = shortest
+
+
+def least_conceivable_profit(network: Network) -> float:
+    """Below any plan's profit, so a bound under it proves that no plan exists."""
+    problem, n = network.problem, network.n
+    distance, _ = network.matrices()
+    vehicles = problem.kinds["vehicles"]
+    longest = distance[: 2 * n].max(axis=1).sum() + vehicles @ distance[problem.kinds["start"]].max(
+        axis=1
+    )
+    # No route waits for longer than from the first deadline to the last opening.
+    waiting = max(0.0, problem.nodes["earliest"].max() - problem.nodes["latest"].min())
+    costs = problem.distance_cost * longest + problem.waiting_cost * waiting * vehicles.sum()
+    return -float(costs + vehicles @ problem.kinds["fixed_cost"]) - 1

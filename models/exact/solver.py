@@ -1,0 +1,88 @@
+"""`solve_exact`: the route formulation, solved as far as time and memory allow."""
+
+from functools import cache
+from typing import Any
+
+from ...instances import Instance, generate
+from ...instances import validation as valid
+from ..network import Network
+from ..result import Result
+from ..run import ProgressCallback, Run
+from ..solution import Solution
+from .limits import LimitError, Limits
+from .parameters import Parameters
+from .search import Search
+from .share_bound import share_bound
+
+# What building the graphs takes for each pair of nodes, on the safe side.
+_BYTES_PER_ARC, _SECONDS_PER_ARC = 120, 3e-7
+
+
+def solve_exact(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    start: Solution | None = None,
+    threads: int = 1,
+    on_progress: ProgressCallback | None = None,
+    **parameters: Any,
+) -> Result:
+    """Prove the best plan with the route formulation, or bound it.
+
+    At a limit, and on Ctrl-C, it returns its best plan and its bound.
+
+    Parameters
+    ----------
+    time_limit
+        Seconds, set-up included. None is no limit.
+    start
+        A valid plan to begin with. A good one, from `solve_hga` say, shortens the proof a lot.
+    threads
+        For HiGHS's final integer search; the rest uses one.
+    on_progress
+        Called with each new `TracePoint`.
+    **parameters
+        ``method``, ``cuts``, ``gap_listing`` and ``memory_gb``; see docs/exact.md.
+    """
+    settings = valid.parameters(Parameters, parameters)
+    threads = valid.checked("threads", threads, valid.count)
+    warm_up()
+    with Run(instance, "exact", time_limit, on_progress) as run:
+        run.start_from(start)
+        return prove(run, settings, threads)
+
+
+def prove(run: Run, parameters: Parameters, threads: int) -> Result:
+    """Take up a run that may already hold a plan."""
+    limits, message = Limits(run, parameters.memory_gb), ""
+    steps: list[str] = []
+    try:
+        network = Network(run.instance)
+        run.tighten(share_bound(network, run))
+        if not run.is_settled:
+            _check_room_for_graphs(network, limits)
+            Search(network, limits, parameters, threads, steps).solve()
+    except LimitError as error:
+        message = str(error)
+    except MemoryError:
+        message = f"stopped short of the memory cap of {parameters.memory_gb:g} GB"
+    if run.is_settled:
+        message = ""
+    elif not message:
+        message = "the last gap is within the linear program's rounding, and could not be closed"
+    return run.result(method=", ".join(dict.fromkeys(steps)) or "share bound", message=message)
+
+
+def _check_room_for_graphs(network: Network, limits: Limits) -> None:
+    """Building them cannot be interrupted, so it must fit beforehand."""
+    limits.check_time()
+    arcs = len(network.problem.nodes) ** 2
+    limits.reserve(_BYTES_PER_ARC * arcs)
+    if _SECONDS_PER_ARC * arcs > limits.run.remaining + 0.5:
+        raise LimitError("too large to search within the time limit")
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load the kernels, so that no clock has to count it."""
+    prove(Run(generate(6, 2), "exact"), Parameters(), threads=1)

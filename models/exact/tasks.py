@@ -1,0 +1,58 @@
+"""Turning prices into a task for the labelling kernel."""
+
+import math
+
+import numpy as np
+
+from .graph import as_words
+from .kernels.records import Graph, Task, Words
+from .rows import Prices
+
+
+def random_keys(graph: Graph) -> Words:
+    """Labels with equal keys are compared in full, so a clash costs time and never a route."""
+    return np.random.default_rng(0).integers(2**62, size=len(graph.nodes))
+
+
+def exact_task(
+    graph: Graph, source: int, kinds: list[int], prices: Prices, priced_at: int = 0
+) -> Task:
+    """For vehicle `kinds` with one capacity and duration limit.
+
+    Rider r is priced at node `priced_at` + r: on opening, or with `priced_at` = n on closing.
+    """
+    problem, nodes, n = prices.rows.problem, graph.nodes, len(graph.max_ride)
+    priced = slice(priced_at, priced_at + n)
+    node_cost = np.zeros(len(nodes))
+    node_cost[priced] = prices.riders - problem.riders["revenue"]
+
+    active = np.flatnonzero(prices.subsets)
+    marks = np.zeros((len(nodes), len(active)), bool)
+    marks[priced] = prices.rows.members[:, active]
+    ahead = marks
+    if len(active):
+        reaches = (
+            nodes["earliest"][:, None] + graph.least_time[:, priced] <= nodes["latest"][priced]
+        )
+        ahead = np.column_stack([reaches[:, row].any(axis=1) for row in marks[priced].T])
+
+    # Closing a rider cancels the key of opening, which leaves a key for those aboard.
+    keys = random_keys(graph)
+    keys[n : 2 * n] = keys[:n]
+    vehicle, ends = problem.kinds[kinds[0]], problem.nodes[problem.kinds["end"][kinds]]
+    # A duration limit that the shift implies would only weaken dominance.
+    is_limited = vehicle.max_duration + 1e-10 < (ends["latest"] - ends["earliest"]).max()
+    return Task(
+        source=int(source),
+        capacity=int(vehicle.capacity),
+        max_duration=float(vehicle.max_duration) if is_limited else math.inf,
+        node_cost=node_cost,
+        row_cost=prices.subsets[active],
+        row_marks=as_words(marks),
+        rows_ahead=as_words(ahead),
+        node_keys=keys,
+        is_listing=False,
+        compares_subsets=False,
+        beam=0,
+        cost_limit=math.inf,
+    )
