@@ -17,14 +17,14 @@ from .kernels.loading import insert_greedily, load
 from .kernels.neighbours import new_neighbours
 from .kernels.plan import new_plan
 from .kernels.route_pool import new_pool
-from .kernels.sets import Indices, new_set
+from .kernels.sets import Indices, assign, new_set
 from .kernels.state import ACCEPTED, BEST, SCORE, Best, Edit, Search, Tools
 from .setting import Setting
 
 # Compiled code sees neither the clock nor Ctrl-C, so it runs in calls of about this length.
 _SECONDS_PER_CALL = 0.01
 # Bounds the memory of a large fleet, whose routes are short.
-_MOST_VISITS = 1_000_000
+_MOST_VISITS = 300_000
 _POOL_SLOTS, _LONGEST_POOLED_ROUTE = 2**15, 120
 # A small matrix is searched without trusting the triangle inequality.
 _MOST_RIDERS_WITHOUT_SHORTCUTS = 30
@@ -41,6 +41,10 @@ class Searcher:
         """Take up the routes of `fleet`, less any riders who do not fit. It also resets `best`."""
         riders = self._all_riders if riders is None else riders
         load(self._search, routes.stops, routes.sizes, fleet, riders)
+
+    def focus(self, riders: Indices) -> None:
+        """Until the next `load`, make room only around these riders."""
+        assign(self._search.edit.seeds, riders)
 
     def set_penalties(self, penalties: Floats) -> None:
         self._search.edit.penalties[:] = penalties
@@ -107,6 +111,7 @@ def _new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
         waiting=new_set(n),
         fleet=new_set(vehicles),
         riders=new_set(n),
+        seeds=new_set(n),
         missing=new_set(n),
         penalties=np.zeros(n),
     )

@@ -19,6 +19,7 @@ from .budget import Budget
 from .education import Educator
 from .evolution import Evolution
 from .individual import Routes
+from .kernels.sets import assign, new_set
 from .parameters import Parameters
 from .searcher import Searcher
 from .setting import Setting
@@ -28,6 +29,8 @@ from .team import Team
 # trip's cost for each rider.
 _ROUND_PER_RIDER, _SHORTEST_ROUND, _LONGEST_ROUND = 1000, 20_000, 500_000
 _LEAST_GAIN = 0.002
+# Kept back for checking the final plan.
+_CLOSING_SECONDS_PER_RIDER = 4e-5
 
 
 def solve_hga(
@@ -101,6 +104,7 @@ def search(
         if iterations is None and min(seconds, run.time_limit) == math.inf:
             _evolve_while_gaining(educator, rng)
         else:
+            seconds = min(seconds, run.remaining - _CLOSING_SECONDS_PER_RIDER * network.n)
             budget.renew(math.inf if iterations is None else iterations, seconds)
             Evolution(educator, rng).run()
     return network.solution(educator.best.routes.to_kinds(setting.problem)), budget.iterations
@@ -122,4 +126,5 @@ def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     instance = generate(3, 2)
     search(Run(instance, "hga"), None, iterations=2)
+    assign(new_set(0), np.arange(0))
     RouteTable.from_routes(Network(instance).problem, [])

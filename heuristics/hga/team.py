@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,15 @@ from .searcher import Searcher
 from .setting import Setting
 
 _FEWEST_RIDERS_EACH, _FEWEST_ROUTES_EACH = 100, 5
-_ITERATIONS_PER_SHIFT, _ITERATIONS_PER_STEP = 1500, 150
+_ITERATIONS_PER_SHIFT, _ITERATIONS_PER_STEP = 750, 100
 _FEWEST_SHIFTS = 8
+_SHARE_IN_FOCUS = 0.2
+
+
+class _Region(NamedTuple):
+    vehicles: Indices
+    riders: Indices
+    seeds: Indices
 
 
 class Team:
@@ -30,6 +38,8 @@ class Team:
         self._pool, self._rng = pool, rng
         self._instance = instance = setting.network.instance
         self._pickups = np.array([request.pickup.location for request in instance.requests])
+        by_time = np.argsort(setting.problem.nodes["earliest"][: setting.n], kind="stable")
+        self._turn = np.argsort(by_time) / setting.n
         by_kind = [vehicle for kind in setting.network.fleet for vehicle in kind]
         self._starts = np.array([instance.vehicles[vehicle].start for vehicle in by_kind])
 
@@ -51,8 +61,9 @@ class Team:
         someone_is_done = threading.Event()
 
         def work(index: int) -> tuple[int, Individual]:
-            searcher, (vehicles, riders) = self._searchers[index], regions[index]
-            searcher.load(plan.routes, vehicles, riders)
+            searcher, region = self._searchers[index], regions[index]
+            searcher.load(plan.routes, region.vehicles, region.riders)
+            searcher.focus(region.seeds)
             share, made = (total + index) // len(regions), 0
             # Against the clock nobody waits for the slowest; otherwise a seed must repeat.
             while made < share and not (self._budget.is_timed and someone_is_done.is_set()):
@@ -69,29 +80,38 @@ class Team:
     def _size_for(self, plan: Individual) -> int:
         return min(len(self._searchers), len(plan.routes.used) // _FEWEST_ROUTES_EACH)
 
-    def _regions(self, plan: Individual, fleet: Indices) -> list[tuple[Indices, Indices]]:
-        """Vehicles and riders in bands between two random places, as many routes in each band."""
-        count, used = max(1, self._size_for(plan)), plan.routes.used
-        anchors = self._rng.choice(self._pickups, 2)
-        rider_at, vehicle_at = (
-            self._position(anchors, places) for places in (self._pickups, self._starts)
-        )
-        vehicle_of = plan.routes.vehicle_of(self._setting.n)
-        served = vehicle_of >= 0
-        sums = np.bincount(vehicle_of[served], rider_at[served], len(vehicle_at))
-        vehicle_at[used] = sums[used] / (plan.routes.sizes[used] / 2)
+    def _regions(self, plan: Individual, fleet: Indices) -> list[_Region]:
+        """Bands between two random places, with as many routes each.
 
-        ranked = used[np.argsort(vehicle_at[used], kind="stable")]
-        bands = np.array_split(ranked, count)
+        Routes cross the whole area, so they are placed by where they are around one moment, and
+        the search keeps to the riders of that time.
+        """
+        count, used, n = max(1, self._size_for(plan)), plan.routes.used, self._setting.n
+        anchors = self._rng.choice(self._pickups, 2)
+        rider_at, vehicle_at = (self._position(anchors, at) for at in (self._pickups, self._starts))
+        # Measured round a circle, so that the first and the last riders get their turns too.
+        remoteness = abs((self._turn - self._rng.random() + 0.5) % 1 - 0.5) * 2
+        weights = np.exp(-((remoteness / _SHARE_IN_FOCUS) ** 2))
+        vehicle_of = plan.routes.vehicle_of(n)
+        served = vehicle_of >= 0
+        total, weight = (
+            np.bincount(vehicle_of[served], values[served], len(vehicle_at))
+            for values in (weights * rider_at, weights)
+        )
+        vehicle_at[used] = total[used] / weight[used]
+
+        bands = np.array_split(used[np.argsort(vehicle_at[used], kind="stable")], count)
         borders = [vehicle_at[band[0]] for band in bands[1:]]
         vehicle_band = np.searchsorted(borders, vehicle_at)
         for number, band in enumerate(bands):
             vehicle_band[band] = number
         rider_band = np.where(served, vehicle_band[vehicle_of], np.searchsorted(borders, rider_at))
-        return [
-            (fleet[vehicle_band[fleet] == band], np.flatnonzero(rider_band == band))
-            for band in range(count)
-        ]
+        regions = []
+        for band in range(count):
+            riders = np.flatnonzero(rider_band == band)
+            seeds = riders[np.argsort(remoteness[riders])[: 1 + int(_SHARE_IN_FOCUS * len(riders))]]
+            regions.append(_Region(fleet[vehicle_band[fleet] == band], riders, seeds))
+        return regions
 
     def _position(self, anchors: Indices, places: Indices) -> Floats:
         """It needs distances alone, so it works on a matrix too."""

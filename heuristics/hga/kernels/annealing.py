@@ -50,7 +50,7 @@ def anneal(search: Search, iterations: int, temperature: float, penalty_step: fl
 @inline_kernel
 def _choose_seed(search: Search) -> int:
     edit, rng = search.edit, search.tools.prober.rng
-    riders = members(edit.riders)
+    riders = members(edit.seeds)
     if size_of(edit.missing) and uniform(rng) < _FOCUS:
         riders = members(edit.missing)
     return riders[below(rng, len(riders))] + len(search.problem.riders) * below(rng, 2)

@@ -10,6 +10,10 @@ from .plan import UNSERVED, Plan, is_idle, splice
 from .sets import Indices
 
 
+# Keeps an insertion linear in the length of a route with thousands of stops and seats to spare.
+_MOST_STOPS_ABOARD = 150
+
+
 class Insertion(NamedTuple):
     cost: float
     vehicle: int
@@ -128,7 +132,7 @@ def _try_dropoffs(
     dropoff, max_ride = problem.nodes[node], problem.riders[rider].max_ride
     previous, done = rider, boarded.busy + problem.nodes[rider].service
     floor, ceiling, replaced = boarded.floor, boarded.ceiling, boarded.distance_on
-    for gap in range(boarded.gap, route.size - 1):
+    for gap in range(boarded.gap, min(route.size - 1, boarded.gap + _MOST_STOPS_ABOARD)):
         after = visits[gap + 1]
         approach, drive = leg(problem, previous, node)
         busy = done + drive

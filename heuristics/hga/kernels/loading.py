@@ -9,7 +9,7 @@ from .journal import accept, rides_fit, undo
 from .plan import UNSERVED, claim_riders, rider_at, stops_of
 from .recreate import insert
 from .ruin import make_feasible
-from .sets import Indices, add, clear, contains, members
+from .sets import Indices, add, assign, clear, contains, members
 from .state import ACCEPTED, BEST, Search
 
 
@@ -17,15 +17,12 @@ from .state import ACCEPTED, BEST, Search
 def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, riders: Indices) -> None:
     """Take up the routes of `fleet`, less whoever does not fit. `riders` includes all on them."""
     problem, edit, plan = search.problem, search.edit, search.edit.plan
-    clear(edit.fleet)
-    clear(edit.riders)
+    assign(edit.fleet, fleet)
+    assign(edit.riders, riders)
+    assign(edit.seeds, riders)
+    assign(edit.waiting, riders)
     clear(edit.missing)
-    for vehicle in fleet:
-        add(edit.fleet, vehicle)
     plan.vehicle_of[:] = UNSERVED
-    for rider in riders:
-        add(edit.riders, rider)
-        add(edit.waiting, rider)
     for vehicle in range(len(sizes)):
         route = plan.routes[vehicle]
         route.size = 2 + (sizes[vehicle] if contains(edit.fleet, vehicle) else 0)

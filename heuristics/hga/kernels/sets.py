@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.kernels.jit import inline_kernel, view_kernel
+from ....models.kernels.jit import inline_kernel, kernel, view_kernel
 
 Indices = NDArray[np.int64]
 
@@ -64,3 +64,10 @@ def clear(group: IndexSet) -> None:
     for item in members(group):
         group.cells[_flag(group, item)] = 0
     group.cells[0] = 0
+
+
+@kernel
+def assign(group: IndexSet, items: Indices) -> None:
+    clear(group)
+    for item in items:
+        add(group, item)

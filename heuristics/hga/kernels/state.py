@@ -26,6 +26,8 @@ class Edit(NamedTuple):
     # The vehicles and riders that this search may use.
     fleet: IndexSet
     riders: IndexSet
+    # Those of the riders around whom it makes room.
+    seeds: IndexSet
     # Required riders whom the accepted plan leaves out, and what leaving one out costs.
     missing: IndexSet
     penalties: Floats
