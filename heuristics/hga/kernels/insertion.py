@@ -9,7 +9,6 @@ from ....models.kernels.routes import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, is_idle, splice
 from .sets import Indices
 
-
 # Keeps an insertion linear in the length of a route with thousands of stops and seats to spare.
 _MOST_STOPS_ABOARD = 150
 

@@ -1,0 +1,139 @@
+"""The compiled search against slow twins, and against the checker."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ridebench.heuristics.hga.individual import Routes
+from ridebench.heuristics.hga.kernels import sets
+from ridebench.heuristics.hga.kernels.insertion import best_insertion
+from ridebench.heuristics.hga.kernels.neighbours import near_kinds, near_stops, new_neighbours
+from ridebench.heuristics.hga.kernels.ordering import choose_order
+from ridebench.heuristics.hga.kernels.plan import UNSERVED
+from ridebench.instances import generate
+from ridebench.models import check
+from ridebench.models.network import Network
+from ridebench.models.route_table import RouteTable
+from ridebench.models.run import is_missing_rider
+from tests.support.crowded import crowded_instance
+from tests.support.tiny import tiny_instance
+
+
+def with_ride_limits(instance):
+    requests = [replace(each, max_ride_time=16 + len(each.id)) for each in instance.requests]
+    return replace(instance, requests=requests)
+
+
+INSTANCES = [
+    *map(tiny_instance, range(150)),
+    *(crowded_instance(seed, size=10) for seed in range(15)),
+    generate(40, 14, seed=1),
+    generate(25, 2, seed=2, window=60),
+    with_ride_limits(generate(25, 3, seed=3, window=30)),
+]
+
+
+def cheapest_by_trying_all(problem, kind, stops, rider):
+    trials = [
+        (kind, [*stops[:i], rider, *stops[i:j], rider + len(problem.riders), *stops[j:]])
+        for i in range(len(stops) + 1)
+        for j in range(i, len(stops) + 1)
+    ]
+    before, *after = RouteTable.from_routes(problem, [(kind, stops), *trials]).profits
+    return before + problem.riders[rider].revenue - max(after)
+
+
+def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
+    feasible = 0
+    for instance in INSTANCES:
+        setting, searcher = searcher_for(instance)
+        searcher.insert(np.arange(0, setting.n, 2))
+        search, routes = searcher._search, searcher.current().routes
+        for rider in np.flatnonzero(routes.vehicle_of(setting.n) < 0):
+            for vehicle, stops in enumerate(routes.to_lists()):
+                plan, only = search.edit.plan, np.array([vehicle])
+                found = best_insertion(
+                    setting.problem, plan, search.tools.prober, rider, only, (math.inf, 0.0)
+                )
+                kind = plan.routes[vehicle].kind
+                expected = cheapest_by_trying_all(setting.network.problem, kind, stops, rider)
+                assert found.cost == pytest.approx(expected, abs=1e-5), instance.name
+                assert (found.vehicle == UNSERVED) == (expected == math.inf)
+                feasible += found.vehicle != UNSERVED
+    assert feasible > 300
+
+
+def test_every_state_of_the_search_is_what_the_checker_finds(searcher_for):
+    """Covers ruin, tail swaps, wandering, recreate, undo and the running totals."""
+    for instance in INSTANCES:
+        setting, searcher = searcher_for(instance)
+        for temperature in (1000.0, 10.0, 10.0, 0.1):
+            searcher.anneal(40, temperature)
+            for individual in (searcher.current(), searcher.best()):
+                plan = setting.network.solution(individual.routes.to_kinds(setting.problem))
+                verdict = check(instance, plan)
+                assert all(map(is_missing_rider, verdict.violations)), instance.name
+                assert len(verdict.violations) == individual.missing
+                assert verdict.objective == pytest.approx(individual.profit, abs=1e-4)
+            assert searcher.best().fitness >= searcher.current().fitness
+
+
+def test_loading_sheds_the_riders_who_do_not_fit(searcher_for):
+    instance = with_ride_limits(generate(20, 1, seed=4))
+    setting, searcher = searcher_for(instance)
+    by_time = np.argsort(setting.problem.nodes["earliest"][:40], kind="stable").tolist()
+    searcher.load(Routes.from_lists([by_time]), setting.vehicles)
+    kept = searcher.current().routes.to_kinds(setting.problem)
+    assert 0 < len(kept[0][1]) < 40
+    assert check(instance, setting.network.solution(kept)).feasible
+
+
+def test_pooled_routes_carry_their_true_profit(searcher_for):
+    setting, searcher = searcher_for(generate(40, 6))
+    searcher.anneal(2000, 3.0)
+    pool = searcher.pooled_routes(10_000)
+    assert len(pool) == len({(kind, frozenset(stops)) for kind, stops in pool}) > 100
+    assert pool.profits == pytest.approx(
+        RouteTable.from_routes(setting.problem, list(pool)).profits
+    )
+
+
+def test_neighbours_match_a_full_sort():
+    network = Network(generate(80, 12))
+    problem, time = network.problem, network.matrices()[1]
+    neighbours, stops = new_neighbours(problem, 1.5), problem.nodes[:160]
+    for node in (0, 17, 100):
+        here = stops[node]
+        apart = np.maximum(stops["earliest"] - here.latest, here.earliest - stops["latest"]).clip(0)
+        expected = np.argsort(time[node, :160] + 1.5 * apart, kind="stable")[:100]
+        assert near_stops(problem, neighbours, node).tolist() == expected.tolist()
+    nearest_starts = np.argsort(time[problem.kinds["start"], 5], kind="stable")[:6]
+    assert near_kinds(problem, neighbours, 5).tolist() == nearest_starts.tolist()
+
+
+def test_choosing_an_order_sorts_by_its_keys_and_loses_nobody(searcher_for):
+    _, searcher = searcher_for(generate(30, 4))
+    search, orders = searcher._search, set()
+    for _ in range(50):
+        sets.assign(search.edit.waiting, np.arange(0, 30, 2))
+        choose_order(search.problem, search.edit, search.tools)
+        orders.add(order := tuple(sets.members(search.edit.waiting)))
+        assert sorted(order) == list(range(0, 30, 2))
+        assert np.all(np.diff(search.tools.sort_keys[:15]) >= 0)
+    assert len(orders) > 30
+
+
+def test_index_set_behaves_like_a_set():
+    rng, compiled, plain = random.Random(0), sets.new_set(12), set()
+    for step in range(500):
+        item, action = rng.randrange(12), rng.choice(["add", "discard"])
+        getattr(sets, action)(compiled, item)
+        getattr(plain, action)(item)
+        if step % 50 == 0:
+            sets.clear(compiled)
+            plain.clear()
+        assert sorted(sets.members(compiled)) == sorted(plain)
+        assert [item for item in range(12) if sets.contains(compiled, item)] == sorted(plain)

@@ -1,0 +1,139 @@
+"""`solve_hga` as a user sees it. Limits are in iterations, so a slow machine changes nothing."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from numba.core import event
+
+from ridebench.benchmarks.solvers import find_solver
+from ridebench.heuristics import hga, solve_hga
+from ridebench.instances import InputError, generate, read
+from tests.support.brute_force import best_profit
+from tests.support.crowded import crowded_instance
+from tests.support.data import SHARED, expected_optima, needs_shared, read_case
+from tests.support.interrupts import ctrl_c_when
+from tests.support.lines import car, on_a_line, ride
+from tests.support.tiny import tiny_instance
+
+
+def assert_finds(result, optimum):
+    assert result.status == ("unknown" if optimum is None else "feasible"), result.instance.name
+    assert result.profit == pytest.approx(optimum, abs=1e-4), result.instance.name
+
+
+@pytest.mark.parametrize(("case", "optimum"), expected_optima().items())
+def test_cases(case, optimum):
+    assert_finds(solve_hga(read_case(case), iterations=15_000), optimum)
+
+
+def test_finds_the_brute_force_optimum():
+    for instance in [*map(tiny_instance, range(300)), *map(crowded_instance, range(40))]:
+        assert_finds(solve_hga(instance, iterations=4000), best_profit(instance))
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "vehicles", "distance"), [("lrc101", 14, 1708.80), ("a3-24", 3, 344.83)]
+)
+def test_reaches_a_published_plan(name, vehicles, distance):
+    result = solve_hga(read(next(SHARED.glob(f"data/*/instances/{name}.txt"))), iterations=80_000)
+    assert len(result.verdict.routes) == vehicles
+    assert result.verdict.distance == pytest.approx(distance, abs=0.01)
+
+
+def test_a_seed_gives_one_plan_whatever_the_hash_seed():
+    program = (
+        "from ridebench.heuristics import solve_hga; from ridebench.instances import generate;"
+        "print(solve_hga(generate(40, 6), iterations=60_000, seed=7).solution)"
+    )
+    hga.warm_up()
+    plans = {
+        subprocess.check_output(
+            [sys.executable, "-P", "-c", program], env={**os.environ, "PYTHONHASHSEED": salt}
+        )
+        for salt in "12"
+    }
+    assert len(plans) == 1
+
+
+def test_threads_repeat_too_and_keep_to_the_iterations():
+    instance = generate(240, 30)
+    one, again, other = (solve_hga(instance, iterations=5001, threads=2, seed=s) for s in (1, 1, 2))
+    assert one.solution == again.solution != other.solution
+    assert (one.status, one.iterations) == ("feasible", 5001)
+    assert one.profit > 0.95 * solve_hga(instance, iterations=5001).profit
+
+
+def test_it_stops_by_itself():
+    assert solve_hga(read("paper")).profit == pytest.approx(571.9572, abs=1e-4)
+
+
+@pytest.mark.parametrize("limit", [{"iterations": 0}, {"iterations": 50}, {"time_limit": 0}])
+def test_the_result_is_at_least_as_good_as_the_start(limit):
+    instance = generate(40, 6)
+    start = solve_hga(instance, iterations=5000)
+    assert solve_hga(instance, start=start.solution, **limit).profit >= start.profit
+
+
+def test_the_trace_rises_to_the_profit():
+    result = solve_hga(generate(40, 6), iterations=5000)
+    profits = [point.profit for point in result.trace]
+    assert len(profits) > 3
+    assert profits[:-1] == sorted(profits[:-1])
+    assert profits[-2:] == pytest.approx([result.profit] * 2)
+
+
+def test_ctrl_c_keeps_the_best_plan():
+    with ctrl_c_when(lambda point: point.profit > 0) as on_progress:
+        result = solve_hga(generate(100, 14), time_limit=600, on_progress=on_progress)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert result.profit > 0
+
+
+def test_required_riders_who_do_not_fit_are_named():
+    at_once = {"board": (5, 5), "required": True}
+    riders = [ride("near", 5, 6, **at_once), ride("far", 20, 21, **at_once)]
+    result = solve_hga(on_a_line([car()], riders), iterations=500)
+    assert (result.status, result.profit) == ("unknown", None)
+    assert result.message == "required riders not placed: far"
+    assert result.unserved == {"far": "unreachable"}
+
+
+def test_no_requests():
+    assert solve_hga(on_a_line([car()], [])).profit == 0
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"population": 1},
+        {"diversity": 0},
+        {"set_packing": False},
+        {"tail_swaps": False},
+        {"fleet_reduction": False},
+    ],
+)
+def test_it_works_with_a_part_switched_off(part):
+    assert_finds(solve_hga(read("paper"), iterations=10_000, **part), 571.9572)
+
+
+def test_an_unknown_parameter_gets_a_hint():
+    with pytest.raises(InputError, match="did you mean 'population'"):
+        solve_hga(read("paper"), populaton=3)
+
+
+@pytest.mark.parametrize("name", ["hga", "exact"])
+def test_nothing_is_compiled_or_loaded_on_the_clock(name):
+    solver, large = find_solver(name), generate(240, 30)
+    solver.warm_up()
+    required = replace(
+        large, requests=[replace(each, required=True) for each in large.requests[:20]]
+    )
+    instances = [large, required, *(crowded_instance(seed, size=12) for seed in range(6))]
+    with event.install_recorder("numba:compiler_lock") as recorder:
+        for instance in instances:
+            solver.solve(instance, time_limit=1.5 if instance is large else 0.3, threads=2)
+    assert recorder.buffer == []

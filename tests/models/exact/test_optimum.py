@@ -1,0 +1,88 @@
+"""Each method of `exact`, forced in turn, against brute force and `milp`."""
+
+from collections import Counter
+
+import pytest
+
+from ridebench.heuristics import solve_ga
+from ridebench.instances import generate
+from ridebench.models import solve_exact, solve_milp
+from tests.support.brute_force import best_profit
+from tests.support.crowded import crowded_instance
+from tests.support.data import expected_optima, read_case
+from tests.support.tiny import tiny_instance
+
+METHODS = {
+    "listing": {"method": "listing"},
+    "gap listing": {"method": "column_generation", "cuts": False},
+    "cuts": {"method": "column_generation", "gap_listing": False},
+    "branching": {"method": "column_generation", "cuts": False, "gap_listing": False},
+}
+# What `Result.method` must mention on at least a few instances, or the test would prove nothing.
+EVIDENCE = {
+    "listing": ["listing of all routes"],
+    "gap listing": ["listing within the gap", "column generation with ride-time labels"],
+    "cuts": ["cuts", "column generation"],
+    "branching": ["branching"],
+}
+
+
+def assert_proves(result, optimum):
+    name = result.instance.name
+    if optimum is None:
+        assert (result.status, result.profit, result.bound) == ("infeasible", None, None), name
+        return
+    assert result.status == "optimal", name
+    assert result.profit == pytest.approx(optimum, abs=1e-4), name
+    assert all(point.bound is None or point.bound >= optimum - 1e-4 for point in result.trace), name
+
+
+def rough_plan(instance):
+    result = solve_ga(instance, iterations=1, population=4)
+    return result.solution if result.status == "feasible" else None
+
+
+@pytest.mark.parametrize("method", ["auto", "column_generation"])
+@pytest.mark.parametrize(("case", "optimum"), expected_optima().items())
+def test_cases(case, optimum, method):
+    assert_proves(solve_exact(read_case(case), method=method), optimum)
+
+
+@pytest.mark.parametrize("with_start", [False, True])
+@pytest.mark.parametrize("method", METHODS)
+def test_agrees_with_brute_force(method, with_start):
+    steps = Counter()
+    for instance in [*map(tiny_instance, range(250)), *map(crowded_instance, range(60))]:
+        start = rough_plan(instance) if with_start else None
+        result = solve_exact(instance, start=start, **METHODS[method])
+        assert_proves(result, best_profit(instance))
+        steps.update(result.method.split(", "))
+    assert all(steps[step] >= 5 for step in EVIDENCE[method]), steps
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_deeper_searches_agree_with_the_full_list(seed):
+    instance = crowded_instance(seed, size=10)
+    optimum = solve_exact(instance, method="listing").profit
+    for method in ("gap listing", "cuts", "branching"):
+        assert_proves(solve_exact(instance, **METHODS[method]), optimum)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_long_lists_are_cut_and_branched_on(seed, monkeypatch):
+    """With no list short enough for HiGHS, the tree is searched by inspection."""
+    instance = generate(30, 5, seed)
+    optimum = solve_exact(instance, gap_listing=False).profit
+    monkeypatch.setattr("ridebench.models.exact.search._SHORT_LIST", 0)
+    monkeypatch.setattr("ridebench.models.exact.search._LONGEST_LIST", 0)
+    for cuts in (True, False):
+        assert_proves(solve_exact(instance, cuts=cuts), optimum)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_agrees_with_the_arc_model(seed):
+    instance = generate(7, 2, seed)
+    arcs = solve_milp(instance)
+    assert arcs.status == "optimal"
+    for options in METHODS.values():
+        assert_proves(solve_exact(instance, **options), arcs.profit)
