@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ..heuristics import hga
+from ..heuristics.hga.solver import search
 from ..instances import Instance
 from ..instances import validation as valid
 from ..models import Result, Solution, exact
@@ -40,7 +41,7 @@ def solve_exact(
         run.start_from(start)
         iterations = _ITERATIONS_PER_PAIR_OF_RIDERS * len(instance.requests) ** 2
         seconds = math.inf if time_limit is None else _TIME_SHARE * time_limit
-        plan, _ = hga.search(
+        plan, _ = search(
             run,
             start,
             iterations=min(iterations, _MOST_ITERATIONS),

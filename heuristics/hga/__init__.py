@@ -1,6 +1,6 @@
 """The hybrid genetic algorithm (docs/hga.md)."""
 
 from .parameters import Parameters
-from .solver import search, solve_hga, warm_up
+from .solver import solve_hga, warm_up
 
-__all__ = ["Parameters", "search", "solve_hga", "warm_up"]
+__all__ = ["Parameters", "solve_hga", "warm_up"]
