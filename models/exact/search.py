@@ -12,17 +12,19 @@ from .limits import Limits
 from .listing import Lister
 from .master import Master
 from .parameters import Parameters
-from .pricing import Labelling
+from .pricing import Inspection, Labelling
 from .route_model import solve_route_model
 from .rows import Rows
 from .tree import Node, Tree
 
-# HiGHS gets a list this short at once, and a longer one only when cuts no longer shorten it.
-_SHORT_LIST, _LONGEST_LIST = 300, 1_100
+# The lists that go to HiGHS. What prices leave of a list is hard for it, and our own branching
+# is then many times quicker.
+_LONGEST_FULL_LIST, _LONGEST_PRICED_LIST = 1_100, 40
 _MOST_RIDERS_TO_LIST_ALL = 10
 _CUTS_PER_ROUND = 40
-# Cutting ends after two rounds in a row that each close less than this share of the gap.
-_SLOW_ROUND = 0.02
+# Cutting ends once rounds close less than this share of the gap; sooner with a list, where
+# branching is cheap.
+_SLOW_ROUND = 0.05
 _DIVING_SHARE = 0.1
 
 
@@ -68,7 +70,9 @@ class Search:
         """Tighten a node until it is closed, or return the parts into which it must be split."""
         master = Master(node.rows, node.routes, self._first_penalty(node.rows), self._limits)
         slow_rounds = 0
-        while not _is_listed_within(node, _SHORT_LIST if node.is_priced else _LONGEST_LIST):
+        while not _is_listed_within(
+            node, _LONGEST_PRICED_LIST if node.is_priced else _LONGEST_FULL_LIST
+        ):
             if node.listed is None:
                 has_rides = self._problem.has_ride_limits
                 self._steps.append(
@@ -89,11 +93,11 @@ class Search:
 
             is_slow = bound_before - node.bound < _SLOW_ROUND * (node.bound - self._tree.cutoff)
             slow_rounds = slow_rounds + 1 if is_slow else 0
-            is_cutting = self._parameters.cuts and slow_rounds < 2
+            is_cutting = self._parameters.cuts and slow_rounds < (2 if node.listed is None else 1)
             if cuts := violated_cuts(relaxation, _CUTS_PER_ROUND) if is_cutting else []:
                 master.replace_cuts(relaxation.prices, cuts)
                 self._steps.append("cuts")
-            elif _is_listed_within(node, _LONGEST_LIST):
+            elif _is_listed_within(node, _LONGEST_PRICED_LIST):
                 break
             else:
                 self._steps.append("branching")
@@ -128,6 +132,7 @@ class Search:
         least_worth = prices.least_useful_worth(converged.best_worth, cutoff)
         if node.listed is not None:
             node.listed = node.listed.narrowed(prices, least_worth)
+            node.routes = Inspection(node.routes).narrowed(prices, least_worth).routes
         elif self._parameters.gap_listing:
             node.listed = self._lister.list_within(prices, least_worth, gap=node.bound - cutoff)
             if node.listed is not None:
