@@ -18,6 +18,8 @@ from .verdict import Verdict, Violation
 
 ProgressCallback = Callable[[TracePoint], None]
 
+# The harness knows a solver's contradiction by these words.
+DISCARDED_BOUND = "lies below a valid plan and was discarded"
 _NAMED_RIDERS = 20
 
 
@@ -138,7 +140,7 @@ class Run:
         profit = None if verdict is None else verdict.profit
         bound = self.bound
         if profit is not None and bound < profit - self.tolerance:
-            message = f"the bound {bound} lies below a valid plan and was discarded"
+            message = f"the bound {bound} {DISCARDED_BOUND}"
             bound = math.inf
             self._trace = [point._replace(bound=None) for point in self._trace]
         status = self._status(verdict, bound)

@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...instances.travel import Floats
+from ...models.run import DISCARDED_BOUND
 from ..campaigns.store import Document
-
-# How `Run.result` says that a solver's own plan beat its bound.
-_DISCARDED_BOUND = "lies below a valid plan"
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
     refuted = {who: why for bound, who in claims for why in _refute(bound, best, known, tolerance)}
     contradictions = [f"{who} {why}" for who, why in refuted.items()]
     contradictions += [
-        f"{_name(run)}: {run['message']}" for run in runs if _DISCARDED_BOUND in run["message"]
+        f"{_name(run)}: {run['message']}" for run in runs if DISCARDED_BOUND in run["message"]
     ]
     is_proven = bool(record and record["proven"])
     if is_proven and best is not None and known.gap(best["profit"]) < 0:

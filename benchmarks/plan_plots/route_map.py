@@ -28,7 +28,7 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
 
     An instance without locations is laid out from its distance matrix.
     """
-    points = np.array(instance.locations) if instance.locations else _layout(instance)
+    points = map_points(instance)
     routes = verdict.routes if verdict else ()
     size = float(np.clip(40 / math.sqrt(len(instance.requests) + 1), 1.5, 6))
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
@@ -121,6 +121,11 @@ def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], unserved: str) -> No
         ]
     for text in axes.legend(handles=handles, fontsize=7, framealpha=0.8).get_texts():
         text.set(**literal())
+
+
+def map_points(instance: Instance) -> Floats:
+    """Where each location is drawn."""
+    return np.array(instance.locations) if instance.locations else _layout(instance)
 
 
 def _layout(instance: Instance) -> Floats:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ...instances import Instance
 from ...instances.travel import Floats
 from ...models import Verdict
-from ..plan_plots.route_map import _layout
+from ..plan_plots.route_map import map_points
 from ..plan_plots.style import label, route_colour
 
 PER_SHEET = 40
@@ -31,7 +31,7 @@ class Thumbnail(NamedTuple):
 
 
 def thumbnail(name: str, caption: str, instance: Instance, verdict: Verdict | None) -> Thumbnail:
-    points = np.array(instance.locations) if instance.locations else _layout(instance)
+    points = map_points(instance)
     if instance.is_geographic:
         points[:, 0] *= math.cos(math.radians(points[:, 1].mean()))
     points -= (points.min(axis=0) + points.max(axis=0)) / 2
