@@ -1,6 +1,5 @@
 """`exact` as the command line and the harness run it: started from an `hga` plan."""
 
-import math
 from typing import Any
 
 from ..heuristics import hga
@@ -39,14 +38,32 @@ def solve_exact(
     warm_up()
     with Run(instance, "exact", time_limit, on_progress) as run:
         run.start_from(start)
-        iterations = _ITERATIONS_PER_PAIR_OF_RIDERS * len(instance.requests) ** 2
-        seconds = math.inf if time_limit is None else _TIME_SHARE * time_limit
+        heuristic = _Heuristic(run, threads)
+        heuristic.take_turn()
+        return prove(run, settings, threads, heuristic.take_turn)
+
+
+class _Heuristic:
+    """Runs `hga` from the best plan so far, with a new seed each time, if its turn has come."""
+
+    def __init__(self, run: Run, threads: int) -> None:
+        self._run, self._threads = run, threads
+        self._turns, self._next_turn = 0, 0.0
+
+    def take_turn(self) -> None:
+        run, began = self._run, self._run.elapsed
+        if began < self._next_turn:
+            return
+        iterations = _ITERATIONS_PER_PAIR_OF_RIDERS * len(run.instance.requests) ** 2
         plan, _ = search(
             run,
-            start,
+            run.solution,
             iterations=min(iterations, _MOST_ITERATIONS),
-            seconds=seconds,
-            threads=threads,
+            seconds=_TIME_SHARE * run.time_limit,
+            seed=self._turns,
+            threads=self._threads,
         )
         run.offer(plan)
-        return prove(run, settings, threads)
+        self._turns += 1
+        # The longer a plan has stood, the likelier it is that only the bound needs work.
+        self._next_turn = run.elapsed + (run.elapsed - began) * self._turns

@@ -1,6 +1,7 @@
 """Branch, cut and price: the main loop, and the work on one node."""
 
 import math
+from collections.abc import Callable
 
 from ..network import Network
 from ..packing import pack_by_diving
@@ -29,7 +30,11 @@ _DIVING_SHARE = 0.1
 
 
 class Search:
-    """`steps` collects the names of the methods used, in order."""
+    """`steps` collects the names of the methods used, in order.
+
+    `find_plans` is called between nodes while the gap is too wide to list. It may offer the run
+    a better plan, which best-first search seldom meets by itself.
+    """
 
     def __init__(
         self,
@@ -38,9 +43,11 @@ class Search:
         parameters: Parameters,
         threads: int,
         steps: list[str],
+        find_plans: Callable[[], None],
     ) -> None:
         self._problem, self._run, self._limits = network.problem, limits.run, limits
         self._parameters, self._threads, self._steps = parameters, threads, steps
+        self._find_plans = find_plans
         self._tree = Tree(network, self._run)
         self._labelling = Labelling(network, limits)
         self._generation = ColumnGeneration(self._tree, self._labelling, limits)
@@ -64,7 +71,10 @@ class Search:
             sizes = (used, used), (used + 1, math.inf), (-math.inf, used - 1)
             tree.split(root, [root.rows.narrowed(root.rows.fleet_row, *size) for size in sizes])
         while (node := tree.best_node()) is not None:
-            tree.split(node, self._work_on(node))
+            parts = self._work_on(node)
+            tree.split(node, parts)
+            if parts and node.listed is None:
+                self._find_plans()
 
     def _work_on(self, node: Node) -> list[Rows]:
         """Tighten a node until it is closed, or return the parts into which it must be split."""

@@ -1,5 +1,6 @@
 """`solve_exact`: the route formulation, solved as far as time and memory allow."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -52,8 +53,10 @@ def solve_exact(
         return prove(run, settings, threads)
 
 
-def prove(run: Run, parameters: Parameters, threads: int) -> Result:
-    """Take up a run that may already hold a plan."""
+def prove(
+    run: Run, parameters: Parameters, threads: int, find_plans: Callable[[], None] = lambda: None
+) -> Result:
+    """Take up a run that may already hold a plan. See `Search` for `find_plans`."""
     limits, message = Limits(run, parameters.memory_gb), ""
     steps: list[str] = []
     try:
@@ -61,7 +64,7 @@ def prove(run: Run, parameters: Parameters, threads: int) -> Result:
         run.tighten(share_bound(network, run))
         if not run.is_settled:
             _check_room_for_graphs(network, limits)
-            Search(network, limits, parameters, threads, steps).solve()
+            Search(network, limits, parameters, threads, steps, find_plans).solve()
     except LimitError as error:
         message = str(error)
     except MemoryError:
