@@ -39,7 +39,7 @@ class Evolution:
         """Spend the budget. The outcome is the educator's best individual."""
         educator, budget = self._educator, self._budget
         iterations_expected = self._make_first_plan()
-        if self._parameters.population == 1 or iterations_expected < _SATURATION * self._n**2:
+        if self._parameters.population == 1 or iterations_expected < self._saturation:
             self._reducer.shrink_best(Stage(budget, until=_LAST_FOR_FLEET), _LAST_FOR_FLEET)
             educator.anneal(educator.best, Stage(budget))
             return
@@ -74,6 +74,12 @@ class Evolution:
         if plan.missing:
             educator.complete(plan.routes, self._setting.vehicles, Stage(budget, until=_FOR_FLEET))
         return expected
+
+    @property
+    def _saturation(self) -> float:
+        """Choosing among many optional riders needs a slower cooling than any founder gets."""
+        choice = 1 if self._setting.required.all() else max(1, self._n / _FOUNDER) ** 2
+        return _SATURATION * choice * self._n**2
 
     @property
     def _founder_iterations(self) -> int:
