@@ -103,8 +103,8 @@ class Team:
         bands = np.array_split(used[np.argsort(vehicle_at[used], kind="stable")], count)
         borders = [vehicle_at[band[0]] for band in bands[1:]]
         vehicle_band = np.searchsorted(borders, vehicle_at)
-        for number, band in enumerate(bands):
-            vehicle_band[band] = number
+        for band, vehicles in enumerate(bands):
+            vehicle_band[vehicles] = band
         rider_band = np.where(served, vehicle_band[vehicle_of], np.searchsorted(borders, rider_at))
         regions = []
         for band in range(count):
