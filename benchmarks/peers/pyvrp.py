@@ -16,6 +16,8 @@ from .integers import IntegerProblem, whole
 # PyVRP's penalty per tick late starts at 50,000 and stays within 0.1 to 100,000. This price of a
 # tick of driving puts that range where it is of use.
 _COST_PER_TICK = 300.0
+# In a large plan someone is always a little late unless the penalty weighs more.
+_LARGE, _COST_PER_TICK_IF_LARGE = 300, 15.0
 # Where the fleet comes first: the share of time spent on removing vehicles, and the fixed cost in
 # longest arcs. The true one would outweigh any penalty.
 _FLEET_SHARE = 0.5
@@ -87,15 +89,20 @@ def _improve(attempt: Attempt, data: Any, start: Any, stop: Callable[[int], bool
     callbacks.on_best = lambda best: attempt.improved(lambda: _routes(best, attempt.problem.n))
     # Its measure of nearness takes cost and time to be on one scale.
     nearness = load("pyvrp.search").NeighbourhoodParams
+    tick_cost = _cost_per_tick(attempt.problem)
     params = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks),
-        neighbourhood=nearness(weight_wait_time=nearness().weight_wait_time * _COST_PER_TICK),
+        neighbourhood=nearness(weight_wait_time=nearness().weight_wait_time * tick_cost),
     )
     with warnings.catch_warnings():
         # It warns whenever it finds no feasible plan for a while, as with one vehicle too few.
         warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
         seed = attempt.seed % 2**32
         return pyvrp.solve(data, stop, seed, False, params=params, initial_solution=start).best
+
+
+def _cost_per_tick(problem: IntegerProblem) -> float:
+    return _COST_PER_TICK_IF_LARGE if problem.n > _LARGE else _COST_PER_TICK
 
 
 def _routes(solution: Any, n: int) -> list[KindRoute]:
@@ -108,7 +115,7 @@ def _routes(solution: Any, n: int) -> list[KindRoute]:
 def _translate(problem: IntegerProblem) -> Any:
     """Waiting is priced exactly: all of a route's duration is charged, and the rest refunded."""
     pyvrp, n = load("pyvrp"), problem.n
-    scale, tick_price = problem.money_scale(_COST_PER_TICK)
+    scale, tick_price = problem.money_scale(_cost_per_tick(problem))
     costs = np.maximum(whole(scale * problem.driving_cost) - tick_price * problem.time, 0)
     costs = np.minimum(costs, pyvrp.constants.MAX_VALUE)
     refunds = tick_price * (problem.service[:n] + problem.service[n : 2 * n])
