@@ -29,8 +29,6 @@ from .team import Team
 # trip's cost for each rider.
 _ROUND_PER_RIDER, _SHORTEST_ROUND, _LONGEST_ROUND = 1000, 20_000, 500_000
 _LEAST_GAIN = 0.002
-# Kept back for checking the final plan.
-_CLOSING_SECONDS_PER_RIDER = 4e-5
 
 
 def solve_hga(
@@ -104,10 +102,15 @@ def search(
         if iterations is None and min(seconds, run.time_limit) == math.inf:
             _evolve_while_gaining(educator, rng)
         else:
-            seconds = min(seconds, run.remaining - _CLOSING_SECONDS_PER_RIDER * network.n)
+            seconds = min(seconds, run.remaining - _closing_seconds(network.n))
             budget.renew(math.inf if iterations is None else iterations, seconds)
             Evolution(educator, rng).run()
     return network.solution(educator.best.routes.to_kinds(setting.problem)), budget.iterations
+
+
+def _closing_seconds(riders: int) -> float:
+    """Kept back for checking the final plan. A large one also sets off a garbage collection."""
+    return 4e-5 * riders + (0.15 if riders > 1000 else 0.0)
 
 
 def _evolve_while_gaining(educator: Educator, rng: np.random.Generator) -> None:
