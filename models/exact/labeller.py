@@ -33,12 +33,13 @@ class Labeller:
             records=np.zeros(room, LABEL),
             words=np.zeros((room, 0), np.int64),
             rides=np.zeros((room, most_aboard if np.isfinite(graph.max_ride).any() else 0), RIDE),
-            slots=np.full(room, NONE, np.int32),
+            slots=np.empty(room, np.int32),
             queue=np.zeros((_TIME_BUCKETS, 2), np.int32),
             beam_scores=np.zeros((0, 0)),
             aboard=np.zeros(2 * n, np.int32),
             progress=progress,
         )
+        self._rebuild_table()
 
     @property
     def count(self) -> int:
@@ -75,8 +76,11 @@ class Labeller:
         self._limits.reserve(sum(array.nbytes for array in arrays))
         for array in arrays:
             array.resize((2 * len(array), *array.shape[1:]), refcheck=False)
-        labels.slots[:] = NONE
-        rehash(labels)
+        self._rebuild_table()
+
+    def _rebuild_table(self) -> None:
+        self.labels.slots[:] = NONE
+        rehash(self.labels)
 
     def empty_labels(self) -> Ints:
         """The labels that have served someone and have nobody aboard."""
