@@ -246,10 +246,7 @@ class Instance:
     @cached_property
     def revenues(self) -> tuple[float, ...]:
         """What each request pays when served."""
-        direct, _ = self.legs(
-            [request.pickup.location for request in self.requests],
-            [request.dropoff.location for request in self.requests],
-        )
+        direct, _ = direct_legs(self)
         return tuple(
             self.economics.fare * distance if request.revenue is None else request.revenue
             for request, distance in zip(self.requests, direct.tolist(), strict=True)
@@ -277,6 +274,14 @@ class Instance:
         for index, request in enumerate(self.requests):
             yield f"requests[{index}].pickup.location", request.pickup.location
             yield f"requests[{index}].dropoff.location", request.dropoff.location
+
+
+def direct_legs(instance: Instance) -> tuple[Floats, Floats]:
+    """Distance and driving time from each pickup to its drop-off."""
+    return instance.legs(
+        [request.pickup.location for request in instance.requests],
+        [request.dropoff.location for request in instance.requests],
+    )
 
 
 def _point(value: object) -> tuple[float, float]:

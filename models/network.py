@@ -78,10 +78,6 @@ class Network:
         """Distance and driving time between all nodes; 0 to the end of an open route."""
         return self._legs_between(self._locations)
 
-    def direct_legs(self) -> tuple[Floats, Floats]:
-        """Distance and driving time from each pickup to its drop-off."""
-        return self.instance.legs(self._locations[: self.n], self._locations[self.n : 2 * self.n])
-
     @cached_property
     def _visits(self) -> list[Visit]:
         requests = self.instance.requests

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from ..instances import InputError, Instance
 from ..instances import validation as valid
+from ..instances.problem import direct_legs
 from .checker import check
 from .result import Result, Status, TracePoint
 from .solution import Solution
@@ -177,10 +178,7 @@ def gap_tolerance(instance: Instance) -> float:
 
     It follows a typical request and not the total, where fixed costs would hide a real gap.
     """
-    direct, _ = instance.legs(
-        [request.pickup.location for request in instance.requests],
-        [request.dropoff.location for request in instance.requests],
-    )
+    direct, _ = direct_legs(instance)
     costs = (instance.economics.distance_cost * direct).tolist()
     stakes = [stake for stake in map(max, instance.revenues, costs) if stake > 0]
     rounding = 1e-12 * (sum(stakes) + sum(vehicle.fixed_cost for vehicle in instance.vehicles))

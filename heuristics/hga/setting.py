@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...instances.problem import direct_legs
 from ...models.network import Network
 from ...models.windows import narrow_windows
 from .parameters import Parameters
@@ -25,7 +26,7 @@ class Setting:
     def __init__(self, network: Network, parameters: Parameters) -> None:
         self.network, self.parameters, self.n = network, parameters, network.n
         self.is_metric = network.instance.travel.metric != "matrix"
-        distance, time = network.direct_legs()
+        distance, time = direct_legs(network.instance)
         # The margin keeps rounding from turning the direct trip itself away.
         self.problem = problem = narrow_windows(network.problem, time * (1 - 1e-9) * self.is_metric)
         self.vehicles = np.arange(len(network.instance.vehicles))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from ...instances.problem import direct_legs
 from ..network import Network
 from ..packing import pack_by_diving
 from .branching import split_fleet, split_riders
@@ -52,7 +53,7 @@ class Search:
         self._labelling = Labelling(network, limits)
         self._generation = ColumnGeneration(self._tree, self._labelling, limits)
         self._lister = Lister(self._labelling, self._run)
-        distance, time = network.direct_legs()
+        distance, time = direct_legs(network.instance)
         trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
         self._dearest_trip = max(float(trips.max()), 1e3 * self._run.tolerance)
         self._are_vehicles_dear = self._problem.kinds["fixed_cost"].min() > 4 * self._dearest_trip

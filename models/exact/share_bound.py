@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...instances.problem import direct_legs
 from ..kernels.jit import kernel
 from ..kernels.records import Floats, Problem, leg
 from ..network import Network
@@ -34,7 +35,7 @@ def share_bound(network: Network, run: Run) -> float:
     by_seats = (
         np.zeros(n)
         if network.instance.travel.metric == "matrix"
-        else network.direct_legs()[0] * seats / capacity
+        else direct_legs(network.instance)[0] * seats / capacity
     )
     bounds = []
     for mix in np.linspace(0, 1, 11):
