@@ -7,9 +7,7 @@ from .individual import Individual, Routes
 from .kernels.sets import Indices
 from .searcher import Searcher
 from .setting import Setting
-from .team import Team
 
-_ITERATIONS_PER_STEP = 200
 _FEWEST_STEPS = 10
 # Temperatures, in typical trip costs. Where seats are short, the hottest follows the fares.
 _HOT, _COLD, _WHILE_COMPLETING = 0.3, 0.02, 0.1
@@ -22,11 +20,8 @@ _FORCEFUL, _GENTLE = (100, 1.0), (3, 0.1)
 class Educator:
     """Runs the compiled search on individuals, and keeps the best one that it has seen."""
 
-    def __init__(
-        self, setting: Setting, budget: Budget, searchers: list[Searcher], team: Team, start: Routes
-    ) -> None:
-        self.setting, self.budget, self.searcher = setting, budget, searchers[0]
-        self._searchers, self._team = searchers, team
+    def __init__(self, setting: Setting, budget: Budget, searcher: Searcher, start: Routes) -> None:
+        self.setting, self.budget, self.searcher = setting, budget, searcher
         self._stake = max(setting.trip_cost, setting.fare)
         self._fixed_cost = float(setting.problem.kinds["fixed_cost"].max())
         self._hot, self._cold = _HOT * setting.trip_cost, _COLD * setting.trip_cost
@@ -51,27 +46,16 @@ class Educator:
 
     def anneal(self, individual: Individual, stage: Stage, heat: float = 1.0) -> Individual:
         """Cool down over the stage; from the hottest temperature if `heat` is 1."""
-        fleet = self.fleet_for(individual.routes)
-        for searcher in self._searchers:
-            searcher.set_penalties(
-                self.setting.required * (_PROHIBITIVE * self._stake + self._fixed_cost)
-            )
-
-        def temperature() -> float:
-            return self._cold * (self._hot / self._cold) ** (heat * (1 - min(stage.progress, 1)))
-
-        if self._team.can_share(individual):
-            best = current = individual
-            while not stage.is_over:
-                current = self._note(self._team.anneal(current, fleet, stage, temperature()))
-                best = max(best, current, key=lambda each: each.fitness)
-            return best
-        self.searcher.load(individual.routes, fleet)
+        searcher, penalty = self.searcher, _PROHIBITIVE * self._stake + self._fixed_cost
+        searcher.set_penalties(self.setting.required * penalty)
+        searcher.load(individual.routes, self.fleet_for(individual.routes))
         while not stage.is_over:
-            self.budget.iterations += self.searcher.anneal(self._step(stage), temperature())
-            if (profit := self.searcher.best_profit) is not None:
+            warmth = heat * (1 - min(stage.progress, 1))
+            temperature = self._cold * (self._hot / self._cold) ** warmth
+            self.budget.iterations += searcher.anneal(self._step(stage), temperature)
+            if (profit := searcher.best_profit) is not None:
                 self.budget.run.trace_profit(profit)
-        return self._note(self.searcher.best())
+        return self._note(searcher.best())
 
     def complete(
         self, routes: Routes, fleet: Indices, stage: Stage, gently: bool = False
@@ -92,7 +76,8 @@ class Educator:
         return self._note(searcher.best())
 
     def _step(self, stage: Stage) -> int:
-        return self.budget.allow(min(_ITERATIONS_PER_STEP, 1 + stage.iterations / _FEWEST_STEPS))
+        most = 1 + stage.iterations / _FEWEST_STEPS
+        return self.budget.allow(min(self.searcher.iterations_per_step, most))
 
     def _note(self, individual: Individual) -> Individual:
         if individual.fitness > self.best.fitness:

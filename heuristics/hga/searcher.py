@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...models.kernels.atomic import isolated
 from ...models.kernels.records import Floats, Ints
 from ...models.kernels.rng import Rng
 from ...models.kernels.routes import new_scratch
@@ -12,17 +13,17 @@ from ...models.route_table import RouteTable
 from ...models.run import Run
 from .individual import Individual, Routes, first_vehicles
 from .kernels.annealing import anneal
+from .kernels.board import new_board
 from .kernels.insertion import Prober
 from .kernels.loading import insert_greedily, load
 from .kernels.neighbours import new_neighbours
 from .kernels.plan import new_plan
 from .kernels.route_pool import new_pool
-from .kernels.sets import Indices, assign, new_set
+from .kernels.sets import Indices, new_set
 from .kernels.state import ACCEPTED, BEST, SCORE, Best, Edit, Search, Tools
 from .setting import Setting
 
-# Compiled code sees neither the clock nor Ctrl-C, so it runs in calls of about this length.
-_SECONDS_PER_CALL = 0.01
+_ITERATIONS_PER_STEP = 200
 # Bounds the memory of a large fleet, whose routes are short.
 _MOST_VISITS = 300_000
 _POOL_SLOTS, _LONGEST_POOLED_ROUTE = 2**15, 120
@@ -31,20 +32,23 @@ _MOST_RIDERS_WITHOUT_SHORTCUTS = 30
 
 
 class Searcher:
+    # Compiled code sees neither the clock nor Ctrl-C, so it runs in short calls.
+    _SECONDS_PER_CALL, _LONGEST_CALL = 0.01, 512
+
     def __init__(self, setting: Setting, run: Run, rng: Rng, longest_route: int) -> None:
         self._run = run
-        self._search = _new_search(setting, rng, longest_route)
-        self._all_riders = np.arange(setting.n)
+        self._search = new_search(setting, rng, longest_route)
+        self._board = new_board(slots=1, row_length=0, lags=(1, 1), seed=0)
         self._per_call = {"anneal": 1, "insert": 1}
 
-    def load(self, routes: Routes, fleet: Indices, riders: Indices | None = None) -> None:
-        """Take up the routes of `fleet`, less any riders who do not fit. It also resets `best`."""
-        riders = self._all_riders if riders is None else riders
-        load(self._search, routes.stops, routes.sizes, fleet, riders)
+    @property
+    def iterations_per_step(self) -> int:
+        """How many to make at one temperature."""
+        return _ITERATIONS_PER_STEP
 
-    def focus(self, riders: Indices) -> None:
-        """Until the next `load`, make room only around these riders."""
-        assign(self._search.edit.seeds, riders)
+    def load(self, routes: Routes, fleet: Indices) -> None:
+        """Take up the routes of `fleet`, less any riders who do not fit. It also resets `best`."""
+        load(self._search, routes.stops, routes.sizes, fleet, self._iterations)
 
     def set_penalties(self, penalties: Floats) -> None:
         self._search.edit.penalties[:] = penalties
@@ -55,13 +59,20 @@ class Searcher:
             insert_greedily(self._search, riders[batch.start : batch.stop])
 
     def anneal(self, iterations: int, temperature: float, penalty_step: float = 0.0) -> int:
-        """See `kernels.annealing.anneal`."""
-        made = 0
+        """Returns the iterations made. See `kernels.annealing.anneal`."""
+        first = self._iterations
         for batch in self._calls("anneal", iterations):
-            made += anneal(self._search, len(batch), temperature, penalty_step)
-            if made < batch.stop:
+            self._anneal_to(first + batch.stop, temperature, penalty_step)
+            if self._iterations < first + batch.stop:
                 break
-        return made
+        return self._iterations - first
+
+    def _anneal_to(self, end: int, temperature: float, penalty_step: float) -> None:
+        anneal(self._search, self._board, end, temperature, penalty_step)
+
+    @property
+    def _iterations(self) -> int:
+        return int(self._board.next_iteration[0])
 
     def _calls(self, task: str, total: int) -> Iterator[range]:
         """Split work into short calls. The outcome does not depend on where it is split."""
@@ -70,8 +81,9 @@ class Searcher:
             batch = range(done, min(total, done + self._per_call[task]))
             began = time.perf_counter()
             yield batch
-            fitting = len(batch) * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-9)
-            self._per_call[task] = max(1, min(int(fitting), 2 * self._per_call[task], 512))
+            fitting = len(batch) * self._SECONDS_PER_CALL / (time.perf_counter() - began + 1e-9)
+            most = min(2 * self._per_call[task], self._LONGEST_CALL)
+            self._per_call[task] = max(1, min(int(fitting), most))
             done = batch.stop
 
     @property
@@ -102,7 +114,7 @@ class Searcher:
         return RouteTable.from_sizes(kinds, profits, sizes, stops[slots][is_stop])
 
 
-def _new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
+def new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
     problem, n, vehicles = setting.problem, setting.n, len(setting.vehicles)
     width = 2 + min(2 * n, max(_MOST_VISITS // vehicles, longest_route, 50))
     edit = Edit(
@@ -110,8 +122,6 @@ def _new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
         touched=new_set(vehicles),
         waiting=new_set(n),
         fleet=new_set(vehicles),
-        riders=new_set(n),
-        seeds=new_set(n),
         missing=new_set(n),
         penalties=np.zeros(n),
     )
@@ -131,4 +141,5 @@ def _new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
     paths, sizes = np.zeros((vehicles, width), np.int32), np.zeros(vehicles, np.int32)
     best = Best(paths, sizes, new_set(vehicles), np.zeros(2, SCORE))
     pool = new_pool(problem, min(_POOL_SLOTS, 64 * n * n), min(2 * n, _LONGEST_POOLED_ROUTE))
-    return Search(problem, edit, new_plan(problem, width), best, tools, pool)
+    settled = isolated(np.zeros(1, np.int64))
+    return Search(problem, edit, new_plan(problem, width), best, tools, pool, settled)

@@ -19,11 +19,10 @@ from .budget import Budget
 from .education import Educator
 from .evolution import Evolution
 from .individual import Routes
-from .kernels.sets import assign, new_set
 from .parameters import Parameters
 from .searcher import Searcher
 from .setting import Setting
-from .team import Team
+from .team import Team, useful_threads
 
 # Without a limit the search goes in rounds, until one gains less than this share of a typical
 # trip's cost for each rider.
@@ -91,14 +90,13 @@ def search(
     network, budget, rng = Network(run.instance), Budget(run), np.random.default_rng(seed)
     setting = Setting(network, parameters or Parameters())
     routes = Routes.from_kinds(setting.problem, network.routes_of(start or Solution()))
-    threads = Team.useful_size(network.n, threads)
-    searchers = [
-        Searcher(setting, run, new_rng(seed, each), routes.sizes.max()) for each in range(threads)
-    ]
+    threads, longest_route = useful_threads(network.n, threads), routes.sizes.max()
     with ThreadPoolExecutor(threads) as pool:
-        educator = Educator(
-            setting, budget, searchers, Team(setting, budget, searchers, pool, rng), routes
-        )
+        if threads > 1:
+            searcher: Searcher = Team(setting, run, seed, longest_route, pool, threads)
+        else:
+            searcher = Searcher(setting, run, new_rng(seed), longest_route)
+        educator = Educator(setting, budget, searcher, routes)
         if iterations is None and min(seconds, run.time_limit) == math.inf:
             _evolve_while_gaining(educator, rng)
         else:
@@ -129,5 +127,4 @@ def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     instance = generate(3, 2)
     search(Run(instance, "hga"), None, iterations=2)
-    assign(new_set(0), np.arange(0))
     RouteTable.from_routes(Network(instance).problem, [])

@@ -7,6 +7,7 @@ because handing a NumPy generator to compiled code needs reference counting.
 import numpy as np
 from numpy.typing import NDArray
 
+from .atomic import isolated
 from .jit import inline_kernel, kernel
 from .records import Ints
 
@@ -14,8 +15,18 @@ Rng = NDArray[np.uint64]
 
 
 def new_rng(seed: int, stream: int = 0) -> Rng:
+    state = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
     # The state must never be zero.
-    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64) | np.uint64(1)
+    return isolated(state | np.uint64(1))
+
+
+@inline_kernel
+def reseed(rng: Rng, seed: int, stream: int) -> None:
+    """Jump to a state that two numbers decide: output number `stream` of SplitMix64."""
+    bits = np.add(np.uint64(seed), np.multiply(np.uint64(stream), np.uint64(0x9E3779B97F4A7C15)))
+    bits = np.multiply(bits ^ (bits >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
+    bits = np.multiply(bits ^ (bits >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
+    rng[0] = (bits ^ (bits >> np.uint64(31))) | np.uint64(1)
 
 
 @inline_kernel

@@ -4,11 +4,13 @@ import math
 
 from ....models.kernels.jit import inline_kernel, kernel
 from ....models.kernels.rng import below, uniform
-from .journal import accept, change, rides_fit, undo
+from .board import Board
+from .journal import change, rides_fit
 from .recreate import recreate
 from .ruin import ruin
-from .sets import members, size_of
+from .sets import members
 from .state import Search
+from .turns import DONE, KEPT_WAITING, end_turn, take_turn
 from .wandering import wander
 
 # How often room is made near a missing rider, if there is one.
@@ -17,16 +19,19 @@ _WANDER_RATE = 0.2
 
 
 @kernel
-def anneal(search: Search, iterations: int, temperature: float, penalty_step: float) -> int:
-    """Returns the iterations made.
+def anneal(search: Search, board: Board, end: int, temperature: float, penalty_step: float) -> bool:
+    """Make the board's iterations up to `end`, alone or with other threads.
+
+    Returns False if it leaves early, because another thread has kept it waiting.
 
     With a `penalty_step`, missing riders grow dearer until they displace ones that are easier to
     place, and the loop ends when nobody is missing.
     """
     problem, edit, tools = search.problem, search.edit, search.tools
-    for iteration in range(iterations):
-        if penalty_step and size_of(edit.missing) == 0:
-            return iteration
+    while True:
+        iteration = take_turn(search, board, end, penalty_step > 0)
+        if iteration in (DONE, KEPT_WAITING):
+            return iteration == DONE
         seed = _choose_seed(search)
         if not tools.prober.takes_shortcuts and uniform(tools.prober.rng) < _WANDER_RATE:
             wander(problem, edit, tools.prober.rng)
@@ -38,19 +43,13 @@ def anneal(search: Search, iterations: int, temperature: float, penalty_step: fl
         is_good = is_good and change(search) >= threshold
         for vehicle in members(edit.touched):
             is_good = is_good and rides_fit(search, vehicle)
-        if is_good:
-            accept(search)
-        else:
-            undo(search)
-        for rider in members(edit.missing):
-            edit.penalties[rider] += penalty_step
-    return iterations
+        end_turn(search, board, iteration, is_good, (threshold, penalty_step))
 
 
 @inline_kernel
 def _choose_seed(search: Search) -> int:
-    edit, rng = search.edit, search.tools.prober.rng
-    riders = members(edit.seeds)
-    if size_of(edit.missing) and uniform(rng) < _FOCUS:
-        riders = members(edit.missing)
-    return riders[below(rng, len(riders))] + len(search.problem.riders) * below(rng, 2)
+    missing, rng = members(search.edit.missing), search.tools.prober.rng
+    n = len(search.problem.riders)
+    is_focused = len(missing) > 0 and uniform(rng) < _FOCUS
+    rider = missing[below(rng, len(missing))] if is_focused else below(rng, n)
+    return rider + n * below(rng, 2)

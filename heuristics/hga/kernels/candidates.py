@@ -39,7 +39,7 @@ def offer_unserved(problem: Problem, edit: Edit, tools: Tools, seed: int) -> Non
 
 @inline_kernel
 def _add_if_unserved(edit: Edit, rider: int) -> None:
-    if edit.plan.vehicle_of[rider] == UNSERVED and contains(edit.riders, rider):
+    if edit.plan.vehicle_of[rider] == UNSERVED:
         add(edit.waiting, rider)
 
 

@@ -14,13 +14,13 @@ from .state import ACCEPTED, BEST, Search
 
 
 @kernel
-def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, riders: Indices) -> None:
-    """Take up the routes of `fleet`, less whoever does not fit. `riders` includes all on them."""
+def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, iteration: int) -> None:
+    """Take up the routes of `fleet`, less whoever does not fit, to go on from `iteration`."""
     problem, edit, plan = search.problem, search.edit, search.edit.plan
+    search.settled[0] = iteration
     assign(edit.fleet, fleet)
-    assign(edit.riders, riders)
-    assign(edit.seeds, riders)
-    assign(edit.waiting, riders)
+    for rider in range(len(problem.riders)):
+        add(edit.waiting, rider)
     clear(edit.missing)
     plan.vehicle_of[:] = UNSERVED
     for vehicle in range(len(sizes)):

@@ -23,11 +23,8 @@ class Edit(NamedTuple):
     # Riders to insert: those just taken out, and unserved ones who get another chance. It holds
     # everyone whom the edit may have served or left out.
     waiting: IndexSet
-    # The vehicles and riders that this search may use.
+    # The vehicles that this search may use.
     fleet: IndexSet
-    riders: IndexSet
-    # Those of the riders around whom it makes room.
-    seeds: IndexSet
     # Required riders whom the accepted plan leaves out, and what leaving one out costs.
     missing: IndexSet
     penalties: Floats
@@ -61,3 +58,5 @@ class Search(NamedTuple):
     best: Best
     tools: Tools
     pool: RoutePool
+    # One cell: how many of the board's iterations `accepted` has taken in.
+    settled: Indices

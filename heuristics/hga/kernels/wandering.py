@@ -52,7 +52,7 @@ def _next_stop(
     """One of the stops that can be reached in time, each as likely, and when service ends there."""
     vehicle, last, free_seats = walk
     path, chosen, done, options = edit.plan.paths[vehicle], _NOWHERE, 0.0, 0
-    for rider in members(edit.riders):
+    for rider in range(len(problem.riders)):
         node = rider + len(problem.riders) if edit.plan.vehicle_of[rider] == vehicle else rider
         stop = problem.nodes[node]
         start = max(stop.earliest, leaving + leg(problem, path[last], node)[1])

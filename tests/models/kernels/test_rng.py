@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 from scipy.stats import chisquare
 
-from ridebench.models.kernels.rng import new_rng, shuffle, uniform
+from ridebench.models.kernels.rng import new_rng, reseed, shuffle, uniform
 
 
 def test_numbers_follow_the_published_generator():
@@ -14,6 +14,13 @@ def test_numbers_follow_the_published_generator():
         state ^= (state << 25) % 2**64
         state ^= state >> 27
         assert uniform(rng) == (state * 0x2545F4914F6CDD1D % 2**64 >> 11) / 2**53
+
+
+def test_reseeding_follows_splitmix64():
+    rng = new_rng(0)
+    for stream, published in enumerate([0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4], start=1):
+        reseed(rng, 0, stream)
+        assert rng[0] == published | 1
 
 
 def test_seeds_and_streams_differ():

@@ -1,0 +1,124 @@
+"""Where threads post the edits that they propose, and how an edit is applied to another plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.kernels.atomic import Cells, isolated
+from ....models.kernels.jit import inline_kernel, kernel
+from ....models.kernels.records import Ints, Records, record_type
+from .journal import accept, change, undo
+from .plan import UNSERVED, refresh, rider_at, stops_of
+from .ruin import take_out
+from .sets import add, members
+from .state import Search
+
+PROPOSAL = record_type(
+    # How much of its row of `Board.routes` it fills; 0 if it changes nothing.
+    length=np.int64,
+    # The least change at which it is accepted.
+    threshold=np.float64,
+    penalty_step=np.float64,
+)
+_HEADER = 2
+
+
+class Board(NamedTuple):
+    """A ring of slots. Iteration i posts to slot i modulo their number."""
+
+    next_iteration: Cells
+    # Which iteration a slot holds. It is written last, so it says that the rest is ready.
+    posted: Cells
+    proposals: Records
+    # The changed routes in a row: for each its vehicle, its size and its path.
+    routes: Ints
+    # Iteration i waits for the edits up to i - most_lag, and takes in those up to i - least_lag
+    # that are ready. Both are 1 for a thread alone.
+    least_lag: int
+    most_lag: int
+    seed: int
+
+
+def new_board(slots: int, row_length: int, lags: tuple[int, int], seed: int) -> Board:
+    return Board(
+        next_iteration=isolated(np.zeros(1, np.int64)),
+        posted=np.full(slots, -1, np.int64),
+        proposals=np.zeros(slots, PROPOSAL),
+        routes=np.zeros((slots, row_length), np.int32),
+        least_lag=lags[0],
+        most_lag=lags[1],
+        seed=seed,
+    )
+
+
+@inline_kernel
+def write_changes(search: Search, row: Ints) -> int:
+    """List the routes that the edit has changed. Returns the length; 0 if they do not fit."""
+    plan, length = search.edit.plan, 0
+    for vehicle in members(search.edit.touched):
+        if _is_changed(search, vehicle):
+            size = plan.routes[vehicle].size
+            if length + _HEADER + size > len(row):
+                return 0
+            row[length], row[length + 1] = vehicle, size
+            for position in range(size):
+                row[length + _HEADER + position] = plan.paths[vehicle, position]
+            length += _HEADER + size
+    return length
+
+
+@inline_kernel
+def _is_changed(search: Search, vehicle: int) -> bool:
+    """Most accepted edits put most riders back where they were."""
+    edited, accepted = stops_of(search.edit.plan, vehicle), stops_of(search.accepted, vehicle)
+    same = 0
+    while same < min(len(edited), len(accepted)) and edited[same] == accepted[same]:
+        same += 1
+    return same < max(len(edited), len(accepted))
+
+
+@kernel
+def adopt(search: Search, changes: Ints, threshold: float) -> None:
+    """Replace routes by those proposed, if that is still possible and still good enough.
+
+    The plan may have moved on since they were made. Whole routes stay feasible, so the only clash
+    is a rider whom another route now serves.
+    """
+    start = 0
+    while start < len(changes):
+        vehicle, start = _header_at(changes, start)
+        add(search.edit.touched, vehicle)
+        for node in stops_of(search.edit.plan, vehicle):
+            take_out(search.problem, search.edit, node)
+    start, fits = 0, True
+    while fits and start < len(changes):
+        vehicle, end = _header_at(changes, start)
+        fits = _set_path(search, vehicle, changes[start + _HEADER : end])
+        start = end
+    if fits and change(search) >= threshold:
+        accept(search)
+    else:
+        undo(search)
+
+
+@inline_kernel
+def _header_at(changes: Ints, start: int) -> tuple[int, int]:
+    """The vehicle of the route that begins at `start`, and where the next route begins."""
+    return int(np.int64(changes[start])), start + _HEADER + changes[start + 1]
+
+
+@inline_kernel
+def _set_path(search: Search, vehicle: int, path: Ints) -> bool:
+    """False if one of its riders is on another route."""
+    problem, plan = search.problem, search.edit.plan
+    for node in path[1:-1]:
+        rider = rider_at(problem, node)
+        if plan.vehicle_of[rider] not in (UNSERVED, vehicle):
+            return False
+        plan.vehicle_of[rider] = vehicle
+        add(search.edit.waiting, rider)
+    for position in range(len(path)):
+        plan.paths[vehicle, position] = path[position]
+    plan.routes[vehicle].size = len(path)
+    refresh(problem, plan, vehicle)
+    return True
