@@ -97,7 +97,7 @@ class Searcher:
 
     def current(self) -> Individual:
         plan = self._search.accepted
-        return self._individual(plan.paths, plan.routes["size"], ACCEPTED)
+        return self._individual(plan.paths, plan.routes["length"], ACCEPTED)
 
     def _individual(self, paths: Ints, sizes: Ints, which: int) -> Individual:
         routes = Routes(paths[:, 1 : sizes.max()].copy(), (sizes - 2).astype(np.int32))
@@ -108,8 +108,8 @@ class Searcher:
         """The routes seen in the best plans."""
         entries, stops, _ = self._search.pool
         slots = np.argsort(-entries["plan_profit"], kind="stable")[:most]
-        slots = slots[entries["size"][slots] > 0]
-        kinds, profits, sizes = (entries[field][slots] for field in ("kind", "profit", "size"))
+        slots = slots[entries["length"][slots] > 0]
+        kinds, profits, sizes = (entries[field][slots] for field in ("kind", "profit", "length"))
         is_stop = np.arange(stops.shape[1]) < sizes[:, None]
         return RouteTable.from_sizes(kinds, profits, sizes, stops[slots][is_stop])
 

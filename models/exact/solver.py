@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ...instances import Instance, generate
+from numba import config
+
+from ...instances import InputError, Instance, generate
 from ...instances import validation as valid
 from ..network import Network
 from ..result import Result
@@ -88,4 +90,7 @@ def _check_room_for_graphs(network: Network, limits: Limits) -> None:
 @cache
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
+    if config.DISABLE_JIT:
+        # Its sets of riders count on machine words that wrap around.
+        raise InputError("exact runs only compiled; unset NUMBA_DISABLE_JIT")
     prove(Run(generate(6, 2), "exact"), Parameters(), threads=1)

@@ -20,6 +20,8 @@ Records = Any
 
 def record_type(**fields: Any) -> np.dtype[Any]:
     """Records whose fields are attributes both in compiled code and in plain Python."""
+    if hidden := [name for name in fields if hasattr(np.record, name)]:
+        raise TypeError(f"with the JIT off, NumPy's own attributes would hide the fields {hidden}")
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 

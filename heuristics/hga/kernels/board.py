@@ -57,7 +57,7 @@ def write_changes(search: Search, row: Ints) -> int:
     plan, length = search.edit.plan, 0
     for vehicle in members(search.edit.touched):
         if _is_changed(search, vehicle):
-            size = plan.routes[vehicle].size
+            size = plan.routes[vehicle].length
             if length + _HEADER + size > len(row):
                 return 0
             row[length], row[length + 1] = vehicle, size
@@ -104,6 +104,7 @@ def adopt(search: Search, changes: Ints, threshold: float) -> None:
 @inline_kernel
 def _header_at(changes: Ints, start: int) -> tuple[int, int]:
     """The vehicle of the route that begins at `start`, and where the next route begins."""
+    # Widened, or every kernel that takes a vehicle would be compiled for a second type.
     return int(np.int64(changes[start])), start + _HEADER + changes[start + 1]
 
 
@@ -119,6 +120,6 @@ def _set_path(search: Search, vehicle: int, path: Ints) -> bool:
         add(search.edit.waiting, rider)
     for position in range(len(path)):
         plan.paths[vehicle, position] = path[position]
-    plan.routes[vehicle].size = len(path)
+    plan.routes[vehicle].length = len(path)
     refresh(problem, plan, vehicle)
     return True

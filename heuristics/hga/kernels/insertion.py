@@ -48,7 +48,7 @@ def best_insertion(
     cost_limit, blink = odds
     best = Insertion(cost_limit, UNSERVED, 0, 0)
     for vehicle in vehicles:
-        if plan.routes[vehicle].size + 2 <= plan.paths.shape[1]:
+        if plan.routes[vehicle].length + 2 <= plan.paths.shape[1]:
             best = _try_pickups(problem, plan, prober, rider, vehicle, blink, best)
     return best
 
@@ -68,8 +68,9 @@ def _try_pickups(
     shortcuts = prober.takes_shortcuts and not is_idle(plan, vehicle)
     # The least that any insertion costs beside its detour: it may fill all of the waiting.
     base_cost = kind.fixed_cost if is_idle(plan, vehicle) else -problem.waiting_cost * route.waiting
-    first_gap = _first_gap(visits, route.size, pickup.earliest + pickup.service) if shortcuts else 0
-    for gap in range(first_gap, route.size - 1):
+    ready = pickup.earliest + pickup.service
+    first_gap = _first_gap(visits, route.length, ready) if shortcuts else 0
+    for gap in range(first_gap, route.length - 1):
         before, after = visits[gap], visits[gap + 1]
         if before.floor + before.done > pickup.latest:
             break
@@ -131,7 +132,7 @@ def _try_dropoffs(
     dropoff, max_ride = problem.nodes[node], problem.riders[rider].max_ride
     previous, done = rider, boarded.busy + problem.nodes[rider].service
     floor, ceiling, replaced = boarded.floor, boarded.ceiling, boarded.distance_on
-    for gap in range(boarded.gap, min(route.size - 1, boarded.gap + _MOST_STOPS_ABOARD)):
+    for gap in range(boarded.gap, min(route.length - 1, boarded.gap + _MOST_STOPS_ABOARD)):
         after = visits[gap + 1]
         approach, drive = leg(problem, previous, node)
         busy = done + drive
@@ -144,7 +145,7 @@ def _try_dropoffs(
                 bottom = min(ceiling, dropoff.latest - busy, after.ceiling_ahead - delay)
                 waiting = max(0.0, max(top, after.floor_ahead - delay) - bottom)
                 cost += problem.waiting_cost * waiting
-                duration = visits[route.size - 1].busy + delay + waiting
+                duration = visits[route.length - 1].busy + delay + waiting
                 if (
                     cost < best.cost
                     and duration <= kind.max_duration
@@ -173,6 +174,6 @@ def _rides_fit(problem: Problem, plan: Plan, prober: Prober, rider: int, at: Ins
     """Ride limits have no constant-time test, so only a would-be winner gets this one."""
     route = plan.routes[at.vehicle]
     nodes, gaps = (rider, rider + len(problem.riders)), (at.pickup_gap, at.dropoff_gap)
-    splice(plan.paths[at.vehicle], route.size, prober.trial_path, nodes, gaps)
-    stops = prober.trial_path[1 : route.size + 1]
+    splice(plan.paths[at.vehicle], route.length, prober.trial_path, nodes, gaps)
+    stops = prober.trial_path[1 : route.length + 1]
     return route_profit(problem, route.kind, stops, prober.scratch) > INFEASIBLE

@@ -58,7 +58,7 @@ def accept(search: Search) -> None:
 @inline_kernel
 def _save_best(plan: Plan, best: Best) -> None:
     for vehicle in members(best.stale):
-        best.sizes[vehicle] = plan.routes[vehicle].size
+        best.sizes[vehicle] = plan.routes[vehicle].length
         for position in range(best.sizes[vehicle]):
             best.paths[vehicle, position] = plan.paths[vehicle, position]
     clear(best.stale)

@@ -25,9 +25,9 @@ def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, iteration: in
     plan.vehicle_of[:] = UNSERVED
     for vehicle in range(len(sizes)):
         route = plan.routes[vehicle]
-        route.size = 2 + (sizes[vehicle] if contains(edit.fleet, vehicle) else 0)
+        route.length = 2 + (sizes[vehicle] if contains(edit.fleet, vehicle) else 0)
         plan.paths[vehicle, 0] = problem.kinds[route.kind].start
-        for position in range(route.size - 2):
+        for position in range(route.length - 2):
             plan.paths[vehicle, position + 1] = stops[vehicle, position]
         claim_riders(problem, plan, vehicle)
         make_feasible(problem, edit, vehicle)

@@ -29,8 +29,8 @@ VISIT = record_type(
 )
 ROUTE = record_type(
     kind=np.int64,
-    # Counts the start and the end, so an idle vehicle has size 2.
-    size=np.int64,
+    # Counts the start and the end, so an idle vehicle has length 2.
+    length=np.int64,
     profit=np.float64,
     waiting=np.float64,
 )
@@ -61,12 +61,12 @@ def rider_at(problem: Problem, node: int) -> int:
 
 @inline_kernel
 def is_idle(plan: Plan, vehicle: int) -> bool:
-    return plan.routes[vehicle].size == 2
+    return plan.routes[vehicle].length == 2
 
 
 @view_kernel
 def stops_of(plan: Plan, vehicle: int) -> Ints:
-    return plan.paths[vehicle, 1 : plan.routes[vehicle].size - 1]
+    return plan.paths[vehicle, 1 : plan.routes[vehicle].length - 1]
 
 
 @inline_kernel
@@ -86,7 +86,7 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
     FEASIBLE. Ride limits are left to `route_profit`.
     """
     route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
-    kind, last = problem.kinds[route.kind], route.size - 1
+    kind, last = problem.kinds[route.kind], route.length - 1
     busy = distance = revenue = 0.0
     floor, ceiling = -math.inf, math.inf
     load, fault = 0, FEASIBLE
@@ -143,7 +143,7 @@ def drop_unserved(problem: Problem, plan: Plan, vehicle: int) -> None:
             path[size] = node
             size += 1
     path[size] = problem.kinds[route.kind].end
-    route.size = size + 1
+    route.length = size + 1
 
 
 @inline_kernel
@@ -155,6 +155,6 @@ def claim_riders(problem: Problem, plan: Plan, vehicle: int) -> None:
 @inline_kernel
 def copy_route(source: Plan, target: Plan, vehicle: int) -> None:
     target.routes[vehicle] = source.routes[vehicle]
-    for position in range(source.routes[vehicle].size):
+    for position in range(source.routes[vehicle].length):
         target.paths[vehicle, position] = source.paths[vehicle, position]
         target.visits[vehicle, position] = source.visits[vehicle, position]

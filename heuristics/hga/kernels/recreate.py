@@ -67,8 +67,8 @@ def insert(problem: Problem, edit: Edit, rider: int, at: Insertion) -> bool:
     plan = edit.plan
     path, route = plan.paths[at.vehicle], plan.routes[at.vehicle]
     nodes = rider, rider + len(problem.riders)
-    splice(path, route.size, path, nodes, (at.pickup_gap, at.dropoff_gap))
-    route.size += 2
+    splice(path, route.length, path, nodes, (at.pickup_gap, at.dropoff_gap))
+    route.length += 2
     plan.vehicle_of[rider] = at.vehicle
     add(edit.touched, at.vehicle)
     return refresh(problem, plan, at.vehicle) == FEASIBLE

@@ -13,7 +13,7 @@ from .plan import Plan, stops_of
 ENTRY = record_type(
     key=np.int64,
     kind=np.int64,
-    size=np.int64,
+    length=np.int64,
     profit=np.float64,
     # The best plan that the route was seen in. It decides which of two routes keeps a slot.
     plan_profit=np.float64,
@@ -47,6 +47,7 @@ def remember(pool: RoutePool, plan: Plan, vehicle: int, plan_profit: float) -> N
     is_better = route.profit > entry.profit if entry.key == key else plan_profit > entry.plan_profit
     entry.plan_profit = max(entry.plan_profit, plan_profit)
     if is_better:
-        entry.key, entry.kind, entry.size, entry.profit = key, route.kind, len(stops), route.profit
+        entry.key, entry.kind = key, route.kind
+        entry.length, entry.profit = len(stops), route.profit
         for position in range(len(stops)):
             pool.stops[slot, position] = stops[position]

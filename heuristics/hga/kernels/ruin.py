@@ -69,7 +69,7 @@ def take_out(problem: Problem, edit: Edit, node: int) -> None:
 def _remove_string(problem: Problem, edit: Edit, tools: Tools, vehicle: int, position: int) -> int:
     """Take out the riders of a string of stops around `position`. Returns a gap in the string."""
     rng = tools.prober.rng
-    stops = edit.plan.routes[vehicle].size - 2
+    stops = edit.plan.routes[vehicle].length - 2
     length = 1 + int(uniform(rng) * min(stops, _LONGEST_STRING))
     spared = 0
     if 1 < length < stops and uniform(rng) < _SPLIT_RATE:
@@ -101,8 +101,8 @@ def _swap_tails(
     """Exchange what two vehicles do after their cuts. Riders aboard at a cut are taken out."""
     plan, n = edit.plan, len(problem.riders)
     (one, other), (one_cut, other_cut) = vehicles, cuts
-    one_tail = plan.routes[one].size - 2 - one_cut
-    other_tail = plan.routes[other].size - 2 - other_cut
+    one_tail = plan.routes[one].length - 2 - one_cut
+    other_tail = plan.routes[other].length - 2 - other_cut
     if max(one_cut + other_tail, other_cut + one_tail) + 2 > plan.paths.shape[1]:
         return
     for side in range(2):
@@ -116,8 +116,8 @@ def _swap_tails(
             plan.paths[one, one_cut + offset] = plan.paths[other, other_cut + offset]
         if offset <= one_tail:
             plan.paths[other, other_cut + offset] = mine
-    plan.routes[one].size = one_cut + other_tail + 2
-    plan.routes[other].size = other_cut + one_tail + 2
+    plan.routes[one].length = one_cut + other_tail + 2
+    plan.routes[other].length = other_cut + one_tail + 2
     for vehicle in vehicles:
         drop_unserved(problem, plan, vehicle)
         claim_riders(problem, plan, vehicle)

@@ -41,7 +41,7 @@ def wander(problem: Problem, edit: Edit, rng: Rng) -> None:
     for position in range(1, last + 1):
         if path[position] < n and not lies_between(path, path[position] + n, position, last):
             take_out(problem, edit, path[position])
-    plan.routes[vehicle].size = last + 2
+    plan.routes[vehicle].length = last + 2
     make_feasible(problem, edit, vehicle)
 
 

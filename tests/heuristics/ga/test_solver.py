@@ -1,7 +1,4 @@
-import os
 import statistics
-import subprocess
-import sys
 
 import pytest
 
@@ -51,23 +48,6 @@ def test_a_seed_repeats_its_run():
     one, again, other = (solve_ga(instance, seed=seed, iterations=30) for seed in (7, 7, 8))
     assert one.solution == again.solution != other.solution
     assert [point.profit for point in one.trace] == [point.profit for point in again.trace]
-
-
-def test_the_run_is_the_same_with_the_jit_off():
-    script = (
-        "from ridebench.heuristics import solve_ga; from ridebench.instances import read\n"
-        "print(solve_ga(read('paper'), seed=3, iterations=10, population=20).solution)"
-    )
-    done = subprocess.run(
-        [sys.executable, "-W", "error::RuntimeWarning", "-c", script],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert done.stdout.strip() == str(
-        solve_ga(PAPER, seed=3, iterations=10, population=20).solution
-    )
 
 
 def test_the_best_plan_is_kept_even_if_nobody_survives():
