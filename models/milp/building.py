@@ -27,7 +27,7 @@ class OutOfTimeError(Exception):
 
 
 def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] = bool) -> Model:
-    """The model minimises minus the profit, in units of `money_unit`."""
+    """The model minimises minus the profit, in units of `objective_unit`."""
 
     def in_time(items: Iterable[T]) -> Iterator[T]:
         for item in items:
@@ -46,7 +46,7 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
     model = Model(graph)
     for h, car in enumerate(graph.cars):
         model.add_arcs(h, in_time(graph.nodes_of(car)[np.argwhere(arcs_of(car))].tolist()))
-    unit = money_unit(instance)
+    unit = objective_unit(instance)
     loss = weighted((-price / unit, each) for price, each in in_time(equations.eq1_profit(model)))
     model.problem.setObjective(loss)
     for family in families:
@@ -55,6 +55,6 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
     return model
 
 
-def money_unit(instance: Instance) -> float:
+def objective_unit(instance: Instance) -> float:
     """1, unless fares are so small that HiGHS's tolerance would hide a real gap."""
     return 10.0 ** math.floor(math.log10(min(1.0, gap_tolerance(instance) / _OBJECTIVE_TOLERANCE)))

@@ -15,7 +15,7 @@ from ..highs.mip import solve_mip
 from ..result import Result
 from ..run import ProgressCallback, Run
 from ..solution import Solution
-from .building import OutOfTimeError, build_model, money_unit
+from .building import OutOfTimeError, build_model, objective_unit
 from .columns import Columns
 from .parameters import Parameters
 from .size import GIGABYTE, check_size, free_memory
@@ -92,7 +92,7 @@ def _search(model: Model, run: Run, threads: int, memory_ceiling: float) -> str:
     scored by the checker and cut off, and the search begins again.
     """
     highs, columns = from_pulp(model.problem), Columns(model)
-    unit, is_provable = money_unit(run.instance), _is_well_scaled(model)
+    unit, is_provable = objective_unit(run.instance), _is_well_scaled(model)
     best_cut_off = -math.inf
 
     def tighten(bound: float) -> None:
