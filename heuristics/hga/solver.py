@@ -50,7 +50,7 @@ def solve_hga(
     iterations
         Steps of ruin and recreate. Without a time limit, a seed always gives the same plan.
     threads
-        They share the work on instances of 200 requests or more.
+        They share the work; at most one is used per 100 requests.
     start
         A valid plan to begin with. The result is at least as good.
     on_progress

@@ -14,8 +14,8 @@ from .records import Ints
 Rng = NDArray[np.uint64]
 
 
-def new_rng(seed: int, stream: int = 0) -> Rng:
-    state = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+def new_rng(seed: int) -> Rng:
+    state = np.random.SeedSequence(seed).generate_state(1, np.uint64)
     # The state must never be zero.
     return isolated(state | np.uint64(1))
 

@@ -1,4 +1,4 @@
-"""The inner loop: ruin, recreate, and accept or undo."""
+"""The inner loop: ruin, recreate, and judge the edit."""
 
 import math
 

@@ -17,7 +17,7 @@ from ridebench.instances import generate
 from ridebench.models import check
 from ridebench.models.network import Network
 from ridebench.models.route_table import RouteTable
-from ridebench.models.run import is_missing_rider
+from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.tiny import tiny_instance
 
@@ -73,11 +73,7 @@ def test_every_state_of_the_search_is_what_the_checker_finds(searcher_for):
         for temperature in (1000.0, 10.0, 10.0, 0.1):
             searcher.anneal(40, temperature)
             for individual in (searcher.current(), searcher.best()):
-                plan = setting.network.solution(individual.routes.to_kinds(setting.problem))
-                verdict = check(instance, plan)
-                assert all(map(is_missing_rider, verdict.violations)), instance.name
-                assert len(verdict.violations) == individual.missing
-                assert verdict.objective == pytest.approx(individual.profit, abs=1e-4)
+                assert_matches_the_checker(setting, individual)
             assert searcher.best().fitness >= searcher.current().fitness
 
 

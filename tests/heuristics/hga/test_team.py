@@ -12,9 +12,9 @@ from ridebench.heuristics.hga.kernels.board import adopt
 from ridebench.heuristics.hga.setting import Setting
 from ridebench.heuristics.hga.team import Team
 from ridebench.instances import generate
-from ridebench.models import check
 from ridebench.models.network import Network
-from ridebench.models.run import Run, is_missing_rider
+from ridebench.models.run import Run
+from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride
 from tests.support.tiny import tiny_instance
@@ -65,11 +65,7 @@ def test_every_state_is_what_the_checker_finds(pool, time_limit):
         for temperature in (1000.0, 10.0, 0.1):
             assert searcher.anneal(700, temperature) == 700
             for individual in (searcher.current(), searcher.best()):
-                plan = setting.network.solution(individual.routes.to_kinds(setting.problem))
-                verdict = check(instance, plan)
-                assert all(map(is_missing_rider, verdict.violations)), instance.name
-                assert len(verdict.violations) == individual.missing
-                assert verdict.objective == pytest.approx(individual.profit, abs=1e-4)
+                assert_matches_the_checker(setting, individual)
 
 
 @pytest.mark.parametrize("penalty_step", [0.0, 0.5])

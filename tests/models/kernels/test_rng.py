@@ -23,8 +23,8 @@ def test_reseeding_follows_splitmix64():
         assert rng[0] == published | 1
 
 
-def test_seeds_and_streams_differ():
-    assert len({uniform(new_rng(seed, stream)) for seed in range(9) for stream in range(9)}) == 81
+def test_seeds_differ():
+    assert len({uniform(new_rng(seed)) for seed in range(81)}) == 81
 
 
 def test_every_order_is_as_likely():

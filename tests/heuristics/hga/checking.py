@@ -1,0 +1,13 @@
+import pytest
+
+from ridebench.models import check
+from ridebench.models.run import is_missing_rider
+
+
+def assert_matches_the_checker(setting, individual):
+    instance = setting.network.instance
+    plan = setting.network.solution(individual.routes.to_kinds(setting.problem))
+    verdict = check(instance, plan)
+    assert all(map(is_missing_rider, verdict.violations)), instance.name
+    assert len(verdict.violations) == individual.missing, instance.name
+    assert verdict.objective == pytest.approx(individual.profit, abs=1e-4), instance.name
