@@ -1,6 +1,7 @@
 """Making the runs that a result folder still lacks."""
 
 import sys
+from itertools import groupby
 
 from ...instances.files import PathLike
 from ..campaigns import Campaign, Job, Store
@@ -20,7 +21,7 @@ def run_campaign(campaign: Campaign, folder: PathLike, retry_failed: bool = Fals
     store = Store(folder)
     store.begin(campaign)
     distinct = {job.key: job for job in campaign.jobs}
-    jobs = [job for job in distinct.values() if _is_due(job, store, retry_failed)]
+    jobs = _in_turns([job for job in distinct.values() if _is_due(job, store, retry_failed)])
     stored = len(distinct) - len(jobs)
     if stored:
         print(f"ridebench: {stored} runs are stored already, {len(jobs)} to go", file=sys.stderr)
@@ -39,6 +40,12 @@ def run_campaign(campaign: Campaign, folder: PathLike, retry_failed: bool = Fals
             run_locally(jobs, packer, finish, settings.jobs)
         else:
             run_on_cluster(jobs, packer, finish, settings.scheduler)
+
+
+def _in_turns(jobs: list[Job]) -> list[Job]:
+    """Solvers take turns seed by seed, so that a machine whose speed drifts favours none."""
+    by_instance = groupby(jobs, key=lambda job: job.problem.name)
+    return [job for _, group in by_instance for job in sorted(group, key=lambda job: job.seed)]
 
 
 def _is_due(job: Job, store: Store, retry_failed: bool) -> bool:

@@ -69,6 +69,16 @@ def test_a_stored_run_has_all_that_is_needed_to_repeat_it(tmp_path):
     assert stored["machine"]["cores"] == os.cpu_count()
 
 
+def test_solvers_take_turns_on_each_instance(tmp_path):
+    solvers = [
+        {"name": mine.gated, "folder": str(tmp_path), "label": str(limit), "time_limit": limit}
+        for limit in (5, 6)
+    ]
+    runs = run(tmp_path, [street(), street("dear", fare=4)], solvers, seeds=2)
+    assert [seed for seed, *_ in starts(tmp_path)] == [0, 0, 1, 1] * 2
+    assert list(runs["seed"]) == [0, 1] * 4
+
+
 def test_extending_makes_only_the_new_and_the_damaged_runs(tmp_path):
     solver = {"name": mine.gated, "folder": str(tmp_path)}
     first = run(tmp_path, street(), solver, seeds=2)
