@@ -19,6 +19,7 @@ from .budget import Budget
 from .education import Educator
 from .evolution import Evolution
 from .individual import Routes
+from .kernels.neighbours import list_ahead, new_neighbours
 from .parameters import Parameters
 from .searcher import Searcher
 from .setting import Setting
@@ -127,4 +128,6 @@ def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     instance = generate(3, 2)
     search(Run(instance, "hga"), None, iterations=2)
-    RouteTable.from_routes(Network(instance).problem, [])
+    problem = Network(instance).problem
+    list_ahead(problem, new_neighbours(problem, 1.0), 0, 1)
+    RouteTable.from_routes(problem, [])

@@ -13,6 +13,8 @@ from .individual import Routes
 from .kernels.annealing import anneal
 from .kernels.board import Board, new_board
 from .kernels.loading import load
+from .kernels.neighbours import list_ahead
+from .kernels.route_pool import new_pool
 from .kernels.sets import Indices
 from .kernels.state import Search
 from .searcher import Searcher, new_search
@@ -25,6 +27,7 @@ _FIXED_LAG, _MOST_LAG_IF_TIMED = 4, 32
 _LONGEST_ROUTES_PER_EDIT = 4
 _STEP_AS_SHARE_OF_PAST = 0.05
 _FIRST_PAUSE_SECONDS = 2e-4
+_STOPS_PER_CALL = 32
 
 
 def useful_threads(riders: int, threads: int) -> int:
@@ -42,9 +45,20 @@ class Team(Searcher):
     ) -> None:
         super().__init__(setting, run, new_rng(seed), longest_route)
         self._pool = pool
-        self._helpers = [new_search(setting, new_rng(seed), longest_route) for _ in range(size - 1)]
+        self._helpers = [
+            self._as_helper(new_search(setting, new_rng(seed), longest_route))
+            for _ in range(size - 1)
+        ]
+        self._unlisted = iter(range(0, 2 * setting.n, _STOPS_PER_CALL))
         self._board = self._shared_board(seed, size)
         self._fleet, self._are_alike = setting.vehicles, False
+
+    def _as_helper(self, search: Search) -> Search:
+        """It shares this thread's lists of neighbours, and leaves the pooling of routes to it."""
+        lists = self._search.tools.neighbours
+        neighbours = search.tools.neighbours._replace(stops=lists.stops, is_listed=lists.is_listed)
+        tools = search.tools._replace(neighbours=neighbours)
+        return search._replace(tools=tools, pool=new_pool(search.problem, slots=1, longest_route=0))
 
     def _shared_board(self, seed: int, size: int) -> Board:
         must_repeat = self._run.time_limit == math.inf
@@ -74,7 +88,20 @@ class Team(Searcher):
         self._are_alike = False
 
     def insert(self, riders: Indices) -> None:
-        super().insert(riders)
+        """This takes one thread, so the helpers list neighbours meanwhile."""
+        is_over = threading.Event()
+
+        def list_neighbours(search: Search) -> None:
+            while not is_over.is_set() and (first := next(self._unlisted, None)) is not None:
+                list_ahead(search.problem, search.tools.neighbours, first, first + _STOPS_PER_CALL)
+
+        listing = [self._pool.submit(list_neighbours, search) for search in self._helpers]
+        try:
+            super().insert(riders)
+        finally:
+            is_over.set()
+        for helper in listing:
+            helper.result()
         self._are_alike = False
 
     def _anneal_to(self, end: int, temperature: float, penalty_step: float) -> None:

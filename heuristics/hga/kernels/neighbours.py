@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....models.kernels.atomic import Cells, read, write
 from ....models.kernels.jit import inline_kernel, kernel, view_kernel
 from ....models.kernels.records import Floats, Ints, Problem, leg
 
@@ -14,9 +15,13 @@ _UNFILLED = -1
 
 
 class Neighbours(NamedTuple):
-    # For each stop the nearest stops, itself among them; for each rider the nearest vehicle kinds.
+    # For each stop the nearest stops, itself among them. Threads may share these two.
     stops: Ints
+    is_listed: Cells
+    # For each rider the nearest vehicle kinds.
     kinds: Ints
+    # Working space.
+    ranking: Ints
     remoteness: Floats
     # What a unit of time between two windows counts, against a unit of driving.
     time_weight: float
@@ -24,14 +29,15 @@ class Neighbours(NamedTuple):
 
 def new_neighbours(problem: Problem, time_weight: float) -> Neighbours:
     n = len(problem.riders)
-    stops = np.full((2 * n, min(2 * n, _STOPS_LISTED)), _UNFILLED, np.int32)
+    stops = np.zeros((2 * n, min(2 * n, _STOPS_LISTED)), np.int32)
     kinds = np.full((n, min(len(problem.kinds), _KINDS_LISTED)), _UNFILLED, np.int32)
-    return Neighbours(stops, kinds, np.zeros(_STOPS_LISTED), time_weight)
+    ranking, remoteness = np.zeros(stops.shape[1], np.int32), np.zeros(_STOPS_LISTED)
+    return Neighbours(stops, np.zeros(2 * n, np.int64), kinds, ranking, remoteness, time_weight)
 
 
 @view_kernel
 def near_stops(problem: Problem, neighbours: Neighbours, node: int) -> Ints:
-    if neighbours.stops[node, 0] == _UNFILLED:
+    if not read(neighbours.is_listed, node):
         _list_stops(problem, neighbours, node)
     return neighbours.stops[node]
 
@@ -44,8 +50,15 @@ def near_kinds(problem: Problem, neighbours: Neighbours, rider: int) -> Ints:
 
 
 @kernel
+def list_ahead(problem: Problem, neighbours: Neighbours, first: int, end: int) -> None:
+    for node in range(first, min(end, len(neighbours.stops))):
+        near_stops(problem, neighbours, node)
+
+
+@kernel
 def _list_stops(problem: Problem, neighbours: Neighbours, node: int) -> None:
-    nearest, remoteness = neighbours.stops[node], neighbours.remoteness
+    """Two threads may list one stop at once, since they write the same."""
+    nearest, remoteness = neighbours.ranking, neighbours.remoteness
     remoteness[:] = math.inf
     here = problem.nodes[node]
     for other in range(len(neighbours.stops)):
@@ -54,6 +67,9 @@ def _list_stops(problem: Problem, neighbours: Neighbours, node: int) -> None:
         apart *= neighbours.time_weight
         if apart < remoteness[len(nearest) - 1]:
             _rank(nearest, remoteness, other, apart + leg(problem, node, other)[1])
+    for rank in range(len(nearest)):
+        neighbours.stops[node, rank] = nearest[rank]
+    write(neighbours.is_listed, node, 1)
 
 
 @kernel

@@ -9,6 +9,7 @@ import pytest
 from ridebench.heuristics.hga import Parameters, team
 from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.kernels.board import adopt
+from ridebench.heuristics.hga.kernels.neighbours import list_ahead
 from ridebench.heuristics.hga.setting import Setting
 from ridebench.heuristics.hga.team import Team
 from ridebench.instances import generate
@@ -89,6 +90,17 @@ def test_helpers_go_on_from_what_was_inserted(pool):
     assert searcher.current().profit > greedy.profit
     for helper in searcher._helpers:
         assert helper.accepted.routes.tolist() == searcher._search.accepted.routes.tolist()
+
+
+def test_shared_neighbours_are_those_of_a_thread_alone(pool, searcher_for):
+    instance = generate(120, 15)
+    (setting, together), (_, alone) = team_for(instance, pool), searcher_for(instance)
+    together.insert(np.arange(setting.n))
+    together.anneal(2000, 1.0)
+    shared, own = (each._search.tools.neighbours for each in (together, alone))
+    list_ahead(setting.problem, own, 0, 1000)
+    assert shared.is_listed.all()
+    assert shared.stops.tolist() == own.stops.tolist()
 
 
 def test_a_thread_that_fails_does_not_leave_the_others_waiting(pool, monkeypatch):
