@@ -1,5 +1,7 @@
 """The `ridebench` command: a thin module per subcommand."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -52,6 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A pipe or console in a code page cannot spell every id.
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Spares a last collection of numba's objects, which takes some tenths of a second.
+    atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", message, "yellow")
         try:
