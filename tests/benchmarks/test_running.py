@@ -16,6 +16,7 @@ from ridebench.benchmarks.running import run_campaign
 from ridebench.benchmarks.running.progress import Forecast
 from ridebench.instances import write
 from ridebench.instances.fingerprint import fingerprint
+from tests.support.interrupts import heed_ctrl_c
 
 from . import user_solvers as mine
 from .user_solvers import starts, street, wait_until
@@ -106,8 +107,7 @@ def test_a_stopped_campaign_keeps_finished_runs_and_resumes(tmp_path, stop, code
         [sys.executable, "-m", "ridebench.cli", *arguments, "--out", tmp_path],
         cwd=ROOT,
         start_new_session=True,
-        # A shell's background job inherits a SIGINT that is ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        preexec_fn=heed_ctrl_c,
     ) as command:
         wait_until(lambda: len(starts(tmp_path)) == 3)
         os.killpg(command.pid, stop)

@@ -13,6 +13,7 @@ from ridebench.instances import generate, read, write
 from ridebench.models import check, read_solution
 from tests.support.command import PROCESS, run
 from tests.support.data import CASES
+from tests.support.interrupts import heed_ctrl_c
 from tests.support.samples import TRIPS, saved
 
 TABLE_4 = CASES / "table-4.solution.json"
@@ -108,7 +109,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
     command = [*PROCESS, "solve", city, "--solver", "ga", "--iterations", "1000000", "--out", out]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=terminal, env=environment
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment, preexec_fn=heed_ctrl_c
     ) as process:
         os.close(terminal)
         shown = b""

@@ -4,11 +4,15 @@ import signal
 from contextlib import contextmanager
 
 
+def heed_ctrl_c():
+    """A suite that was started in the background inherits a SIGINT that is ignored."""
+    return signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @contextmanager
 def ctrl_c_when(condition=lambda point: True):
     """Gives an `on_progress` that presses Ctrl-C once, when a point meets `condition`."""
-    # A suite that was started in the background inherits a SIGINT that is ignored.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    previous = heed_ctrl_c()
     presses = [signal.SIGINT]
 
     def on_progress(point):

@@ -86,9 +86,11 @@ def test_the_trace_rises_to_the_profit():
     assert profits[-2:] == pytest.approx([result.profit] * 2)
 
 
-def test_ctrl_c_keeps_the_best_plan():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_keeps_the_best_plan(threads):
+    instance = generate(200, 25)
     with ctrl_c_when(lambda point: point.profit > 0) as on_progress:
-        result = solve_hga(generate(100, 14), time_limit=600, on_progress=on_progress)
+        result = solve_hga(instance, time_limit=600, threads=threads, on_progress=on_progress)
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.profit > 0
 
