@@ -19,10 +19,6 @@ class Budget:
         self._began, self._seconds = self.run.elapsed, min(seconds, self.run.remaining)
 
     @property
-    def is_timed(self) -> bool:
-        return self._seconds < math.inf
-
-    @property
     def seconds(self) -> float:
         return self._seconds
 
