@@ -1,10 +1,10 @@
-"""Adds ``pytest --benchmark``, which runs tests/benchmark in place of the other tests."""
+"""Adds ``pytest --benchmark``, which runs tests/timed_comparison in place of the other tests."""
 
 from pathlib import Path
 
 import pytest
 
-BENCHMARK = Path(__file__).parent / "tests" / "benchmark"
+BENCHMARK = Path(__file__).parent / "tests" / "timed_comparison"
 
 
 def pytest_addoption(parser):

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..instances.lazy import lazy_exports
+from ..instances.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from .comparison import BoundError, compare, report
@@ -10,5 +11,13 @@ else:
     __getattr__ = lazy_exports(
         __name__, BoundError="comparison", compare="comparison", report="comparison"
     )
+
+keep_old_paths(
+    __name__,
+    code_digest="solvers.code_digest",
+    peers="solvers.peers",
+    seeded_exact="solvers.seeded_exact",
+    user_solver="solvers.user_solver",
+)
 
 __all__ = ["BoundError", "compare", "report"]

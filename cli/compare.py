@@ -111,7 +111,7 @@ def compare(
 
 
 def _swept(text: str) -> tuple[str, list[Any]]:
-    from ..benchmarks.solvers import parse_value
+    from ..benchmarks.solvers.registry import parse_value
 
     key, _, values = text.partition("=")
     words = [word.strip() for word in values.split(",")]

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..instances import InputError, Instance
 from ..instances.files import PathLike, check_writable
 from ..models import Solution, Verdict
-from ..models.exports import check_export, export_plan
+from ..models.plans.exports import check_export, export_plan
 from .terminal import say
 
 

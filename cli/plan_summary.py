@@ -7,7 +7,7 @@ from ..instances import Instance
 from ..instances.best_known import best_known
 from ..instances.catalog import PAPER_NOTE, is_from_paper
 from ..models import Verdict
-from ..models.solution import PICKUP
+from ..models.plans.solution import PICKUP
 from .terminal import counted, first_few, say
 
 _MOST_LISTED_ROUTES = 12

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from .. import models
-from ..benchmarks.solvers import find_solver
+from ..benchmarks.solvers.registry import find_solver
 from ..instances import InputError, Instance, read
 from ..instances import validation as valid
 from ..models import Result, Solution, read_solution, write_solution

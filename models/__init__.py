@@ -3,20 +3,46 @@
 from typing import TYPE_CHECKING
 
 from ..instances.lazy import lazy_exports
-from .checker import check
-from .result import Result, TracePoint
-from .solution import Route, Solution, Visit
-from .solution_file import read_solution, write_solution
-from .verdict import TimedRoute, TimedStop, Verdict, Violation
+from ..instances.moved import keep_old_paths
+from .plans.checker import check
+from .plans.solution import Route, Solution, Visit
+from .plans.solution_file import read_solution
+from .plans.verdict import TimedRoute, TimedStop, Verdict, Violation
+from .solving.result import Result, TracePoint
+from .solving.result_file import write_solution
 
 if TYPE_CHECKING:
     from .exact import solve_exact
-    from .exports import export_plan
     from .milp import solve_milp, write_lp
+    from .plans.exports import export_plan
 else:
     __getattr__ = lazy_exports(
-        __name__, export_plan="exports", solve_exact="exact", solve_milp="milp", write_lp="milp"
+        __name__,
+        export_plan="plans.exports",
+        solve_exact="exact",
+        solve_milp="milp",
+        write_lp="milp",
     )
+
+keep_old_paths(
+    __name__,
+    checker="plans.checker",
+    exports="plans.exports",
+    highs="solving.highs",
+    kernels="solving.kernels",
+    network="solving.network",
+    packing="solving.packing",
+    plan_stops="plans.plan_stops",
+    result="solving.result",
+    route_table="solving.route_table",
+    run="solving.run",
+    schedule="plans.schedule",
+    solution="plans.solution",
+    solution_file="plans.solution_file solving.result_file",
+    unserved="solving.unserved",
+    verdict="plans.verdict",
+    windows="solving.windows",
+)
 
 __all__ = [
     "Result",

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ...instances import Instance
-from ..solvers import Solver
+from ..solvers.registry import Solver
 from .settings import Settings
 
 

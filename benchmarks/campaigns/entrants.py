@@ -7,8 +7,8 @@ from typing import Any
 
 from ...instances import InputError
 from ...instances import validation as valid
-from ..solvers import Solver, find_solver
-from ..user_solver import DEFAULT_TIME_LIMIT
+from ..solvers.registry import Solver, find_solver
+from ..solvers.user_solver import DEFAULT_TIME_LIMIT
 from .campaign import Entrant
 from .problems import combinations
 from .settings import Settings

@@ -12,7 +12,7 @@ from ...instances.catalog import is_from_paper
 from ...instances.errors import in_file
 from ...instances.files import PathLike, read_text, write_text
 from ...instances.json_documents import check_format, format_json, members, parse_json
-from ...models.run import gap_tolerance
+from ...models.solving.tolerance import gap_tolerance
 from .campaign import Campaign, Job, Problem
 
 FORMAT = 1

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...instances.travel import Floats
-from ...models.run import DISCARDED_BOUND
+from ...models.solving.run import DISCARDED_BOUND
 from ..campaigns.store import Document
 
 

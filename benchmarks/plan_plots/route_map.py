@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from ...instances import Instance
 from ...instances.travel import Floats
 from ...models import TimedRoute, Verdict
-from ...models.solution import PICKUP
+from ...models.plans.solution import PICKUP
 from .style import label, literal, mark_stops, route_colour, with_unit
 
 _MOST_LABELLED_REQUESTS = 20

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...instances import Instance, Units
 from ...instances.clock import SECONDS_PER, seconds_after_midnight
 from ...models import TimedRoute, Verdict
-from ...models.solution import PICKUP
+from ...models.plans.solution import PICKUP
 from .style import label, literal, mark_stops, route_colour, with_unit
 
 _MOST_NAMED_VEHICLES = 40

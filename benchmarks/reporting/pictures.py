@@ -10,7 +10,7 @@ from ...instances import Instance
 from ...instances.files import replacing, write_text
 from ...instances.json_documents import format_json
 from ...models import Verdict, check
-from ...models.solution_file import solution_from_document
+from ...models.plans.solution_file import solution_from_document
 from ..campaigns import Store
 from ..measures import Findings
 from ..measures.findings import Case

@@ -13,7 +13,7 @@ from functools import cache, lru_cache
 from typing import IO, Any
 
 from ...instances import InputError
-from ..solvers import BUILT_IN, Solver
+from ..solvers.registry import BUILT_IN, Solver
 from .outcome import Outcome, from_result, without_plan
 from .task import Task
 
@@ -92,7 +92,7 @@ def _run(solver: Solver, instance: Any, task: Task) -> Outcome | KeyboardInterru
 
 def _is_refusal(error: InputError, solver: Solver) -> bool:
     """From a user's solver, any other InputError is a slip in building its plan."""
-    from ..peers import UnsupportedError
+    from ..solvers.peers import UnsupportedError
 
     return solver.name in BUILT_IN or isinstance(error, UnsupportedError)
 

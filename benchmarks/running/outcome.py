@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import Result
-from ...models.solution_file import FORMAT
+from ...models.plans.solution_file import FORMAT
 
 Outcome = dict[str, Any]
 

@@ -10,7 +10,7 @@ import cloudpickle
 
 from ...instances import InputError
 from ..campaigns import Campaign, Entrant, Job, Problem
-from ..user_solver import UserFunction
+from ..solvers.user_solver import UserFunction
 
 
 class Task(NamedTuple):

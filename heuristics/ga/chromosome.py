@@ -6,10 +6,10 @@ Genes 1 to n are pickups, n + 1 to 2n their drop-offs, and m - 1 zeros separate 
 
 import numpy as np
 
-from ...models.kernels.jit import inline_kernel
-from ...models.kernels.records import Ints
-from ...models.network import Network
-from ...models.solution import Solution
+from ...models.plans.solution import Solution
+from ...models.solving.kernels.jit import inline_kernel
+from ...models.solving.kernels.records import Ints
+from ...models.solving.network import Network
 
 SEPARATOR = 0
 

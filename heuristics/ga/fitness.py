@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.kernels.jit import inline_kernel, kernel
-from ...models.kernels.records import Ints, Problem, Records, leg, record_type
-from ...models.kernels.routes import INFEASIBLE, new_scratch, route_profit
+from ...models.solving.kernels.jit import inline_kernel, kernel
+from ...models.solving.kernels.records import Ints, Problem, Records, leg, record_type
+from ...models.solving.kernels.routes import INFEASIBLE, new_scratch, route_profit
 from .chromosome import SEPARATOR, segment_end
 
 # Fewer required riders missing comes first, and then the higher value.

@@ -7,9 +7,9 @@ chromosome in each row.
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.kernels.jit import allocating_kernel, kernel
-from ...models.kernels.records import Ints
-from ...models.kernels.rng import Rng, below, shuffle, uniform
+from ...models.solving.kernels.jit import allocating_kernel, kernel
+from ...models.solving.kernels.records import Ints
+from ...models.solving.kernels.rng import Rng, below, shuffle, uniform
 from .chromosome import SEPARATOR, segment_end
 
 Flags = NDArray[np.bool_]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...instances import InputError
-from ...models.kernels.records import Ints, Records
-from ...models.kernels.rng import new_rng
-from ...models.network import Network
-from ...models.solution import Solution
+from ...models.plans.solution import Solution
+from ...models.solving.kernels.records import Ints, Records
+from ...models.solving.kernels.rng import new_rng
+from ...models.solving.network import Network
 from .chromosome import from_plan, to_plan, vehicle_kinds
 from .fitness import SCORE, decode, new_workspace, score_lengths, score_profits
 from .operators import breed, randomise

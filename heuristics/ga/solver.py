@@ -6,10 +6,10 @@ from typing import Any
 
 from ...instances import Instance, generate
 from ...instances import validation as valid
-from ...models.network import Network
-from ...models.result import Result
-from ...models.run import ProgressCallback, Run
-from ...models.solution import Solution
+from ...models.plans.solution import Solution
+from ...models.solving.network import Network
+from ...models.solving.result import Result
+from ...models.solving.run import ProgressCallback, Run
 from .parameters import GENERATIONS, Parameters
 from .population import Population
 

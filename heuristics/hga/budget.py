@@ -2,7 +2,7 @@
 
 import math
 
-from ...models.run import Run
+from ...models.solving.run import Run
 
 
 class Budget:

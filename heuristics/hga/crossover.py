@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...models.kernels.records import Problem
+from ...models.solving.kernels.records import Problem
 from .individual import Routes, first_vehicles
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...models.packing import pack_by_diving
-from ...models.route_table import RouteTable
+from ...models.solving.packing import pack_by_diving
+from ...models.solving.route_table import RouteTable
 from .budget import Stage
 from .crossover import cross
 from .education import Educator

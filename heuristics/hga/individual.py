@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.kernels.records import Ints, Problem
-from ...models.network import KindRoute
+from ...models.solving.kernels.records import Ints, Problem
+from ...models.solving.network import KindRoute
 from .kernels.sets import Indices
 
 

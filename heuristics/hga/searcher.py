@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.kernels.atomic import isolated
-from ...models.kernels.records import Floats, Ints
-from ...models.kernels.rng import Rng
-from ...models.kernels.routes import new_scratch
-from ...models.route_table import RouteTable
-from ...models.run import Run
+from ...models.solving.kernels.atomic import isolated
+from ...models.solving.kernels.records import Floats, Ints
+from ...models.solving.kernels.rng import Rng
+from ...models.solving.kernels.routes import new_scratch
+from ...models.solving.route_table import RouteTable
+from ...models.solving.run import Run
 from .individual import Individual, Routes, first_vehicles
 from .kernels.annealing import anneal
 from .kernels.board import new_board

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...instances.problem import direct_legs
-from ...models.network import Network
-from ...models.windows import narrow_windows
+from ...models.solving.network import Network
+from ...models.solving.windows import narrow_windows
 from .parameters import Parameters
 
 # A vehicle is dear if it costs more than this many direct trips for each rider that it must carry.

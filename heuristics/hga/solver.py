@@ -9,12 +9,12 @@ import numpy as np
 
 from ...instances import Instance, generate
 from ...instances import validation as valid
-from ...models.kernels.rng import new_rng
-from ...models.network import Network
-from ...models.result import Result
-from ...models.route_table import RouteTable
-from ...models.run import ProgressCallback, Run
-from ...models.solution import Solution
+from ...models.plans.solution import Solution
+from ...models.solving.kernels.rng import new_rng
+from ...models.solving.network import Network
+from ...models.solving.result import Result
+from ...models.solving.route_table import RouteTable
+from ...models.solving.run import ProgressCallback, Run
 from .budget import Budget
 from .education import Educator
 from .evolution import Evolution

@@ -6,9 +6,9 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from ...models.kernels.records import Floats
-from ...models.kernels.rng import new_rng
-from ...models.run import Run
+from ...models.solving.kernels.records import Floats
+from ...models.solving.kernels.rng import new_rng
+from ...models.solving.run import Run
 from .individual import Routes
 from .kernels.annealing import anneal
 from .kernels.board import Board, new_board

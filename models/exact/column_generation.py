@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.records import Floats
+from ..solving.kernels.records import Floats
 from .branching import is_whole
 from .limits import Limits
 from .master import Master, Relaxation

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..kernels.records import Floats
+from ..solving.kernels.records import Floats
 from .master import Relaxation
 from .rows import SubsetRow
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.records import Problem
+from ..solving.kernels.records import Problem
 from .graph import fits_in_order
 from .kernels.records import Graph
 

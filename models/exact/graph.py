@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.records import Floats, Ints, Records
-from ..network import Network
-from ..windows import narrow_windows
+from ..solving.kernels.records import Floats, Ints, Records
+from ..solving.network import Network
+from ..solving.windows import narrow_windows
 from .kernels.records import Graph, Words
 
 _WINDOW_SLICES = 16

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.records import Floats, Ints
+from ..solving.kernels.records import Floats, Ints
 from .kernels.harvest import final_costs, paths_of
 from .kernels.labelling import FINISHED, FULL, Completions, label_routes
 from .kernels.records import LABEL, NONE, PROGRESS, RIDE, Graph, Labels, Task, Words

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..kernels.records import Floats
-from ..run import Run
+from ..solving.kernels.records import Floats
+from ..solving.run import Run
 from .kernels.labelling import Completions
 from .pricing import Inspection, KindPaths, Labelling, table_of
 from .rows import Prices, Rows

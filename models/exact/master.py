@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..highs.linear import LinearProgram, Sparse, money_unit
-from ..kernels.records import Floats
-from ..route_table import RouteTable
+from ..solving.highs.linear import LinearProgram, Sparse, money_unit
+from ..solving.kernels.records import Floats
+from ..solving.route_table import RouteTable
 from .limits import LimitError, Limits
 from .rows import Prices, Rows, SubsetRow
 

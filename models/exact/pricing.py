@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.records import Floats, Ints, Problem
-from ..network import Network
-from ..route_table import RouteTable
+from ..solving.kernels.records import Floats, Ints, Problem
+from ..solving.network import Network
+from ..solving.route_table import RouteTable
 from .graph import build_graphs, may_skip_stops, mirrored
 from .kernels.records import Task
 from .labeller import Labeller

@@ -6,9 +6,9 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from ..highs.engine import from_pulp, set_options
-from ..highs.mip import solve_mip
-from ..kernels.records import Floats
+from ..solving.highs.engine import from_pulp, set_options
+from ..solving.highs.mip import solve_mip
+from ..solving.kernels.records import Floats
 from .limits import Limits
 from .rows import Rows
 from .tree import Node, Tree

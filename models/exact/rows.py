@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..kernels.records import Floats, Problem
-from ..packing import route_columns, row_limits
-from ..route_table import RouteTable
+from ..solving.kernels.records import Floats, Problem
+from ..solving.packing import route_columns, row_limits
+from ..solving.route_table import RouteTable
 
 
 class SubsetRow(NamedTuple):
@@ -28,7 +28,7 @@ class SubsetRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Riders, vehicle kinds and the fleet, as in `models.packing`, and then the subset rows."""
+    """Riders, vehicle kinds and the fleet, as in `solving.packing`, and then the subset rows."""
 
     problem: Problem
     base_lower: Floats

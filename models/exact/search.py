@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from ...instances.problem import direct_legs
-from ..network import Network
-from ..packing import pack_by_diving
+from ..solving.network import Network
+from ..solving.packing import pack_by_diving
 from .branching import split_fleet, split_riders
 from .column_generation import ColumnGeneration, Converged
 from .cuts import violated_cuts

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ...instances.problem import direct_legs
-from ..kernels.jit import kernel
-from ..kernels.records import Floats, Problem, leg
-from ..network import Network
-from ..run import Run
-from ..windows import narrow_windows
+from ..solving.kernels.jit import kernel
+from ..solving.kernels.records import Floats, Problem, leg
+from ..solving.network import Network
+from ..solving.run import Run
+from ..solving.windows import narrow_windows
 
 _LEGS_PER_CALL = 2_000_000
 

@@ -8,10 +8,10 @@ from numba import config
 
 from ...instances import InputError, Instance, generate
 from ...instances import validation as valid
-from ..network import Network
-from ..result import Result
-from ..run import ProgressCallback, Run
-from ..solution import Solution
+from ..plans.solution import Solution
+from ..solving.network import Network
+from ..solving.result import Result
+from ..solving.run import ProgressCallback, Run
 from .limits import LimitError, Limits
 from .parameters import Parameters
 from .search import Search

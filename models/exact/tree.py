@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..network import Network
-from ..route_table import RouteTable
-from ..run import Run
+from ..solving.network import Network
+from ..solving.route_table import RouteTable
+from ..solving.run import Run
 from .pricing import Inspection
 from .rows import Rows
 from .share_bound import least_conceivable_profit

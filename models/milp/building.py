@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from ...instances import Instance
-from ..network import Network
-from ..run import gap_tolerance
+from ..solving.network import Network
+from ..solving.tolerance import gap_tolerance
 from . import equations
 from .cuts import cut_families
 from .graph import Car, Mask, build_graph, plain_arcs

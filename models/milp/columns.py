@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels.records import Floats
-from ..solution import Solution
+from ..plans.solution import Solution
+from ..solving.kernels.records import Floats
 from .variables import Arc, Model
 
 

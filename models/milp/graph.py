@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Stop, Vehicle
-from ..kernels.records import Floats
-from ..network import Network
+from ..solving.kernels.records import Floats
+from ..solving.network import Network
 
 Mask = NDArray[np.bool_]
 

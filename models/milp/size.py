@@ -7,7 +7,7 @@ from functools import partial
 import psutil
 
 from ...instances import InputError, Instance
-from ..network import Network
+from ..solving.network import Network
 from .graph import build_graph, plain_arcs
 from .parameters import Parameters
 from .tightening import Tightening

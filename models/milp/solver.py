@@ -9,12 +9,12 @@ import psutil
 from ...instances import Instance
 from ...instances import validation as valid
 from ...instances.files import PathLike, replacing
-from ..checker import check
-from ..highs.engine import from_pulp
-from ..highs.mip import solve_mip
-from ..result import Result
-from ..run import ProgressCallback, Run
-from ..solution import Solution
+from ..plans.checker import check
+from ..plans.solution import Solution
+from ..solving.highs.engine import from_pulp
+from ..solving.highs.mip import solve_mip
+from ..solving.result import Result
+from ..solving.run import ProgressCallback, Run
 from .building import OutOfTimeError, build_model, objective_unit
 from .columns import Columns
 from .parameters import Parameters

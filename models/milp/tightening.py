@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.records import Floats
+from ..solving.kernels.records import Floats
 from .graph import SLACK, Car, Graph, Mask, plain_arcs
 
 Nodes = NDArray[np.intp] | int

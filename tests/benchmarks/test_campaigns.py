@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.solvers import BUILT_IN
+from ridebench.benchmarks.solvers.registry import BUILT_IN
 from ridebench.instances import InputError, generate, write
 
 from .user_solvers import prove, serve, street

@@ -15,7 +15,7 @@ def run_pytest(*arguments):
 
 
 def test_plain_pytest_leaves_the_benchmark_out():
-    ran = run_pytest("tests/benchmark")
+    ran = run_pytest("tests/timed_comparison")
     assert "passed" not in ran.stdout
     assert ran.returncode in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 

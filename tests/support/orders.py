@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ridebench.models.kernels.routes import new_scratch, route_profit
+from ridebench.models.solving.kernels.routes import new_scratch, route_profit
 
 
 def all_routes(network):

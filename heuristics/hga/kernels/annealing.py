@@ -2,8 +2,8 @@
 
 import math
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.rng import below, uniform
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.rng import below, uniform
 from .board import Board
 from .journal import change, rides_fit
 from .recreate import recreate

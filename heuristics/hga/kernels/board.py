@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.kernels.atomic import Cells, isolated
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Ints, Records, record_type
+from ....models.solving.kernels.atomic import Cells, isolated
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Ints, Records, record_type
 from .journal import accept, change, undo
 from .plan import UNSERVED, refresh, rider_at, stops_of
 from .ruin import take_out

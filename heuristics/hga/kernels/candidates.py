@@ -1,8 +1,8 @@
 """Who is worth trying, and where. Both are local, so a larger instance is hardly slower."""
 
-from ....models.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.kernels.records import Problem
-from ....models.kernels.rng import below
+from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
+from ....models.solving.kernels.records import Problem
+from ....models.solving.kernels.rng import below
 from .neighbours import near_kinds, near_stops
 from .plan import UNSERVED, is_idle, rider_at
 from .sets import Indices, add, clear, contains, members, size_of

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Ints, Problem, Records, leg
-from ....models.kernels.rng import Rng, uniform
-from ....models.kernels.routes import INFEASIBLE, route_profit
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Ints, Problem, Records, leg
+from ....models.solving.kernels.rng import Rng, uniform
+from ....models.solving.kernels.routes import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, is_idle, splice
 from .sets import Indices
 

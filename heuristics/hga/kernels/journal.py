@@ -1,7 +1,7 @@
 """Accepting or undoing an edit, in time proportional to the routes that it touched."""
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.routes import INFEASIBLE, route_profit
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.routes import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, claim_riders, copy_route, stops_of
 from .route_pool import remember
 from .sets import add, clear, contains, discard, members, size_of

@@ -2,8 +2,8 @@
 
 import math
 
-from ....models.kernels.jit import kernel
-from ....models.kernels.records import Ints
+from ....models.solving.kernels.jit import kernel
+from ....models.solving.kernels.records import Ints
 from .insertion import best_insertion
 from .journal import accept, rides_fit, undo
 from .plan import UNSERVED, claim_riders, rider_at, stops_of

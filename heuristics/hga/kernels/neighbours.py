@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.kernels.atomic import Cells, read, write
-from ....models.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.kernels.records import Floats, Ints, Problem, leg
+from ....models.solving.kernels.atomic import Cells, read, write
+from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
+from ....models.solving.kernels.records import Floats, Ints, Problem, leg
 
 _STOPS_LISTED = 100
 _KINDS_LISTED = 6

@@ -1,8 +1,8 @@
 """The order in which waiting riders choose their places."""
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Problem, leg
-from ....models.kernels.rng import Rng, below, uniform
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Problem, leg
+from ....models.solving.kernels.rng import Rng, below, uniform
 from .sets import members, size_of
 from .state import Edit, Tools
 

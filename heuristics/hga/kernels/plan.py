@@ -1,6 +1,6 @@
 """A plan under edit, with the running totals that make an insertion test take constant time.
 
-The totals are in terms of lags, as explained in `models.kernels.routes`.
+The totals are in terms of lags, as explained in `solving.kernels.routes`.
 """
 
 import math
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.kernels.records import Ints, Problem, Records, leg, record_type
+from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
+from ....models.solving.kernels.records import Ints, Problem, Records, leg, record_type
 from .sets import Indices
 
 UNSERVED = -1

@@ -2,9 +2,9 @@
 
 import math
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Problem
-from ....models.kernels.rng import uniform
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Problem
+from ....models.solving.kernels.rng import uniform
 from .candidates import offer_unserved, promising_vehicles
 from .insertion import Insertion, best_insertion
 from .ordering import choose_order

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.kernels.jit import inline_kernel
-from ....models.kernels.records import Ints, Problem, Records, record_type
+from ....models.solving.kernels.jit import inline_kernel
+from ....models.solving.kernels.records import Ints, Problem, Records, record_type
 from .plan import Plan, stops_of
 
 ENTRY = record_type(

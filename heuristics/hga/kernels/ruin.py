@@ -1,8 +1,8 @@
 """Taking riders out: strings of stops near one seed (Christiaens and Vanden Berghe 2020)."""
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Problem
-from ....models.kernels.rng import below, uniform
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Problem
+from ....models.solving.kernels.rng import below, uniform
 from .neighbours import near_stops
 from .plan import (
     FEASIBLE,

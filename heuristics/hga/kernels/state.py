@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.kernels.records import Floats, Ints, Problem, Records, record_type
+from ....models.solving.kernels.records import Floats, Ints, Problem, Records, record_type
 from .insertion import Prober
 from .neighbours import Neighbours
 from .plan import Plan

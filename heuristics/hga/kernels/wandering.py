@@ -4,9 +4,9 @@ There a route can be feasible although none with fewer of its riders is, so no s
 insertions would ever build it.
 """
 
-from ....models.kernels.jit import inline_kernel, kernel
-from ....models.kernels.records import Problem, leg
-from ....models.kernels.rng import Rng, below, uniform
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Problem, leg
+from ....models.solving.kernels.rng import Rng, below, uniform
 from .plan import UNSERVED, lies_between, stops_of
 from .ruin import make_feasible, take_out
 from .sets import add, members

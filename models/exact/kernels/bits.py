@@ -2,8 +2,8 @@
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...kernels.jit import inline_kernel
-from ...kernels.records import Ints
+from ...solving.kernels.jit import inline_kernel
+from ...solving.kernels.records import Ints
 from .records import Words
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from ...kernels.jit import inline_kernel
-from ...kernels.records import Ints, Records
+from ...solving.kernels.jit import inline_kernel
+from ...solving.kernels.records import Ints, Records
 from .bits import flip, lowest
 from .records import Graph, Labels, Task
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...kernels.jit import allocating_kernel, kernel
-from ...kernels.records import Floats, Ints
+from ...solving.kernels.jit import allocating_kernel, kernel
+from ...solving.kernels.records import Floats, Ints
 from .extension import drive
 from .records import NONE, Graph, Labels, Task
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ...kernels.jit import inline_kernel, kernel
-from ...kernels.records import Ints
+from ...solving.kernels.jit import inline_kernel, kernel
+from ...solving.kernels.records import Ints
 from .bits import list_members, lowest
 from .extension import charge_prices, extend, window_slice
 from .records import NONE, Graph, Labels, Task, Words

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.records import Floats, Ints, Records, record_type
+from ...solving.kernels.records import Floats, Ints, Records, record_type
 
 # Sets as bits, 64 to a word.
 Words = NDArray[np.int64]

@@ -2,7 +2,7 @@
 
 import math
 
-from ...kernels.jit import inline_kernel, kernel
+from ...solving.kernels.jit import inline_kernel, kernel
 from .dominance import dominates
 from .records import NONE, Graph, Labels, Task
 

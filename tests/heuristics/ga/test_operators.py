@@ -6,8 +6,8 @@ import pytest
 from ridebench.heuristics.ga.chromosome import from_plan, to_plan
 from ridebench.heuristics.ga.operators import breed, cross, mutate, randomise, select
 from ridebench.instances import read
-from ridebench.models.kernels.rng import new_rng
-from ridebench.models.network import Network
+from ridebench.models.solving.kernels.rng import new_rng
+from ridebench.models.solving.network import Network
 from tests.support.lines import plan
 
 

@@ -4,9 +4,9 @@ from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.searcher import Searcher
 from ridebench.heuristics.hga.setting import Setting
-from ridebench.models.kernels.rng import new_rng
-from ridebench.models.network import Network
-from ridebench.models.run import Run
+from ridebench.models.solving.kernels.rng import new_rng
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.run import Run
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from ridebench.benchmarks.solvers import find_solver
+from ridebench.benchmarks.solvers.registry import find_solver
 from ridebench.instances import Request, Stop, Vehicle, generate, read
 from tests.support.data import SHARED
 

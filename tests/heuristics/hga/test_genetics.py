@@ -7,10 +7,10 @@ from ridebench.heuristics.hga.crossover import cross
 from ridebench.heuristics.hga.individual import Individual, Routes
 from ridebench.heuristics.hga.population import Population
 from ridebench.instances import generate
-from ridebench.models.network import Network
-from ridebench.models.packing import pack_by_diving
-from ridebench.models.route_table import RouteTable
-from ridebench.models.run import Run
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.packing import pack_by_diving
+from ridebench.models.solving.route_table import RouteTable
+from ridebench.models.solving.run import Run
 from tests.support.lines import car, on_a_line, ride
 
 

@@ -15,8 +15,8 @@ from ridebench.heuristics.hga.kernels.ordering import choose_order
 from ridebench.heuristics.hga.kernels.plan import UNSERVED
 from ridebench.instances import generate
 from ridebench.models import check
-from ridebench.models.network import Network
-from ridebench.models.route_table import RouteTable
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.route_table import RouteTable
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.tiny import tiny_instance

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from numba.core import event
 
-from ridebench.benchmarks.solvers import find_solver
+from ridebench.benchmarks.solvers.registry import find_solver
 from ridebench.heuristics import hga, solve_hga
 from ridebench.instances import InputError, generate, read
 from tests.support.brute_force import best_profit

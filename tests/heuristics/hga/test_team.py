@@ -13,8 +13,8 @@ from ridebench.heuristics.hga.kernels.neighbours import list_ahead
 from ridebench.heuristics.hga.setting import Setting
 from ridebench.heuristics.hga.team import Team
 from ridebench.instances import generate
-from ridebench.models.network import Network
-from ridebench.models.run import Run
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.run import Run
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride

@@ -10,8 +10,8 @@ from ridebench.models import check, read_solution, solve_exact
 from ridebench.models.exact.fleet_bound import fewest_vehicles
 from ridebench.models.exact.graph import build_graphs
 from ridebench.models.exact.share_bound import least_conceivable_profit, share_bound
-from ridebench.models.network import Network
-from ridebench.models.run import Run
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.run import Run
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import CASES, SHARED, needs_shared
 from tests.support.interrupts import ctrl_c_when

@@ -11,8 +11,8 @@ from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.listing import Lister
 from ridebench.models.exact.pricing import Labelling
 from ridebench.models.exact.rows import Prices, Rows, SubsetRow
-from ridebench.models.network import Network
-from ridebench.models.run import Run
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.run import Run
 from tests.support.crowded import crowded_instance
 from tests.support.orders import all_routes
 from tests.support.tiny import tiny_instance

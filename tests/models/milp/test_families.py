@@ -10,7 +10,7 @@ import pytest
 
 from ridebench.instances import read
 from ridebench.models import write_lp
-from ridebench.models.highs.engine import new_highs, run_highs
+from ridebench.models.solving.highs.engine import new_highs, run_highs
 from tests.support.brute_force import best_profit
 from tests.support.data import read_case
 from tests.support.lines import car, on_a_line, ride

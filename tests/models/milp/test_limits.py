@@ -9,10 +9,10 @@ import pytest
 
 from ridebench.instances import InputError, generate, read
 from ridebench.models import check, solve_milp, write_lp
-from ridebench.models.highs.engine import from_pulp, run_highs
 from ridebench.models.milp.building import build_model
 from ridebench.models.milp.columns import Columns
 from ridebench.models.milp.size import _estimate_arcs
+from ridebench.models.solving.highs.engine import from_pulp, run_highs
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import expected_optima
 from tests.support.interrupts import ctrl_c_when

@@ -1,0 +1,81 @@
+"""commiv: ruin and recreate with fleet minimisation, for the classical sets."""
+
+import numpy as np
+
+from ....instances import Instance
+from ....models import Result
+from ....models.solving.network import KindRoute
+from ....models.solving.run import ProgressCallback
+from .adapter import Attempt, load
+from .integers import IntegerProblem
+
+# So many that the clock ends the search.
+_ITERATIONS = 10**9
+
+
+def warm_up() -> None:
+    load("commiv")
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    on_progress: ProgressCallback | None = None,
+) -> Result:
+    """Solve with commiv, which uses one thread and reports only its final plan."""
+    warm_up()
+    attempt = Attempt("commiv", instance, time_limit, seed, threads, on_progress)
+    problem = attempt.problem
+    attempt.refuse(
+        (not problem.riders["required"].all(), "optional requests"),
+        (problem.has_ride_limits, "ride-time limits"),
+        (len(problem.kinds) > 1, "vehicles that differ"),
+        (problem.economics.waiting_cost > 0, "a cost of waiting"),
+        (_cost_per_tick(problem) is None, "driving costs that are not in proportion to time"),
+    )
+    return attempt.conclude(_search)
+
+
+def _cost_per_tick(problem: IntegerProblem) -> float | None:
+    """commiv has one matrix for both cost and time. None if no factor turns one into the other."""
+    longest = problem.exact_time.max()
+    rate = problem.driving_cost.max() / longest if longest else 1.0
+    is_proportional = np.allclose(rate * problem.exact_time, problem.driving_cost, atol=0)
+    return rate / problem.ticks_per_unit if rate and is_proportional else None
+
+
+def _search(attempt: Attempt) -> list[KindRoute] | None:
+    commiv, problem = load("commiv"), attempt.problem
+    n, kind = problem.n, problem.kinds[0]
+    # Its node 0 is the start when left and the end when entered.
+    leaving, entering = ([depot, *range(2 * n)] for depot in (kind.start, kind.end))
+    fixed_cost = round(kind.fixed_cost / (_cost_per_tick(problem) or 1.0))
+    fleet = (
+        {"fleet_min": True, "veh_penalty": fixed_cost}
+        if problem.is_fleet_first
+        else {"vehicle_types": [(int(kind.capacity), fixed_cost, int(kind.vehicles))]}
+    )
+    try:
+        found = commiv.solve_pdptw(
+            problem.time[np.ix_(leaving, entering)].astype(np.uint32),
+            pickups=list(range(1, n + 1)),
+            deliveries=list(range(n + 1, 2 * n + 1)),
+            demand=problem.nodes["load"][:n].tolist(),
+            capacity=int(kind.capacity),
+            ready=problem.earliest[leaving].tolist(),
+            due=problem.latest[entering].tolist(),
+            service=problem.service[leaving].tolist(),
+            seed=attempt.seed % 2**63 + 1,
+            iters=_ITERATIONS,
+            max_route_duration=problem.max_duration[0] or 0,
+            wall_ms=max(1, int(1000 * attempt.run.remaining)),
+            **fleet,
+        )
+    except commiv.CommivError:
+        # With a limited fleet, finding no plan comes back as an internal error.
+        return None
+    routes: list[KindRoute] = [(0, [node - 1 for node in route]) for route in found.routes if route]
+    return routes if len(routes) <= kind.vehicles else None

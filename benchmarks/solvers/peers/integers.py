@@ -1,0 +1,119 @@
+"""An instance in whole numbers, which is all that the peers take.
+
+Travel and service round up and windows inward, so a plan that a peer accepts passes the checker.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ....instances import Instance
+from ....models.solving.kernels.records import Floats
+from ....models.solving.network import Network
+
+Whole = NDArray[np.int64]
+
+# Fine enough for the best-known plans of the classical sets, and well within 32 bits.
+_MOST_TICKS = 10**8
+
+
+class IntegerProblem:
+    """Nodes and kinds are those of `Network`. Times are in ticks from the first departure.
+
+    Attributes
+    ----------
+    driving_cost
+        By arc, in the instance's money.
+    max_ride, max_duration
+        By rider and by kind; None where there is no limit, or one that cannot bind.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.network = network = Network(instance)
+        self.n = network.n
+        self.nodes, self.riders, self.kinds = network.problem[:3]
+        self.economics = instance.economics
+        distance, self.exact_time = network.matrices()
+        for table in (distance, self.exact_time):
+            # No route drives these arcs, and a peer may take the second for an unused vehicle's.
+            np.fill_diagonal(table, 0)
+            table[2 * self.n :, 2 * self.n :] = 0
+        self.driving_cost = self.economics.distance_cost * distance
+
+        earliest, latest = self._finite_windows()
+        self.ticks_per_unit = 10.0 ** math.floor(math.log10(_MOST_TICKS / (latest.max() or 1.0)))
+        self.latest = self._ticks_down(latest)
+        self.earliest = np.minimum(self._ticks_up(earliest), self.latest)
+        self.horizon = int(self.latest.max())
+        self.time = self._ticks_up(np.minimum(self.exact_time, 2 * latest.max() + 1))
+        self.service = self._ticks_up(np.minimum(self.nodes["service"], 2 * latest.max() + 1))
+        self.max_ride = self._limits(self.riders["max_ride"], self.n + np.arange(self.n), -self.n)
+        self.max_duration = self._limits(
+            self.kinds["max_duration"], self.kinds["end"], -len(self.kinds)
+        )
+
+    @property
+    def has_ride_limits(self) -> bool:
+        return any(limit is not None for limit in self.max_ride)
+
+    @property
+    def is_fleet_first(self) -> bool:
+        """Whether, as in the classical sets, no saving in distance pays for another vehicle."""
+        return bool(
+            len(self.kinds) == 1
+            and self.riders["required"].all()
+            and self.economics.waiting_cost == 0
+            and self.kinds[0].fixed_cost >= self.driving_cost.max() * self.n
+        )
+
+    def vehicles(self) -> list[int]:
+        """The kind of each vehicle. No plan uses more of a kind than there are riders."""
+        return np.repeat(
+            range(len(self.kinds)), np.minimum(self.kinds["vehicles"], self.n)
+        ).tolist()
+
+    def money_scale(self, per_tick: float) -> tuple[float, int]:
+        """A factor on money, and the whole price of a tick of waiting under it.
+
+        A tick of typical driving then costs about `per_tick`.
+        """
+        is_drive = (self.exact_time > 0) & (self.driving_cost > 0)
+        rates = self.driving_cost[is_drive] / self.exact_time[is_drive]
+        waiting_cost = self.economics.waiting_cost
+        rate = np.median(rates) if len(rates) else waiting_cost or 1.0
+        scale = per_tick * self.ticks_per_unit / rate
+        if price := round(waiting_cost * scale / self.ticks_per_unit):
+            scale = price * self.ticks_per_unit / waiting_cost
+        return float(scale), price
+
+    def _finite_windows(self) -> tuple[Floats, Floats]:
+        """No vehicle need leave before it could be at the first pickup, or idle after the last."""
+        stops, nodes = 2 * self.n, self.nodes
+        approach = self.exact_time[stops:].max()
+        first_departure = nodes["earliest"][stops:].min()
+        if self.n:
+            useful = min(nodes["earliest"][: self.n].min(), nodes["latest"].min()) - approach
+            first_departure = max(first_departure, useful)
+        route = approach + (self.exact_time[:stops].max(axis=1) + nodes["service"][:stops]).sum()
+        # The margin leaves room for rounding up.
+        latest = np.minimum(nodes["latest"], nodes["earliest"].max() + 1.01 * route)
+        earliest = nodes["earliest"] - first_departure
+        return np.maximum(earliest, 0), np.maximum(latest - first_departure, 0)
+
+    def _limits(self, limits: Floats, ends: Whole, to_beginning: int) -> list[int | None]:
+        widest = self.latest[ends] - self.earliest[ends + to_beginning]
+        ticks = self._ticks_down(np.minimum(limits, 2 * self.horizon / self.ticks_per_unit))
+        return [
+            int(tick) if tick < most else None for tick, most in zip(ticks, widest, strict=True)
+        ]
+
+    def _ticks_up(self, times: Floats) -> Whole:
+        return whole(np.ceil(np.round(times * self.ticks_per_unit, 6)))
+
+    def _ticks_down(self, times: Floats) -> Whole:
+        return whole(np.floor(np.round(times * self.ticks_per_unit, 6)))
+
+
+def whole(values: ArrayLike) -> Whole:
+    return np.rint(values).astype(np.int64)

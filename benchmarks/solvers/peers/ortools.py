@@ -1,0 +1,155 @@
+"""OR-Tools' routing library: cheapest insertion, then guided local search."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ....instances import Instance
+from ....models import Result
+from ....models.solving.network import KindRoute
+from ....models.solving.run import ProgressCallback
+from .adapter import Attempt, load
+from .integers import IntegerProblem, whole
+
+_COST_PER_TICK = 100.0
+
+
+def warm_up() -> None:
+    load("ortools.constraint_solver.pywrapcp")
+    load("ortools.constraint_solver.routing_enums_pb2")
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    on_progress: ProgressCallback | None = None,
+) -> Result:
+    """Solve with OR-Tools, which expresses the whole model, uses one thread and has no seed."""
+    warm_up()
+    return Attempt("ortools", instance, time_limit, seed, threads, on_progress).conclude(_search)
+
+
+def _search(attempt: Attempt) -> list[KindRoute] | None:
+    model, run = _Model(attempt.problem), attempt.run
+    routing, least_cost = model.routing, np.inf
+
+    def on_solution() -> None:
+        nonlocal least_cost
+        if (cost := routing.CostVar().Min()) < least_cost:
+            least_cost = cost
+            attempt.improved(lambda: model.routes(lambda variable: variable.Value()))
+        if run.interrupted:
+            routing.CancelSearch()
+
+    routing.AddAtSolutionCallback(on_solution)
+    found = routing.SolveWithParameters(_search_parameters(attempt.problem, run.remaining))
+    return None if found is None else model.routes(found.Value)
+
+
+def _search_parameters(problem: IntegerProblem, seconds: float) -> Any:
+    enums = load("ortools.constraint_solver.routing_enums_pb2")
+    parameters = load("ortools.constraint_solver.pywrapcp").DefaultRoutingSearchParameters()
+    # Under ride limits, the search from a parallel insertion can leave required riders out.
+    parameters.first_solution_strategy = (
+        enums.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
+        if problem.has_ride_limits
+        else enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+    )
+    parameters.local_search_metaheuristic = enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    # Its clock overflows after some centuries.
+    parameters.time_limit.FromMilliseconds(max(1, int(1000 * min(seconds, 1e9))))
+    return parameters
+
+
+class _Model:
+    """Costs and times go in as matrices: Python callbacks would slow the search many times over."""
+
+    def __init__(self, problem: IntegerProblem) -> None:
+        pywrapcp = load("ortools.constraint_solver.pywrapcp")
+        self.problem, self.vehicles = problem, problem.vehicles()
+        self.kinds = problem.kinds[self.vehicles]
+        self.manager = pywrapcp.RoutingIndexManager(
+            len(problem.nodes),
+            len(self.kinds),
+            self.kinds["start"].tolist(),
+            self.kinds["end"].tolist(),
+        )
+        self.routing = pywrapcp.RoutingModel(self.manager)
+        self.scale, self.tick_price = problem.money_scale(_COST_PER_TICK)
+        self._add_costs()
+        self._add_seats()
+        self._add_riders(self._add_clock())
+
+    def _add_costs(self) -> None:
+        routing = self.routing
+        costs = whole(self.scale * self.problem.driving_cost).tolist()
+        routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs))
+        for vehicle, kind in enumerate(self.kinds):
+            routing.SetFixedCostOfVehicle(round(self.scale * kind.fixed_cost), vehicle)
+
+    def _add_seats(self) -> None:
+        loads = self.routing.RegisterUnaryTransitVector(self.problem.nodes["load"].tolist())
+        capacities = self.kinds["capacity"].tolist()
+        self.routing.AddDimensionWithVehicleCapacity(loads, 0, capacities, True, "seats")
+
+    def _add_clock(self) -> Any:
+        problem, routing = self.problem, self.routing
+        steps = routing.RegisterTransitMatrix((problem.time + problem.service[:, None]).tolist())
+        routing.AddDimension(steps, problem.horizon, problem.horizon, False, "time")
+        clock = routing.GetDimensionOrDie("time")
+        clock.SetSlackCostCoefficientForAllVehicles(self.tick_price)
+        for index in range(self.manager.GetNumberOfIndices()):
+            node = self.manager.IndexToNode(index)
+            clock.CumulVar(index).SetRange(int(problem.earliest[node]), int(problem.latest[node]))
+        for vehicle, kind in enumerate(self.vehicles):
+            if (limit := problem.max_duration[kind]) is not None:
+                clock.SetSpanUpperBoundForVehicle(limit, vehicle)
+        return clock
+
+    def _add_riders(self, clock: Any) -> None:
+        problem, routing, solver = self.problem, self.routing, self.routing.solver()
+        for number, (rider, limit) in enumerate(zip(problem.riders, problem.max_ride, strict=True)):
+            pickup, dropoff = map(self.manager.NodeToIndex, (number, number + problem.n))
+            routing.AddPickupAndDelivery(pickup, dropoff)
+            solver.Add(routing.VehicleVar(pickup) == routing.VehicleVar(dropoff))
+            # Insertion gives up altogether on a rider that it must place and cannot, so required
+            # riders are optional too, at a penalty that outweighs all else.
+            penalty = self._all_money if rider.required else self.scale * rider.revenue
+            routing.AddDisjunction([pickup], round(penalty))
+            routing.AddDisjunction([dropoff], 0)
+            if limit is not None:
+                self._limit_ride(clock, pickup, dropoff, limit)
+
+    def _limit_ride(self, clock: Any, pickup: int, dropoff: int, limit: int) -> None:
+        boards, alights = clock.CumulVar(pickup), clock.CumulVar(dropoff)
+        if alights.Min() - boards.Max() > limit:
+            # A declined rider still has times, so the limit would make the whole model infeasible.
+            self.routing.ActiveVar(pickup).SetValue(0)
+            return
+        self.routing.solver().Add(alights - boards <= limit)
+        # Insertion and the move filters see windows, but no side constraints.
+        boards.SetMin(alights.Min() - limit)
+        alights.SetMax(boards.Max() + limit)
+
+    @cached_property
+    def _all_money(self) -> float:
+        problem = self.problem
+        driving = 2 * (problem.n + len(self.kinds)) * problem.driving_cost.max()
+        money = driving + problem.riders["revenue"].sum() + self.kinds["fixed_cost"].sum()
+        waiting = self.tick_price * problem.horizon * len(self.kinds)
+        return min(self.scale * money + waiting + 1, 2**62 / problem.n)
+
+    def routes(self, value_of: Callable[[Any], int]) -> list[KindRoute]:
+        routing = self.routing
+        routes: list[KindRoute] = []
+        for vehicle, kind in enumerate(self.vehicles):
+            stops, index = [], routing.Start(vehicle)
+            while not routing.IsEnd(index := value_of(routing.NextVar(index))):
+                stops.append(self.manager.IndexToNode(index))
+            routes.append((kind, stops))
+        return routes

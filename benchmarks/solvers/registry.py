@@ -1,0 +1,205 @@
+"""The solver registry: from a name such as ``ga:fitness=length`` to something that solves."""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from importlib import import_module
+from typing import Any, Protocol
+
+from ...instances import InputError, Instance
+from ...instances import validation as valid
+from ...instances.errors import in_file, suggestion
+from ...models import Result, Solution
+from ...models.solving.run import ProgressCallback
+from .user_solver import UserFunction
+
+# What may follow any solver's name, beside its own parameters.
+SETTINGS: dict[str, Callable[[Any], Any]] = {
+    "time_limit": valid.non_negative,
+    "iterations": valid.whole,
+    "threads": valid.count,
+}
+
+
+class Engine(Protocol):
+    """The code behind a name."""
+
+    @property
+    def takes(self) -> Collection[str]:
+        """Those of ``seed``, ``iterations``, ``threads`` and ``start`` that make a difference."""
+
+    def has_parameter(self, name: str) -> bool: ...
+
+    def resolve(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Check the parameters and add the defaults."""
+
+    def version(self) -> str:
+        """Changes when the code does, so that stored runs are not taken for new ones."""
+
+    def warm_up(self) -> None: ...
+
+    def solve(self, instance: Instance, **arguments: Any) -> Result: ...
+
+
+@dataclass(frozen=True)
+class _BuiltIn:
+    module: str
+    function: str
+    takes: tuple[str, ...]
+    library: str = "ridebench"
+
+    def _load(self) -> Any:
+        return import_module(self.module, __package__)
+
+    def has_parameter(self, name: str) -> bool:
+        return name in self.resolve({})
+
+    def resolve(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        if self.library == "ridebench":
+            return asdict(valid.parameters(self._load().Parameters, parameters))
+        if parameters:
+            raise InputError(f"unknown parameter {next(iter(parameters))!r}; a peer has none")
+        return {}
+
+    def version(self) -> str:
+        from importlib import metadata
+
+        try:
+            return f"{self.library} {metadata.version(self.library)}"
+        except metadata.PackageNotFoundError:
+            # A peer that is missing says how to install it.
+            self.warm_up()
+            return self.library
+
+    def warm_up(self) -> None:
+        self._load().warm_up()
+
+    def solve(self, instance: Instance, **arguments: Any) -> Result:
+        return getattr(self._load(), self.function)(instance, **arguments)
+
+
+BUILT_IN = {
+    "hga": _BuiltIn("...heuristics.hga", "solve_hga", ("seed", "iterations", "threads", "start")),
+    "ga": _BuiltIn("...heuristics.ga", "solve_ga", ("seed", "iterations", "start")),
+    "milp": _BuiltIn("...models.milp", "solve_milp", ("threads", "start")),
+    "exact": _BuiltIn(".seeded_exact", "solve_exact", ("threads", "start")),
+    "pyvrp": _BuiltIn(".peers.pyvrp", "solve", ("seed",), "pyvrp"),
+    "ortools": _BuiltIn(".peers.ortools", "solve", (), "ortools"),
+    "vroom": _BuiltIn(".peers.vroom", "solve", ("threads",), "pyvroom"),
+    "commiv": _BuiltIn(".peers.commiv", "solve", ("seed",), "commiv"),
+}
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A solver with the options that followed its name: its parameters, and `SETTINGS`."""
+
+    name: str
+    engine: Engine = field(repr=False)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        options = ",".join(f"{key}={_spelled(value)}" for key, value in self.options.items())
+        return f"{self.name}:{options}" if options else self.name
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {key: value for key, value in self.options.items() if key not in SETTINGS}
+
+    def accepts(self, option: str) -> bool:
+        if option in SETTINGS:
+            return option == "time_limit" or option in self.engine.takes
+        return self.engine.has_parameter(option)
+
+    def with_options(self, options: Mapping[str, Any]) -> "Solver":
+        """This solver with further options, which are checked."""
+        solver = replace(self, options={**self.options, **options})
+        with in_file(f"solver {self.name}"):
+            for key in SETTINGS.keys() & options.keys():
+                valid.checked(key, options[key], SETTINGS[key])
+            self._refuse_unusable(iterations=options.get("iterations"))
+            self.engine.resolve(solver.parameters)
+        return solver
+
+    def warm_up(self) -> None:
+        """Import and compile now, so that neither is timed."""
+        self.engine.warm_up()
+
+    def solve(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int = 1,
+        start: Solution | None = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> Result:
+        """Solve. A setting that followed the solver's name wins over the same argument here."""
+        with in_file(f"solver {self.name}"):
+            self._refuse_unusable(iterations=iterations, start=start)
+        offered = {
+            "iterations": iterations,
+            "seed": valid.checked("seed", seed, valid.seed),
+            "threads": valid.checked("threads", threads, valid.count),
+            "start": start,
+            **self.options,
+        }
+        result = self.engine.solve(
+            instance,
+            time_limit=self.options.get("time_limit", time_limit),
+            on_progress=on_progress,
+            **{key: offered[key] for key in self.engine.takes},
+            **self.parameters,
+        )
+        return replace(result, solver=self.label)
+
+    def _refuse_unusable(self, **given: object) -> None:
+        for key, value in given.items():
+            if value is not None and key not in self.engine.takes:
+                raise InputError("this solver does not take it", key)
+
+
+def find_solver(spec: str | Callable[..., Any]) -> Solver:
+    """The solver for ``NAME[:key=value,...]``, or for a function.
+
+    NAME is built in, ``package.module:function`` or ``path/to/file.py:function``.
+    """
+    if callable(spec):
+        engine = UserFunction(spec)
+        return Solver(engine.name, engine)
+    name, _, options = valid.checked("solver", spec, valid.identifier).partition(":")
+    if name in BUILT_IN:
+        return Solver(name, BUILT_IN[name]).with_options(_parse_options(options))
+    function, _, options = options.partition(":")
+    if not function.isidentifier():
+        hint = suggestion(name, BUILT_IN)
+        raise InputError(f"unknown solver {name!r}; {hint} (your own: package.module:function)")
+    engine = UserFunction.load(name, function)
+    return Solver(f"{name}:{function}", engine).with_options(_parse_options(options))
+
+
+def _parse_options(text: str) -> dict[str, Any]:
+    options = {}
+    for entry in text.split(",") if text else ():
+        key, _, value = (part.strip() for part in entry.partition("="))
+        if not key or not value:
+            raise valid.unexpected("solver options such as population=100,mutation=0.1", text)
+        if key in options:
+            raise InputError(f"the solver option {key!r} is given twice")
+        options[key] = parse_value(value)
+    return options
+
+
+def parse_value(word: str) -> Any:
+    """A number, true, false or none if the word spells one; otherwise the word."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return {"true": True, "false": False, "none": None}.get(word.lower(), word)
+
+
+def _spelled(value: object) -> str:
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)

@@ -1,0 +1,200 @@
+"""The judge of every plan. It shares no evaluation code with a solver, so it can catch them."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import accumulate
+
+from ...instances import Instance, Request, Vehicle
+from ...instances import validation as valid
+from .schedule import Call, Ride, best_schedule
+from .solution import DROPOFF, PICKUP, Route, Solution
+from .verdict import TimedRoute, TimedStop, Verdict, Violation
+
+TIME_TOLERANCE = 1e-6
+
+_DONE = {PICKUP: "picked up", DROPOFF: "dropped off"}
+
+
+def check(instance: Instance, solution: Solution) -> Verdict:
+    """Schedule a plan, price it, and list every constraint that it breaks.
+
+    Each route gets its schedule of least duration. Times may be off by 1e-6.
+    """
+    valid.checked("instance", instance, valid.instance_of(Instance))
+    valid.checked("solution", solution, valid.instance_of(Solution))
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    requests = {request.id: request for request in instance.requests}
+    driven = [route for route in solution.routes if route.stops]
+
+    visits = _visits_by_request(driven)
+    violations = [*_fleet_violations(driven, vehicles), *_pairing_violations(visits, requests)]
+    routes = []
+    for route in driven:
+        if route.vehicle in vehicles and all(stop.request in requests for stop in route.stops):
+            drive = _Drive(instance, vehicles[route.vehicle], route, requests)
+            violations += drive.violations()
+            routes.append(drive.timed_route())
+
+    served = [
+        (request.id, revenue)
+        for request, revenue in zip(instance.requests, instance.revenues, strict=True)
+        if request.id in visits and all(visits[request.id].values())
+    ]
+    distance = math.fsum(route.distance for route in routes)
+    waiting = math.fsum(route.waiting for route in routes)
+    return Verdict(
+        violations=tuple(violations),
+        fares=math.fsum(revenue for _, revenue in served),
+        driving_cost=instance.economics.distance_cost * distance,
+        waiting_cost=instance.economics.waiting_cost * waiting,
+        fixed_cost=math.fsum(vehicles[route.vehicle].fixed_cost for route in routes),
+        distance=distance,
+        waiting=waiting,
+        served=tuple(request_id for request_id, _ in served),
+        routes=tuple(routes),
+    )
+
+
+# For each request and action: the vehicles that do it, and at which position of their route.
+_Visits = dict[str, dict[str, list[tuple[str, int]]]]
+
+
+def _visits_by_request(routes: list[Route]) -> _Visits:
+    visits: _Visits = defaultdict(lambda: {PICKUP: [], DROPOFF: []})
+    for route in routes:
+        for position, stop in enumerate(route.stops):
+            visits[stop.request][stop.action].append((route.vehicle, position))
+    return dict(visits)
+
+
+def _fleet_violations(routes: list[Route], vehicles: Mapping[str, Vehicle]) -> Iterator[Violation]:
+    for vehicle, uses in Counter(route.vehicle for route in routes).items():
+        if vehicle not in vehicles:
+            yield Violation("(3)", vehicle, None, uses, f"vehicle {vehicle} is not in the fleet")
+        elif uses > 1:
+            yield Violation("(3)", vehicle, None, uses - 1, f"vehicle {vehicle} has {uses} routes")
+
+
+def _pairing_violations(visits: _Visits, requests: Mapping[str, Request]) -> Iterator[Violation]:
+    for rider, request in requests.items():
+        if request.required and rider not in visits:
+            yield Violation("(2)", None, rider, 1, f"rider {rider} is required but not served")
+    for rider, actions in visits.items():
+        pickups, dropoffs = actions[PICKUP], actions[DROPOFF]
+        vehicle = (pickups or dropoffs)[0][0]
+        faults: list[tuple[str, int, str]] = [
+            ("(6)", len(calls) - 1, f"is {_DONE[action]} {len(calls)} times")
+            for action, calls in actions.items()
+            if len(calls) > 1
+        ]
+        if rider not in requests:
+            faults.append(("(2)", 1, "is not in the instance"))
+        elif not dropoffs:
+            faults.append(("(7)", 1, f"boards vehicle {vehicle} and is never dropped off"))
+        elif not pickups:
+            faults.append(("(7)", 1, f"leaves vehicle {vehicle} but is never picked up"))
+        elif dropoffs[0][0] != vehicle:
+            faults.append(("(7)", 1, f"boards vehicle {vehicle} but leaves {dropoffs[0][0]}"))
+        elif (early := pickups[0][1] - dropoffs[0][1]) > 0:
+            faults.append(("precedence", early, f"leaves vehicle {vehicle} before boarding it"))
+        for constraint, size, fault in faults:
+            yield Violation(constraint, vehicle, rider, size, f"rider {rider} {fault}")
+
+
+class _Drive:
+    """One vehicle on one route."""
+
+    def __init__(
+        self, instance: Instance, vehicle: Vehicle, route: Route, requests: Mapping[str, Request]
+    ) -> None:
+        self.vehicle = vehicle
+        self.visits = route.stops
+        self.time_unit = instance.units.time
+        self.riders = [requests[visit.request] for visit in route.stops]
+        self.stops = [
+            rider.pickup if visit.action == PICKUP else rider.dropoff
+            for rider, visit in zip(self.riders, route.stops, strict=True)
+        ]
+        path = [vehicle.start, *(stop.location for stop in self.stops)]
+        if vehicle.end is not None:
+            path.append(vehicle.end)
+        distances, times = (legs.tolist() for legs in instance.legs(path[:-1], path[1:]))
+        self.distance = math.fsum(distances)
+        self.calls = [
+            Call(vehicle.earliest, math.inf, 0.0, 0.0),
+            *(
+                Call(stop.earliest, stop.latest, stop.service, drive)
+                for stop, drive in zip(self.stops, times, strict=False)
+            ),
+            Call(vehicle.earliest, vehicle.latest, 0.0, 0.0 if vehicle.end is None else times[-1]),
+        ]
+        self.rides, self.loads = self._follow_riders()
+        self.schedule = best_schedule(self.calls, self.rides)
+
+    def _follow_riders(self) -> tuple[list[Ride], list[int]]:
+        """Limited rides, and the load after each stop. Only who is aboard can get off."""
+        boarded_at: dict[str, int] = {}
+        rides, changes = [], []
+        for call, (rider, visit) in enumerate(zip(self.riders, self.visits, strict=True), start=1):
+            change = 0
+            if visit.action == PICKUP and rider.id not in boarded_at:
+                boarded_at[rider.id] = call
+                change = rider.seats
+            elif visit.action == DROPOFF and rider.id in boarded_at:
+                pickup = boarded_at.pop(rider.id)
+                change = -rider.seats
+                if rider.max_ride_time is not None:
+                    rides.append(Ride(pickup, call, rider.max_ride_time))
+            changes.append(change)
+        return rides, list(accumulate(changes))
+
+    def violations(self) -> Iterator[Violation]:
+        vehicle, schedule = self.vehicle, self.schedule
+        for visit, late, load in zip(self.visits, schedule.lateness[1:], self.loads, strict=False):
+            rider = visit.request
+            if late > TIME_TOLERANCE:
+                fault = f"rider {rider} is {_DONE[visit.action]} {self._span(late)} late"
+                yield Violation("(11)", vehicle.id, rider, late, f"{fault} by vehicle {vehicle.id}")
+            if visit.action == PICKUP and load > vehicle.capacity:
+                fault = (
+                    f"vehicle {vehicle.id} carries {load} with rider {rider} aboard, "
+                    f"over its capacity of {vehicle.capacity}"
+                )
+                yield Violation("(12)", vehicle.id, rider, load - vehicle.capacity, fault)
+        for ride, excess in zip(self.rides, schedule.ride_excess, strict=True):
+            if excess > TIME_TOLERANCE:
+                rider = self.visits[ride.pickup - 1].request
+                fault = f"rider {rider} rides {self._span(excess)} too long in vehicle {vehicle.id}"
+                yield Violation("ride_time", vehicle.id, rider, excess, fault)
+        if (late := schedule.lateness[-1]) > TIME_TOLERANCE:
+            fault = f"vehicle {vehicle.id} finishes {self._span(late)} late"
+            yield Violation("(11)", vehicle.id, None, late, fault)
+        limit = math.inf if vehicle.max_duration is None else vehicle.max_duration
+        if (excess := schedule.duration - limit) > TIME_TOLERANCE:
+            fault = f"vehicle {vehicle.id} is out {self._span(excess)} too long"
+            yield Violation("(10)", vehicle.id, None, excess, fault)
+
+    def _span(self, time: float) -> str:
+        amount = f"{time:.2f}" if time >= 0.1 else f"{time:.2g}"
+        return f"{amount} {self.time_unit}".rstrip()
+
+    def timed_route(self) -> TimedRoute:
+        starts, calls = self.schedule.starts, self.calls
+        stops = []
+        for call, (visit, stop) in enumerate(zip(self.visits, self.stops, strict=True), start=1):
+            arrival = starts[call - 1] + calls[call - 1].service + calls[call].drive_from_previous
+            start, load = starts[call], self.loads[call - 1]
+            stops.append(
+                TimedStop(
+                    visit.request, visit.action, stop.location, min(arrival, start), start, load
+                )
+            )
+        return TimedRoute(
+            self.vehicle.id,
+            tuple(stops),
+            starts[0],
+            starts[-1],
+            self.distance,
+            self.schedule.waiting,
+        )

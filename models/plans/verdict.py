@@ -1,0 +1,87 @@
+"""What the checker finds."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken constraint.
+
+    Attributes
+    ----------
+    constraint
+        The paper's equation, such as ``"(11)"``, or ``"precedence"`` or ``"ride_time"``.
+    vehicle, request
+        The ids concerned, where there is one.
+    size
+        By how much: a time, a number of seats, or a count.
+    """
+
+    constraint: str
+    vehicle: str | None
+    request: str | None
+    size: float
+    message: str
+
+    def __str__(self) -> str:
+        label = self.constraint if self.constraint.startswith("(") else f"({self.constraint})"
+        return f"{label} {self.message}"
+
+
+@dataclass(frozen=True)
+class TimedStop:
+    """A stop with its arrival, start of service, and the load on leaving."""
+
+    request: str
+    action: str
+    location: int
+    arrival: float
+    start: float
+    load: int
+
+
+@dataclass(frozen=True)
+class TimedRoute:
+    """A route on its schedule of least duration."""
+
+    vehicle: str
+    stops: tuple[TimedStop, ...]
+    departure: float
+    finish: float
+    distance: float
+    waiting: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan's violations, its schedule, and the parts of objective (1).
+
+    The parts are given for an invalid plan too; its `profit` is None.
+    """
+
+    violations: tuple[Violation, ...]
+    fares: float
+    driving_cost: float
+    waiting_cost: float
+    fixed_cost: float
+    distance: float
+    waiting: float
+    served: tuple[str, ...] = field(repr=False)
+    routes: tuple[TimedRoute, ...] = field(repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        """The value of (1), whether or not the plan is valid."""
+        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost
+
+    @property
+    def profit(self) -> float | None:
+        return self.objective if self.feasible else None
+
+
+def is_missing_rider(violation: Violation) -> bool:
+    return violation.constraint == "(2)" and violation.vehicle is None

@@ -1,0 +1,172 @@
+"""The bridge between an instance with its ids and the numbered nodes that solvers work on."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ...instances import Instance, Vehicle
+from ...instances.travel import EARTH_RADIUS_KM
+from ..plans.solution import DROPOFF, PICKUP, Route, Solution, Visit
+from .kernels.records import ANYWHERE, KIND, NODE, RIDER, Floats, Problem, Records
+
+# A vehicle kind, and the nodes that it visits between its start and its end.
+KindRoute = tuple[int, Sequence[int]]
+
+# Lets 0.1 + 0.2 meet a deadline of 0.3, and stays well inside the checker's 1e-6.
+_TIME_SLACK = 1e-9
+_LARGEST_DEADLINE_SLACK = 5e-7
+# With more places, a table of legs outgrows the processor's cache.
+_MOST_TABULATED_PLACES = 450
+
+
+class Network:
+    """An instance laid out as in `kernels.records`.
+
+    Times count from the first pickup, so they are small but may be negative. Every limit on time
+    includes a little slack, so solvers compare with it exactly.
+
+    Attributes
+    ----------
+    n
+        The number of riders.
+    fleet
+        For each kind, its vehicles' positions in the instance.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.n = len(instance.requests)
+        groups: dict[Vehicle, list[int]] = {}
+        for index, vehicle in enumerate(instance.vehicles):
+            groups.setdefault(replace(vehicle, id="any"), []).append(index)
+        self.fleet = list(groups.values())
+        self._kinds = list(groups)
+        self._locations = np.array(
+            [request.pickup.location for request in instance.requests]
+            + [request.dropoff.location for request in instance.requests]
+            + [kind.start for kind in self._kinds]
+            + [-1 if kind.end is None else kind.end for kind in self._kinds]
+        )
+        self.problem = self._lay_out()
+
+    def routes_of(self, solution: Solution) -> list[KindRoute]:
+        """The non-empty routes of a plan whose ids are all known."""
+        vehicles = self.instance.vehicles
+        kind_of = {vehicles[h].id: kind for kind, group in enumerate(self.fleet) for h in group}
+        node_of = {visit: node for node, visit in enumerate(self._visits)}
+        return [
+            (kind_of[route.vehicle], [node_of[stop] for stop in route.stops])
+            for route in solution.routes
+            if route.stops
+        ]
+
+    def solution(self, routes: Iterable[KindRoute]) -> Solution:
+        """Give each non-empty route the next vehicle of its kind."""
+        free = [iter(group) for group in self.fleet]
+        stops_of = {next(free[kind]): nodes for kind, nodes in routes if len(nodes)}
+        return Solution(
+            [
+                Route(self.instance.vehicles[vehicle].id, [self._visits[node] for node in nodes])
+                for vehicle, nodes in sorted(stops_of.items())
+            ]
+        )
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        """Distance and driving time between all nodes; 0 to the end of an open route."""
+        return self._legs_between(self._locations)
+
+    @cached_property
+    def _visits(self) -> list[Visit]:
+        requests = self.instance.requests
+        return [Visit(request.id, action) for action in (PICKUP, DROPOFF) for request in requests]
+
+    def _lay_out(self) -> Problem:
+        instance, travel = self.instance, self.instance.travel
+        nodes = self._nodes()
+        places, nodes["place"] = self._number_places()
+        legs = np.zeros((0, 0, 2))
+        if travel.metric == "matrix" or len(places) <= _MOST_TABULATED_PLACES:
+            legs = np.stack(self._legs_between(places), axis=-1)
+        else:
+            nodes["x"], nodes["y"], nodes["z"] = self._coordinates()
+        riders = self._riders()
+        return Problem(
+            nodes=nodes,
+            riders=riders,
+            kinds=self._kind_records(),
+            legs=legs,
+            radius=EARTH_RADIUS_KM * travel.detour if travel.metric == "haversine" else 0.0,
+            time_per_distance=1 / (travel.speed or 1.0),
+            distance_cost=instance.economics.distance_cost,
+            waiting_cost=instance.economics.waiting_cost,
+            has_ride_limits=bool(np.isfinite(riders["max_ride"]).any()),
+        )
+
+    def _nodes(self) -> Records:
+        requests, kinds, n = self.instance.requests, self._kinds, self.n
+        stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
+        windowed = [*stops, *kinds, *kinds]
+        earliest = np.array([item.earliest for item in windowed])
+        latest = np.array([item.latest for item in windowed])
+        origin = max(earliest[2 * n :].min(), earliest[:n].min() if n else 0.0)
+        # A Unix time is itself rounded to some 1e-7.
+        rounding = 2 * np.spacing(np.where(np.isfinite(latest), latest, 0.0))
+        nodes = np.zeros(len(windowed), NODE)
+        nodes["earliest"] = earliest - origin
+        slack = np.minimum(_TIME_SLACK + rounding, _LARGEST_DEADLINE_SLACK)
+        nodes["latest"] = latest - origin + slack
+        nodes["service"][: 2 * n] = [stop.service for stop in stops]
+        nodes["load"][:n] = [request.seats for request in requests]
+        nodes["load"][n : 2 * n] = -nodes["load"][:n]
+        return nodes
+
+    def _riders(self) -> Records:
+        requests = self.instance.requests
+        riders = np.zeros(self.n, RIDER)
+        riders["revenue"] = self.instance.revenues
+        riders["max_ride"] = [_limit(each.max_ride_time) + each.pickup.service for each in requests]
+        riders["required"] = [request.required for request in requests]
+        return riders
+
+    def _kind_records(self) -> Records:
+        kinds = np.zeros(len(self._kinds), KIND)
+        kinds["start"] = 2 * self.n + np.arange(len(kinds))
+        kinds["end"] = kinds["start"] + len(kinds)
+        kinds["capacity"] = [kind.capacity for kind in self._kinds]
+        kinds["vehicles"] = [len(group) for group in self.fleet]
+        kinds["max_duration"] = [_limit(kind.max_duration) for kind in self._kinds]
+        kinds["fixed_cost"] = [kind.fixed_cost for kind in self._kinds]
+        return kinds
+
+    def _number_places(self) -> tuple[np.ndarray, np.ndarray]:
+        """The locations in use, with -1 for an open end first, and each node's place in them."""
+        places = np.union1d([-1], self._locations)
+        assert places[ANYWHERE] == -1
+        return places, np.searchsorted(places, self._locations)
+
+    def _legs_between(self, locations: np.ndarray) -> tuple[Floats, Floats]:
+        is_open_end = locations < 0
+        known = np.where(is_open_end, 0, locations)
+        distance, time = self.instance.legs(known[:, None], known[None, :])
+        for table in (distance, time):
+            table[:, is_open_end] = table[is_open_end, :] = 0.0
+        return distance, time
+
+    def _coordinates(self) -> tuple[Floats, Floats, Floats]:
+        """Points in space, stretched by the detour factor."""
+        travel = self.instance.travel
+        points = np.array(self.instance.locations)[self._locations]
+        if travel.metric == "euclidean":
+            x, y = ((points - points[0]) * travel.detour).T
+            return x, y, np.zeros_like(x)
+        longitude, latitude = np.radians(points).T
+        radius = EARTH_RADIUS_KM * travel.detour
+        ring = radius * np.cos(latitude)
+        return ring * np.cos(longitude), ring * np.sin(longitude), radius * np.sin(latitude)
+
+
+def _limit(time: float | None) -> float:
+    return math.inf if time is None else time + _TIME_SLACK

@@ -1,0 +1,77 @@
+"""What every solver returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from ...instances import Instance
+from ..plans.solution import Solution
+from ..plans.verdict import Verdict
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
+
+
+class TracePoint(NamedTuple):
+    """The best profit and the proven bound at a moment of a solve; None before there is one."""
+
+    seconds: float
+    profit: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a solve, with its plan scored by the checker.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` (proved), ``feasible``, ``infeasible`` (proved that no plan exists), ``unknown``
+        (none found) or ``invalid`` (the solver's plan fails the checker).
+    solution, verdict
+        The plan and the checker's findings; None without a plan. With the status ``unknown``
+        this may be a partial plan that leaves required riders out.
+    bound
+        A proven upper limit on profit, or None.
+    seconds
+        The solve alone: set-up included, compilation not.
+    trace
+        Profit and bound over time.
+    method
+        How the solver went about it, where it has a choice.
+    message
+        Why it stopped short, if it did.
+    iterations
+        How many it made, if it counts them.
+    interrupted
+        Whether Ctrl-C ended it.
+    """
+
+    instance: Instance = field(repr=False)
+    solver: str
+    status: Status
+    solution: Solution | None = field(default=None, repr=False)
+    verdict: Verdict | None = field(default=None, repr=False)
+    bound: float | None = None
+    seconds: float = 0.0
+    trace: tuple[TracePoint, ...] = field(default=(), repr=False)
+    method: str = ""
+    message: str = ""
+    iterations: int | None = None
+    interrupted: bool = False
+
+    @property
+    def profit(self) -> float | None:
+        """The checker's value of the plan; None without a valid one."""
+        return None if self.verdict is None else self.verdict.profit
+
+    @cached_property
+    def unserved(self) -> dict[str, str]:
+        """The reason for each request that the plan leaves out, by request id.
+
+        One of ``too_many_seats``, ``unreachable``, ``displaced``, ``unprofitable`` and
+        ``overlooked``; docs/formats.md defines them.
+        """
+        from .unserved import explain_unserved
+
+        return explain_unserved(self.instance, self.solution or Solution())

@@ -1,0 +1,182 @@
+"""One solve in progress: its clock, Ctrl-C, its evidence so far, and the status that follows."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Self
+
+from ...instances import InputError, Instance
+from ...instances import validation as valid
+from ..plans.checker import check
+from ..plans.solution import Solution
+from ..plans.verdict import Verdict, is_missing_rider
+from .result import Result, Status, TracePoint
+from .tolerance import gap_tolerance
+
+ProgressCallback = Callable[[TracePoint], None]
+
+# The harness knows a solver's contradiction by these words.
+DISCARDED_BOUND = "lies below a valid plan and was discarded"
+_NAMED_RIDERS = 20
+
+
+class Run:
+    """A solver hands in plans and bounds, and never chooses its own status.
+
+    As a context manager it turns the first Ctrl-C into `is_over`, so that the solver can return
+    its best plan. A second one raises as usual.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        solver: str,
+        time_limit: float | None = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> None:
+        self.instance = valid.checked("instance", instance, valid.instance_of(Instance))
+        self.solver = solver
+        limit = valid.checked("time_limit", time_limit, valid.optional(valid.non_negative))
+        self.time_limit = math.inf if limit is None else limit
+        self.interrupted = False
+        self.solution: Solution | None = None
+        self.profit = -math.inf
+        # Minus infinity is a proof that no plan exists.
+        self.bound = math.inf
+        self._verdict: Verdict | None = None
+        self._traced_profit = -math.inf
+        self._trace: list[TracePoint] = []
+        self._on_progress = on_progress
+        self._previous_handler: Any = None
+        self._began = time.perf_counter()
+
+    def __enter__(self) -> Self:
+        is_main_thread = threading.current_thread() is threading.main_thread()
+        if is_main_thread and callable(signal.getsignal(signal.SIGINT)):
+            self._previous_handler = signal.signal(signal.SIGINT, self._on_interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._previous_handler is not None:
+            signal.signal(signal.SIGINT, self._previous_handler)
+
+    def _on_interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def is_over(self) -> bool:
+        return self.remaining <= 0
+
+    @cached_property
+    def tolerance(self) -> float:
+        return gap_tolerance(self.instance)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the bound leaves no room for a better plan, or for any."""
+        return self.bound <= self.profit + self.tolerance
+
+    def start_from(self, start: Solution | None) -> None:
+        """Take the user's starting plan, which must be valid, and the empty plan if that is."""
+        if start is not None:
+            valid.checked("start", start, valid.instance_of(Solution))
+            if violations := check(self.instance, start).violations:
+                raise InputError(f"the starting plan is not valid: {violations[0]}", "start")
+            self.offer(start)
+        self.offer(Solution())
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep the plan if it is the best so far. Returns whether the checker accepts it."""
+        verdict = check(self.instance, solution)
+        if verdict.feasible and verdict.objective > self.profit:
+            self.solution, self._verdict, self.profit = solution, verdict, verdict.objective
+            self.trace_profit(self.profit)
+        return verdict.feasible
+
+    def trace_profit(self, profit: float) -> None:
+        """Record an improvement whose plan will be handed in later."""
+        if profit > self._traced_profit:
+            self._traced_profit = profit
+            self._record()
+
+    def tighten(self, bound: float) -> None:
+        """Record a proof that no plan earns more than `bound`."""
+        if bound < self.bound:
+            self.bound = bound
+            self._record()
+
+    def _record(self) -> None:
+        bound = max(self.bound, self._traced_profit)
+        point = TracePoint(self.elapsed, _finite(self._traced_profit), _finite(bound))
+        self._trace.append(point)
+        if self._on_progress is not None:
+            self._on_progress(point)
+
+    def result(
+        self,
+        plan: Solution | None = None,
+        *,
+        method: str = "",
+        message: str = "",
+        iterations: int | None = None,
+    ) -> Result:
+        """Close the run with the best plan offered or, if given, with `plan` whatever it is."""
+        solution, verdict = self.solution, self._verdict
+        if plan is not None:
+            solution, verdict = plan, check(self.instance, plan)
+        profit = None if verdict is None else verdict.profit
+        bound = self.bound
+        if profit is not None and bound < profit - self.tolerance:
+            message = f"the bound {bound} {DISCARDED_BOUND}"
+            bound = math.inf
+            self._trace = [point._replace(bound=None) for point in self._trace]
+        status = self._status(verdict, bound)
+        if status == "unknown" and verdict is not None:
+            message = _name_missing_riders(verdict)
+        if profit is not None and status == "optimal":
+            bound = profit
+        seconds = self.elapsed
+        return Result(
+            instance=self.instance,
+            solver=self.solver,
+            status=status,
+            solution=solution,
+            verdict=verdict,
+            bound=_finite(bound),
+            seconds=seconds,
+            trace=(*self._trace, TracePoint(seconds, profit, _finite(bound))),
+            method=method,
+            message=message or ("interrupted" if self.interrupted else ""),
+            iterations=iterations,
+            interrupted=self.interrupted,
+        )
+
+    def _status(self, verdict: Verdict | None, bound: float) -> Status:
+        if verdict is None:
+            return "infeasible" if bound == -math.inf else "unknown"
+        if verdict.feasible:
+            return "optimal" if bound <= verdict.objective + self.tolerance else "feasible"
+        return "unknown" if all(map(is_missing_rider, verdict.violations)) else "invalid"
+
+
+def _name_missing_riders(verdict: Verdict) -> str:
+    riders = [str(violation.request) for violation in verdict.violations]
+    more = f" and {len(riders) - _NAMED_RIDERS} more" if len(riders) > _NAMED_RIDERS else ""
+    return f"required riders not placed: {', '.join(riders[:_NAMED_RIDERS])}{more}"
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

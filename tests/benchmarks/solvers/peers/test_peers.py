@@ -1,0 +1,135 @@
+import sys
+from dataclasses import replace
+from importlib import import_module
+
+import pytest
+
+from ridebench.benchmarks.solvers.peers import UnsupportedError
+from ridebench.instances import Economics, InputError, Travel, read
+from tests.support.brute_force import best_profit
+from tests.support.data import SHARED, expected_optima, needs_shared, read_case
+from tests.support.interrupts import ctrl_c_when
+from tests.support.lines import car, on_a_line, ride
+from tests.support.tiny import tiny_instance
+
+PEERS = ["pyvrp", "ortools", "vroom", "commiv"]
+
+
+def peer(name):
+    pytest.importorskip(name)
+    return import_module(f"ridebench.benchmarks.solvers.peers.{name}")
+
+
+def as_deliveries(instance):
+    """The instance within what every peer expresses: all required, one kind, no ride limit."""
+    kind, travel = replace(instance.vehicles[0], max_duration=None), instance.travel
+    return replace(
+        instance,
+        economics=Economics(fare=instance.economics.fare),
+        travel=travel if travel.speed else Travel.matrix(travel.time, travel.time),
+        vehicles=[replace(kind, id=str(number)) for number in range(1, 4)],
+        requests=[replace(each, required=True, max_ride_time=None) for each in instance.requests],
+    )
+
+
+def optimal_share(name, instances):
+    """Of the feasible instances that the peer takes. No plan may be invalid."""
+    hits = []
+    for instance in instances:
+        try:
+            result = peer(name).solve(instance, time_limit=0.05)
+        except UnsupportedError:
+            continue
+        assert result.status in ("feasible", "unknown"), instance.name
+        if (optimum := best_profit(instance)) is not None:
+            hits.append(result.profit == pytest.approx(optimum, abs=1e-3))
+    assert len(hits) >= 10
+    return sum(hits) / len(hits)
+
+
+# The shares are low because a busy machine may give a peer little of its time.
+@pytest.mark.parametrize("name", PEERS)
+def test_required_riders_are_mostly_routed_optimally(name):
+    assert optimal_share(name, map(as_deliveries, map(tiny_instance, range(100, 130)))) > 0.5
+
+
+@pytest.mark.parametrize(("name", "share"), [("pyvrp", 0.5), ("ortools", 0.5), ("vroom", 0.2)])
+def test_pooling_is_translated_faithfully(name, share):
+    assert optimal_share(name, map(tiny_instance, range(100, 160))) > share
+
+
+@pytest.mark.parametrize("name", ["pyvrp", "ortools"])
+@pytest.mark.parametrize(("fare", "profit"), [(14, 0), (15, 0.5)])
+def test_waiting_is_priced_exactly(name, fare, profit):
+    """The trip costs 5 to drive, and 19 of waiting at 0.5."""
+    instance = on_a_line([car()], [ride("A", 1, 5, (0, 1), (24, 30), fare)], waiting_cost=0.5)
+    assert peer(name).solve(instance, time_limit=0.2).profit == profit
+
+
+@pytest.mark.parametrize("case", ["ride-limit", "late-pickup", "impossible-rider", "unix-times"])
+def test_ortools_takes_the_whole_model(case):
+    result = peer("ortools").solve(read_case(case), time_limit=0.2)
+    assert result.profit == pytest.approx(expected_optima()[case])
+
+
+MUST = ride("A", 1, 5, required=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "instance", "feature"),
+    [
+        ("pyvrp", read_case("ride-limit"), "ride-time limits"),
+        ("pyvrp", read_case("detour-beats-waiting"), "waiting that is dearer than driving"),
+        ("vroom", read_case("ride-limit"), "ride-time limits"),
+        ("vroom", on_a_line([car(max_duration=3)], [MUST]), "duration limits"),
+        ("commiv", read("paper"), "optional requests"),
+        ("commiv", read("paper-untimed"), "a cost of waiting"),
+        ("commiv", on_a_line([car(), car("2", start=3)], [MUST]), "vehicles that differ"),
+    ],
+)
+def test_a_peer_names_what_it_cannot_express(name, instance, feature):
+    with pytest.raises(UnsupportedError, match=f"{name} cannot solve .*{feature}"):
+        peer(name).solve(instance, time_limit=0.1)
+
+
+def test_vroom_says_when_it_has_another_objective():
+    assert "no profit objective" in peer("vroom").solve(read("paper"), time_limit=1).message
+    assert peer("vroom").solve(on_a_line([car()], [MUST]), time_limit=1).message == ""
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["pyvrp", "commiv"])
+def test_a_best_known_plan_is_reached_despite_rounding(name):
+    result = peer(name).solve(read(SHARED / "data/li-lim/instances/lc101.txt"), time_limit=1)
+    assert (len(result.verdict.routes), round(result.verdict.distance, 2)) == (10, 828.94)
+
+
+@pytest.mark.parametrize("name", ["pyvrp", "commiv"])
+def test_the_fleet_comes_first(name):
+    """Two vehicles would drive 40, and one drives 60."""
+    riders = [
+        ride("A", 5, 5, (10, 10), required=True),
+        ride("B", 25, 25, (30, 30), required=True),
+        ride("C", 5, 5, (50, 50), required=True),
+    ]
+    fleet = [car(str(number), start=15, end=15, fixed_cost=1e6) for number in range(3)]
+    verdict = peer(name).solve(on_a_line(fleet, riders), time_limit=0.3).verdict
+    assert (len(verdict.routes), verdict.distance) == (1, 60)
+
+
+@pytest.mark.parametrize("name", ["pyvrp", "ortools"])
+def test_ctrl_c_keeps_the_best_plan(name):
+    with ctrl_c_when() as press:
+        result = peer(name).solve(read("paper-fast"), time_limit=60, on_progress=press)
+    assert (result.status, result.interrupted) == ("feasible", True)
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_no_requests(name):
+    assert peer(name).solve(on_a_line([car()], []), time_limit=0.1).profit == 0
+
+
+def test_a_missing_peer_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "commiv", None)
+    with pytest.raises(InputError, match=r"pip install '\.\[peers\]'"):
+        import_module("ridebench.benchmarks.solvers.peers.commiv").solve(read("paper"))
