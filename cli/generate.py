@@ -1,11 +1,12 @@
 """`ridebench generate`."""
 
 from inspect import signature
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from .. import instances
+from ..instances.synthetic.kinds import KINDS
 from .arguments import InstanceOut
 from .plan_summary import describe_instance
 from .terminal import say
@@ -13,26 +14,31 @@ from .terminal import say
 _DEFAULTS = {name: each.default for name, each in signature(instances.generate).parameters.items()}
 
 
+def _by_kind(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, show_default="by kind")
+
+
 def generate(
-    requests: Annotated[int, Option(metavar="N", help="How many requests.")],
-    vehicles: Annotated[int, Option(metavar="M", help="How many vehicles.")],
     out: InstanceOut,
+    kind: Annotated[
+        str, Option("--kind", metavar="KIND", help=f"The kind of service: {', '.join(KINDS)}.")
+    ] = _DEFAULTS["kind"],
+    requests: Annotated[int | None, _by_kind("N", "How many requests.")] = None,
+    vehicles: Annotated[int | None, _by_kind("M", "How many vehicles.")] = None,
     seed: Annotated[
         int, Option(metavar="N", help="The same seed gives the same instance.")
     ] = _DEFAULTS["seed"],
     window: Annotated[
-        float, Option(metavar="MIN", help="Minutes within which a rider must be picked up.")
-    ] = _DEFAULTS["window"],
+        float | None, _by_kind("MIN", "Minutes within which a rider must be picked up.")
+    ] = None,
     hot_spots: Annotated[
-        int, Option(metavar="N", help="Places that draw most trips; 0 spreads them evenly.")
-    ] = _DEFAULTS["hot_spots"],
-    capacity: Annotated[int, Option(metavar="N", help="Seats per vehicle.")] = _DEFAULTS[
-        "capacity"
-    ],
+        int | None, _by_kind("N", "Places that draw most trips; 0 spreads them evenly.")
+    ] = None,
+    capacity: Annotated[int | None, _by_kind("N", "Seats per vehicle.")] = None,
 ) -> None:
-    """Make an hour of ride-pooling demand in a synthetic city."""
+    """Make a synthetic service, such as a city's busy hour or an airport shuttle."""
     instance = instances.generate(
-        requests, vehicles, seed, window=window, hot_spots=hot_spots, capacity=capacity
+        requests, vehicles, seed, kind=kind, window=window, hot_spots=hot_spots, capacity=capacity
     )
     instances.write(instance, out)
     describe_instance(instance)

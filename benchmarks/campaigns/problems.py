@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from inspect import signature
 from itertools import product
 from typing import Any
 
@@ -16,7 +17,7 @@ from ...instances.json_documents import members
 from .campaign import Problem
 from .settings import path
 
-_NAMED_BY_GENERATOR = ("requests", "vehicles", "seed")
+_NAMED_BY_GENERATOR = ("kind", "requests", "vehicles", "seed")
 
 
 def load_instances(source: object) -> list[Instance]:
@@ -81,9 +82,7 @@ def _named_in_folder(source: Mapping[str, Any]) -> Iterator[Any]:
 
 
 def _generated(value: object) -> list[Instance]:
-    choices = members(
-        value, ["requests", "vehicles"], ["seed", "seeds", "window", "hot_spots", "capacity"]
-    )
+    choices = members(value, [], [*signature(generate).parameters, "seeds"])
     if "seeds" in choices:
         if "seed" in choices:
             raise InputError("give either a count as seeds or the values as seed", "seeds")

@@ -1,11 +1,23 @@
-"""The generator of pooling instances."""
+"""The generator, and its kinds of service."""
 
 import math
 import statistics
 
+import numpy as np
 import pytest
 
 from ridebench.instances import InputError, generate
+from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.problem import direct_legs
+from ridebench.instances.synthetic.kinds import KINDS
+from ridebench.models import Route, Solution, Visit, check
+
+
+def test_the_first_releases_calls_give_the_same_instances():
+    assert fingerprint(generate(50, 8, 1)).startswith("7de6c4bd965c7d07")
+    unusual = generate(7, 2, 3, window=3.3, hot_spots=0, capacity=2)
+    assert fingerprint(unusual).startswith("357b54f6a827ec14")
+    assert unusual.name == "generated-7-2-3"
 
 
 def test_a_seed_repeats_and_another_differs():
@@ -13,16 +25,21 @@ def test_a_seed_repeats_and_another_differs():
     assert generate(20, 3, seed=5).locations != generate(20, 3, seed=6).locations
 
 
-def test_the_options_shape_the_instance():
-    instance = generate(50, 7, window=4, capacity=6)
-    assert [vehicle.capacity for vehicle in instance.vehicles] == [6] * 7
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_options_shape_the_instance(kind):
+    instance = generate(50, 7, kind=kind, window=4, capacity=6)
+    assert len(instance.vehicles) == 7
+    assert min(vehicle.capacity for vehicle in instance.vehicles) == 6
     assert [r.pickup.latest - r.pickup.earliest for r in instance.requests] == pytest.approx(
         [4] * 50
     )
 
 
-def test_a_direct_ride_from_the_latest_pickup_is_on_time():
-    instance = generate(200, 1)
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("requests", [1, 5, 200])
+def test_a_direct_ride_from_the_latest_pickup_is_on_time(kind, requests):
+    instance = generate(requests, kind=kind)
+    assert len(instance.requests) == requests
     for request in instance.requests:
         _, drive = instance.legs(request.pickup.location, request.dropoff.location)
         assert request.pickup.latest + request.pickup.service + drive <= request.dropoff.latest
@@ -37,8 +54,54 @@ def test_a_hot_spot_draws_the_trips_together():
     assert spread(1) < spread(0) / 2
 
 
+def one_party_at_a_time(instance):
+    """Each required rider, in the order of time, goes to the vehicle that is there first."""
+    states = {vehicle.id: (0.0, vehicle.start) for vehicle in instance.vehicles}
+    visits = {name: [] for name in states}
+    required = [rider for rider in instance.requests if rider.required]
+    for rider in sorted(required, key=lambda rider: rider.pickup.earliest):
+        origin, destination = rider.pickup.location, rider.dropoff.location
+        arrival, name = min(
+            (free + instance.legs(at, origin)[1], name) for name, (free, at) in states.items()
+        )
+        done = max(arrival, rider.pickup.earliest) + instance.legs(origin, destination)[1] + 1
+        states[name] = done, destination
+        visits[name] += [Visit(rider.id, "pickup"), Visit(rider.id, "dropoff")]
+    return Solution([Route(name, stops) for name, stops in visits.items() if stops])
+
+
+@pytest.mark.parametrize("kind", ["contract", "fleet-size"])
 @pytest.mark.parametrize(
-    "bad", [{"requests": 0}, {"vehicles": 10**9}, {"window": -1}, {"seed": -1}]
+    "options",
+    [
+        {"requests": 5},
+        {"requests": 60},
+        {"requests": 60, "vehicles": 1, "window": 0, "capacity": 1},
+    ],
+)
+def test_the_required_riders_can_all_be_served(kind, options):
+    for seed in range(5):
+        instance = generate(kind=kind, seed=seed, **options)
+        assert any(rider.required for rider in instance.requests)
+        assert check(instance, one_party_at_a_time(instance)).violations == ()
+
+
+def test_no_thin_ride_pays_alone():
+    instance = generate(20, kind="thin")
+    assert all(instance.revenues < instance.economics.distance_cost * direct_legs(instance)[0])
+
+
+def test_streets_are_one_way_and_connected_and_their_matrix_stays_small():
+    instance = generate(2000, kind="streets")
+    distance, corners = instance.travel.distance, np.array(instance.locations)
+    blocks = np.abs(corners[:, None] - corners).sum(axis=2)
+    assert len(distance) < 650
+    assert np.all((blocks - 1e-9 <= distance) & (distance < 20))
+    assert np.mean(distance != distance.T) > 0.5
+
+
+@pytest.mark.parametrize(
+    "bad", [{"requests": 0}, {"vehicles": 10**9}, {"window": -1}, {"seed": -1}, {"kind": "bus"}]
 )
 def test_bad_arguments_are_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):

@@ -1,0 +1,1 @@
+"""Synthetic services: what they share, how each kind differs, and the named set of them."""

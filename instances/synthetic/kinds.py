@@ -1,0 +1,210 @@
+"""The kinds of service. docs/datasets.md describes each."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from ..problem import Economics, Request, Vehicle
+from .promises import PromisedService
+from .service import Point, Service
+from .streets import Streets
+
+_DAY_MIN = 24 * 60.0
+
+
+class City(Service):
+    """One busy hour, whatever the number of requests."""
+
+    usual_requests, usual_vehicles = 200, 25
+
+    def adapt_to_size(self) -> None:
+        self.minutes = self.usual_minutes
+
+
+class Day(Service):
+    """Short trips around the clock, between which vehicles stand idle at a price."""
+
+    usual_requests, usual_vehicles, usual_minutes = 200, 7, _DAY_MIN
+    economics = Economics(fare=2.5, distance_cost=1.0, waiting_cost=0.2)
+    side_km, km_per_min = 8.0, 0.3
+    _hourly_demand = (3, 2, 1, 1, 1, 1, 2, 4, 6, 5, 4, 4, 5, 5, 4, 5, 6, 8, 9, 9, 8, 7, 6, 5)
+
+    def adapt_to_size(self) -> None:
+        """The days stay whole. Fewer trips leave longer gaps, so a minute of them costs less."""
+        self.minutes = self.usual_minutes
+        price = self.economics.waiting_cost * min(1.0, self.requests / self.usual_requests)
+        self.economics = replace(self.economics, waiting_cost=round(price, 6))
+
+    def ready(self) -> float:
+        hour = self.rng.choices(range(24), self._hourly_demand)[0]
+        return 60 * (hour + self.rng.random())
+
+
+class Week(Day):
+    """Three days with a morning and an evening rush."""
+
+    usual_requests, usual_vehicles, usual_minutes = 600, 6, 3 * _DAY_MIN
+    economics = Economics(fare=2.5, distance_cost=1.0, waiting_cost=0.05)
+    side_km, km_per_min = Service.side_km, Service.km_per_min
+    _rushes = tuple(day * _DAY_MIN + 60 * hour for day in range(3) for hour in (8, 17.5))
+
+    def ready(self) -> float:
+        return max(0.0, self.rng.gauss(self.rng.choice(self._rushes), 75.0))
+
+
+class Sparse(Service):
+    """Rare trips with skewed fares. More of them take longer, with the same fleet."""
+
+    usual_requests, usual_vehicles, usual_minutes = 1000, 3, 30 * _DAY_MIN
+
+    @classmethod
+    def fleet_for(cls, requests: int) -> int:
+        return min(super().fleet_for(requests), cls.usual_vehicles)
+
+    def adapt_to_size(self) -> None:
+        self.minutes = self.usual_minutes * self.requests / self.usual_requests
+
+    def request(self, number: int) -> Request:
+        request = super().request(number)
+        return replace(request, revenue=round(15.0 * self.rng.lognormvariate(0.0, 0.8), 2))
+
+
+class DearIdle(Service):
+    """Idling costs three times what driving does."""
+
+    usual_requests, usual_vehicles, usual_minutes = 120, 8, 360.0
+    economics = Economics(fare=2.5, distance_cost=1.0, waiting_cost=1.5)
+
+
+class Scarce(Service):
+    """Most requests must be declined."""
+
+    usual_requests, usual_vehicles, usual_minutes = 300, 4, 120.0
+
+
+class Thin(Service):
+    """A fare is below the cost of driving, so only shared rides pay."""
+
+    usual_requests, usual_vehicles = 150, 40
+    economics = Economics(fare=0.9, distance_cost=1.0, waiting_cost=0.3)
+    fixed_cost = 4.0
+
+    def adapt_to_size(self) -> None:
+        """Few riders could not share unless they were close in time and went the same way."""
+        share = min(1.0, self.requests / self.usual_requests)
+        self.minutes = self.usual_minutes * share
+        self._commuter_share = 0.8 * (1 - share) * (1 - share)
+
+    def trip(self) -> tuple[Point, Point]:
+        if self.rng.random() < self._commuter_share:
+            return self.near((2.0, 2.0)), self.near((self.side_km - 2.0, self.side_km - 2.0))
+        return super().trip()
+
+
+class Shuttle(Service):
+    """Vans that start and end at an airport, where every trip starts or ends too."""
+
+    usual_requests, usual_vehicles, usual_minutes = 150, 8, 180.0
+    economics = Economics(fare=0.8, distance_cost=1.0, waiting_cost=0.3)
+    window, capacity, fixed_cost = 20.0, 10, 30.0
+    _airport = 22.0, 6.0
+
+    def adapt_to_size(self) -> None:
+        """Few riders come close together and their van costs less, or none would pay."""
+        share = min(1.0, self.requests / self.usual_requests)
+        self.minutes = self.usual_minutes * share
+        self.fixed_cost = round(self.fixed_cost * share, 2)
+
+    @cached_property
+    def _terminal(self) -> int:
+        return super().locate(self._airport)
+
+    def locate(self, point: Point) -> int:
+        return self._terminal if point == self._airport else super().locate(point)
+
+    def vehicle(self, number: int) -> Vehicle:
+        # The last riders may still be out in town, an hour's round trip away.
+        shift = 0.0, self.shift[1] + 60.0
+        base, cost = self._terminal, self.fixed_cost
+        return Vehicle(str(number), base, self.capacity, end=base, window=shift, fixed_cost=cost)
+
+    def trip(self) -> tuple[Point, Point]:
+        home = self.place()
+        return (home, self._airport) if self.rng.random() < 0.5 else (self._airport, home)
+
+
+class Wide(Service):
+    """Riders wait long, so that many orders of stops are on time."""
+
+    usual_requests, usual_vehicles = 100, 6
+    window = 45.0
+
+
+class Shifts(Service):
+    """Cars and vans from two depots on three staggered shifts, with limits on duty and rides."""
+
+    usual_requests, usual_vehicles, usual_minutes = 200, 14, 360.0
+    window, capacity = 15.0, 3
+
+    def adapt_to_size(self) -> None:
+        self.minutes = max(self.usual_minutes * self.load, 120.0)
+        self.fixed_cost = round(15.0 * self.load, 2)
+
+    @cached_property
+    def _depots(self) -> list[int]:
+        return [self.locate(self.place()) for _ in range(2)]
+
+    def vehicle(self, number: int) -> Vehicle:
+        depot, is_van = self._depots[number % 2], number % 5 in (2, 4)
+        quarter = round(self.minutes / 4)
+        begins = quarter * (0, 2, 1)[(number - 1) % 3]
+        return Vehicle(
+            str(number),
+            depot,
+            self.capacity + 4 * is_van,
+            end=depot,
+            window=(begins, begins + 2 * quarter + 60),
+            max_duration=2 * quarter,
+            fixed_cost=round(self.fixed_cost * (5 / 3 if is_van else 1), 2),
+        )
+
+    def request(self, number: int) -> Request:
+        request = super().request(number)
+        direct = self.drive(request.pickup.location, request.dropoff.location)
+        return replace(request, max_ride_time=round(1.3 * direct + 3, 2))
+
+
+class Contract(PromisedService):
+    """Every third rider is required, and pays little."""
+
+    usual_requests, usual_vehicles, usual_minutes = 150, 16, 120.0
+
+    def request(self, number: int) -> Request:
+        request = super().request(number)
+        return replace(self.promise(request), revenue=2.0) if number % 3 == 1 else request
+
+
+class FleetSize(PromisedService):
+    """All riders are required, and each vehicle is dear."""
+
+    usual_requests, usual_vehicles, usual_minutes = 200, 100, 90.0
+    fixed_cost = 60.0
+
+    def request(self, number: int) -> Request:
+        return self.promise(super().request(number))
+
+
+KINDS: dict[str, type[Service]] = {
+    "city": City,
+    "day": Day,
+    "week": Week,
+    "sparse": Sparse,
+    "dear-idle": DearIdle,
+    "scarce": Scarce,
+    "thin": Thin,
+    "shuttle": Shuttle,
+    "wide": Wide,
+    "shifts": Shifts,
+    "contract": Contract,
+    "fleet-size": FleetSize,
+    "streets": Streets,
+}
