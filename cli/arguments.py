@@ -8,7 +8,8 @@ from typer import Argument, Option
 InstanceArgument = Annotated[
     str,
     Argument(
-        metavar="INSTANCE", help="A file, a bundled name (paper) or a downloaded one (lc101)."
+        metavar="INSTANCE",
+        help="A file, a bundled name (paper, shuttle-small) or a downloaded one (lc101).",
     ),
 ]
 InstanceOut = Annotated[Path, Option(metavar="FILE", help="The instance file to write (JSON).")]

@@ -65,6 +65,10 @@ def _describe_record(instance: Instance) -> None:
         value = f"profit {record.profit:.4f}"
         if record.vehicles is not None:
             value = f"{counted(record.vehicles, 'vehicle')}, distance {record.distance:.2f}"
+        if record.proven:
+            value += ", optimal"
+        elif record.bound is not None:
+            value += f", bound {record.bound:.4f}"
         say("best known", f"{value} ({record.source})")
 
 

@@ -14,7 +14,9 @@ _TABLES = {
     "cordeau-pr": ("a secondary table for Cordeau and Laporte (2003); may be outdated", 0.01),
     "sartori": ("a copy of Sartori and Buriol's table, October 2026", 0.0),
     "pooling": ("the best plan in trials of ruin and recreate and of set packing", 1e-4),
+    "services": ("the table of the set services", 1e-6),
 }
+SERVICES_TABLE = "services.csv"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class BestKnown:
         Whether it is a proven optimum.
     tolerance
         How far the source's rounding may have moved `profit` and `distance`.
+    bound
+        A proven upper limit on profit, where one is on record.
     """
 
     profit: float
@@ -39,6 +43,7 @@ class BestKnown:
     proven: bool
     source: str
     tolerance: float = 0.0
+    bound: float | None = None
 
 
 def best_known(instance: Instance) -> BestKnown | None:
@@ -49,7 +54,9 @@ def best_known(instance: Instance) -> BestKnown | None:
         return None
     source, tolerance = _TABLES[row["table"]]
     if row["profit"]:
-        return BestKnown(float(row["profit"]), None, None, False, source, tolerance)
+        bound = float(row["bound"]) if row.get("bound") else None
+        proven = row["proven"] == "yes"
+        return BestKnown(float(row["profit"]), None, None, proven, source, tolerance, bound)
     vehicles, distance = int(row["vehicles"]), float(row["distance"])
     profit = -(distance + vehicles * instance.vehicles[0].fixed_cost)
     return BestKnown(profit, vehicles, distance, row["proven"] == "yes", source, tolerance)
@@ -59,9 +66,12 @@ def best_known(instance: Instance) -> BestKnown | None:
 def _records() -> dict[str, dict[str, str]]:
     """Rows by fingerprint, and by the checksum of the published file: some have only that."""
     checksums = {file.name: file.sha256 for file in public_files()}
+    services = [
+        row | {"table": "services"} for row in bundled_table(SERVICES_TABLE) if row["profit"]
+    ]
     return {
         key: row
-        for row in bundled_table("best-known.csv")
+        for row in (*bundled_table("best-known.csv"), *services)
         for key in (row["fingerprint"], checksums.get(row["instance"]))
         if key
     }

@@ -1,4 +1,4 @@
-"""Instances by name: the bundled ones, and the public sets in the user's cache folder."""
+"""Instances by name: bundled, generated, or of the public sets in the user's cache folder."""
 
 import csv
 import os
@@ -11,12 +11,14 @@ from typing import NamedTuple
 from .errors import InputError, suggestion
 from .files import PathLike
 from .problem import Instance
+from .synthetic import services
 
 BUNDLED = ("paper", "paper-fast", "paper-untimed")
 TRIPS = "nyc-trips"
 PAPER_NOTE = "The paper gives no speed, capacity or prices; those used here are our assumptions."
 
-_BUNDLED_FOLDER = Path(__file__).parent / "bundled"
+BUNDLED_FOLDER = Path(__file__).parent / "bundled"
+
 _INSTANCE_SUFFIXES = (".json", ".txt")
 
 
@@ -56,7 +58,7 @@ def is_from_paper(instance: Instance) -> bool:
 
 
 def bundled_table(name: str) -> list[dict[str, str]]:
-    with (_BUNDLED_FOLDER / name).open(encoding="utf-8", newline="") as table:
+    with (BUNDLED_FOLDER / name).open(encoding="utf-8", newline="") as table:
         return list(csv.DictReader(table))
 
 
@@ -75,7 +77,13 @@ def files_named(name: str) -> list[PublicFile]:
     return [file for file in public_files() if name.lower() in (file.set, file.part, file.name)]
 
 
+def instance_names() -> list[str]:
+    return [*services.RECIPES, *(file.name for file in public_files())]
+
+
 def unknown_set(name: str) -> InputError:
+    if services.named(name):
+        return InputError(f"{name!r} comes with ridebench and needs no download")
     return InputError(f"{name!r} is not a known set; {suggestion(name, set_names())}")
 
 
@@ -88,16 +96,29 @@ def data_folder() -> Path:
 def resolve(source: PathLike) -> list[Path | str]:
     """What to `read` for a file, a folder, a bundled name or a named set.
 
-    Something on disk wins over a name.
+    Something on disk wins over a name. A folder of results named after its set does not.
     """
     path, name = Path(source), str(source)
     if name in BUNDLED and not path.is_file():
         return [name]
+    if services.named(name) and not path.is_file() and not _holds_instances(path):
+        return [*services.named(name)]
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return [*_instances_in(path)]
     if os.path.lexists(path):
         return [path]
     return [*_downloaded(name)]
+
+
+def generated_name(source: PathLike) -> str | None:
+    """The instance of the set `services` that `source` stands for, unless it is a file."""
+    members = services.named(str(source))
+    if not members or Path(source).is_file():
+        return None
+    if len(members) > 1:
+        problem = f"is a set; name one of its instances, such as {members[0]}"
+        raise InputError(problem, file=str(source))
+    return members[0]
 
 
 def locate(source: PathLike) -> Path:
@@ -106,7 +127,7 @@ def locate(source: PathLike) -> Path:
     if os.path.lexists(source) and not os.path.isdir(source):  # noqa: PTH112
         return Path(source)
     if name in BUNDLED:
-        return _BUNDLED_FOLDER / f"{name}.json"
+        return BUNDLED_FOLDER / f"{name}.json"
     files = files_named(name)
     if len(files) > 1:
         raise InputError(f"is a set; name one of its files, such as {files[0].name}", file=name)
@@ -115,13 +136,20 @@ def locate(source: PathLike) -> Path:
     return _downloaded(name)[0]
 
 
-def _instances_in(folder: Path) -> list[Path]:
-    files = [
+def _instance_files(folder: Path) -> list[Path]:
+    return [
         path
         for path in folder.glob("[!.]*")
         if path.suffix.lower() in _INSTANCE_SUFFIXES and not path.name.endswith(".solution.json")
     ]
-    if not files:
+
+
+def _holds_instances(folder: Path) -> bool:
+    return bool(_instance_files(folder)) and not (folder / "campaign.json").exists()
+
+
+def _instances_in(folder: Path) -> list[Path]:
+    if not (files := _instance_files(folder)):
         raise InputError("the folder holds no .json or .txt file", file=str(folder))
     return sorted(files, key=lambda path: _natural_order(path.name))
 
@@ -129,7 +157,7 @@ def _instances_in(folder: Path) -> list[Path]:
 def _downloaded(name: str) -> list[Path]:
     files = files_named(name)
     if not files:
-        known = [*BUNDLED, *set_names(), *(file.name for file in public_files())]
+        known = [*BUNDLED, services.NAME, *services.PARTS, *set_names(), *instance_names()]
         nearest = get_close_matches(name.lower(), known, n=1, cutoff=0.75)
         hint = f"; did you mean {nearest[0]!r}?" if nearest else " such as 'paper'"
         raise InputError(f"no such file, and not a known name{hint}", file=name)

@@ -1,14 +1,17 @@
 """Reading and writing instance files."""
 
 import hashlib
+from dataclasses import replace
 
-from .catalog import locate
+from .catalog import generated_name, locate
 from .classical import parse_classical
 from .decoding import is_json
 from .files import PathLike, read_bytes, reading, text_of, write_text
+from .generator import generate
 from .json_documents import format_json, parse_json
 from .json_format import check_request_count, from_document, to_document
 from .problem import Instance
+from .synthetic.services import RECIPES
 
 
 def read(source: PathLike) -> Instance:
@@ -18,8 +21,8 @@ def read(source: PathLike) -> Instance:
     ----------
     source
         A JSON, Li & Lim, Cordeau or Sartori-Buriol file, told apart by content; one of
-        ``"paper"``, ``"paper-fast"`` and ``"paper-untimed"``; or a downloaded instance such as
-        ``"lc101"``.
+        ``"paper"``, ``"paper-fast"`` and ``"paper-untimed"``; one of the set `services`, such as
+        ``"shuttle-small"``; or a downloaded instance such as ``"lc101"``.
 
     Raises
     ------
@@ -27,6 +30,8 @@ def read(source: PathLike) -> Instance:
         Names the file and the field at fault.
     """
     with reading(source):
+        if name := generated_name(source):
+            return replace(generate(**RECIPES[name]._asdict()), name=name)
         path = locate(source)
         content = read_bytes(path)
         text = text_of(content, source)

@@ -10,7 +10,7 @@ from ...instances import validation as valid
 from ..solvers.registry import Solver, find_solver
 from ..solvers.user_solver import DEFAULT_TIME_LIMIT
 from .campaign import Entrant
-from .problems import combinations
+from .recipes import combinations
 from .settings import Settings
 
 

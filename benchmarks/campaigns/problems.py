@@ -4,20 +4,16 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from fnmatch import fnmatchcase
-from inspect import signature
-from itertools import product
 from typing import Any
 
-from ...instances import InputError, Instance, catalog, generate, read
+from ...instances import InputError, Instance, catalog, read
 from ...instances import validation as valid
 from ...instances.fingerprint import fingerprint
 from ...instances.json_documents import members
 from .campaign import Problem
+from .recipes import RECIPES
 from .settings import path
-
-_NAMED_BY_GENERATOR = ("kind", "requests", "vehicles", "seed")
 
 
 def load_instances(source: object) -> list[Instance]:
@@ -25,9 +21,9 @@ def load_instances(source: object) -> list[Instance]:
     if isinstance(source, Instance):
         return [source]
     if isinstance(source, Mapping):
-        if "generate" in source:
-            arguments = members(source, ["generate"], [])["generate"]
-            return valid.checked("generate", arguments, _generated)
+        for key, make in RECIPES.items():
+            if key in source:
+                return valid.checked(key, members(source, [key], [])[key], make)
         return [read(file) for file in _named_in_folder(source)]
     if not isinstance(source, str | os.PathLike):
         raise valid.unexpected("an instance, a path or a name", source)
@@ -46,32 +42,19 @@ def name_problems(instances: Iterable[Instance]) -> list[Problem]:
     ]
 
 
-def combinations(choices: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Every way to take one value for each key; a value that is no list is its key's only one."""
-    lists = {
-        key: value if isinstance(value, list | tuple | range) else [value]
-        for key, value in choices.items()
-    }
-    for key, values in lists.items():
-        if not values:
-            raise InputError("expected at least one value, found none", key)
-    for values in product(*lists.values()):
-        yield dict(zip(lists, values, strict=True))
-
-
 def _expand(pattern: str) -> list[str]:
-    """The files that a pattern matches or, failing those, the public instances."""
+    """The files that a pattern matches or, failing those, the named instances."""
     if os.path.lexists(pattern) or glob.escape(pattern) == pattern:
         return [pattern]
     files = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207 (the pattern may be absolute)
-    names = [file.name for file in catalog.public_files() if fnmatchcase(file.name, pattern)]
+    names = [name for name in catalog.instance_names() if fnmatchcase(name, pattern)]
     if not files and not names:
-        raise InputError("no file or public instance matches this pattern", file=pattern)
+        raise InputError("no file or named instance matches this pattern", file=pattern)
     return files or names
 
 
 def _named_in_folder(source: Mapping[str, Any]) -> Iterator[Any]:
-    given = members(source, ["folder", "names"], ["generate"])
+    given = members(source, ["folder", "names"], list(RECIPES))
     folder = valid.checked("folder", given["folder"], path)
     files = catalog.resolve(folder)
     for name in valid.checked("names", given["names"], valid.list_of(valid.identifier)):
@@ -79,17 +62,3 @@ def _named_in_folder(source: Mapping[str, Any]) -> Iterator[Any]:
         if not matches:
             raise InputError(f"{folder} holds no instance {name!r}", "names")
         yield from matches
-
-
-def _generated(value: object) -> list[Instance]:
-    choices = members(value, [], [*signature(generate).parameters, "seeds"])
-    if "seeds" in choices:
-        if "seed" in choices:
-            raise InputError("give either a count as seeds or the values as seed", "seeds")
-        choices["seed"] = range(valid.checked("seeds", choices.pop("seeds"), valid.count))
-    instances = []
-    for arguments in combinations(choices):
-        instance = generate(**arguments)
-        extras = [f"{k}={v}" for k, v in arguments.items() if k not in _NAMED_BY_GENERATOR]
-        instances.append(replace(instance, name="-".join([instance.name, *extras])))
-    return instances

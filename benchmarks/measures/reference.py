@@ -12,6 +12,9 @@ from ...instances.travel import Floats
 from ...models.solving.run import DISCARDED_BOUND
 from ..campaigns.store import Document
 
+# The share of a profit by which sums of the same terms in another order may differ.
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -75,9 +78,11 @@ class Evidence:
 
 def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
     """Pool the runs' plans and proofs with the best-known value. A refuted proof is dropped."""
-    tolerance, record = instance["tolerance"], instance["best_known"]
+    record = instance["best_known"]
     planned = [run for run in runs if run["profit"] is not None]
     best = max(planned, key=lambda run: run["profit"], default=None)
+    size = max((abs(each["profit"]) for each in (best, record) if each), default=0.0)
+    tolerance = instance["tolerance"] + _ROUNDING * size
     known = record and Reference(
         "best_known",
         record["profit"],
@@ -86,6 +91,8 @@ def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
         record["distance"],
     )
     claims = [(_claimed_bound(run), _name(run)) for run in runs]
+    if record and record.get("bound") is not None:
+        claims.append((record["bound"], record["source"]))
     refuted = {who: why for bound, who in claims for why in _refute(bound, best, known, tolerance)}
     contradictions = [f"{who} {why}" for who, why in refuted.items()]
     contradictions += [

@@ -8,7 +8,7 @@ import pytest
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
 from ridebench.benchmarks.solvers.registry import BUILT_IN
-from ridebench.instances import InputError, generate, write
+from ridebench.instances import InputError, catalog, generate, import_trips, write
 
 from .user_solvers import prove, serve, street
 
@@ -114,8 +114,8 @@ def test_other_generator_arguments_enter_the_name():
         ("instances = []", "at least one instance"),
         ("instances = [7]", "expected an instance, a path or a name"),
         ("instances = ['gone.json']", "bad.toml: instances: gone.json: no such file"),
-        ("instances = ['*.txt']", "no file or public instance matches"),
-        ("instances = [{generate = {requests = 4}}]", "generate.vehicles: is missing"),
+        ("instances = ['*.txt']", "no file or named instance matches"),
+        ("instances = [{generate = {kind = 'bus'}}]", "generate.kind: 'bus' is not known"),
         ("instances = 'paper'\nsolvers = [{label = 'x'}]", "name: is missing"),
         ("instances = 'paper'\nsolvers = [{name = 'ga', population = []}]", "at least one value"),
         ("instances = 'paper'\nsolvers = [{name = 'ga', ranked = false}]", "one solver to rank"),
@@ -138,3 +138,34 @@ def test_a_newer_or_foreign_folder_is_left_untouched(tmp_path, content, message)
     with pytest.raises(InputError, match=message):
         Store(tmp_path).begin(plan_campaign("paper", solvers=serve))
     assert [json.loads(file.read_text()) for file in tmp_path.iterdir()] == [content]
+
+
+def planned_names(*instances):
+    return [problem.name for problem in plan_campaign(instances, solvers=["hga"]).problems]
+
+
+def test_kinds_are_swept_and_the_set_is_matched_by_patterns():
+    recipe = {"generate": {"kind": ["thin", "city"], "requests": 9}}
+    assert planned_names(recipe, "sh*-small") == [
+        *("thin-9-2-0", "generated-9-2-0", "shuttle-small", "shifts-small")
+    ]
+
+
+def test_a_recipe_imports_the_downloaded_trips_or_says_how_to_get_them(tmp_path, monkeypatch):
+    monkeypatch.setenv("RIDEBENCH_DATA", str(tmp_path))
+    file = tmp_path / "study.toml"
+    file.write_text(
+        "instances = [{ import = { from = 08:00:00, to = '08:30', sample = 5, vehicles = 2, "
+        "max_wait = [5, 8], seeds = 2 } }]"
+    )
+    with pytest.raises(InputError, match="run 'ridebench download nyc-trips'"):
+        plan_campaign(file)
+    rows = [f"2014-12-21 08:{at:02}:00,-73.99,40.7{at:02},-73.95,40.78" for at in range(60)]
+    trips = catalog.files_named("nyc-trips")[0].cached
+    trips.parent.mkdir()
+    trips.write_text("\n".join(["time,pickup_lon,pickup_lat,dropoff_lon,dropoff_lat", *rows]))
+    problems = {problem.name: problem.instance for problem in plan_campaign(file).problems}
+    options = {"since": "08:00", "until": "08:30", "sample": 5, "vehicles": 2, "max_wait": 8}
+    assert len(problems) == 4
+    direct = import_trips(trips, seed=1, **options).instance
+    assert problems["nyc-trips-5-2-1-max_wait=8"].requests == direct.requests

@@ -1,0 +1,56 @@
+"""The set `services`."""
+
+import math
+import random
+
+import pytest
+
+from ridebench.instances import InputError, catalog, download, read, write
+from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.synthetic.kinds import KINDS
+
+PINNED = {row["instance"]: row["fingerprint"] for row in catalog.bundled_table("services.csv")}
+
+
+@pytest.mark.parametrize("error", [0, 1e-15, -1e-15])
+def test_the_set_is_the_same_whatever_the_last_digits_of_a_platforms_mathematics(
+    monkeypatch, error
+):
+    def skew(module, name):
+        exact = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *numbers: exact(*numbers) * (1 + error))
+
+    skew(math, "dist")
+    for name in ("_log", "_exp", "_cos", "_sin"):
+        skew(random, name)
+    assert {name: fingerprint(read(name)) for name in catalog.resolve("services")} == PINNED
+
+
+def test_each_part_has_each_kind():
+    parts = [catalog.resolve(f"services-{size}") for size in ("small", "medium", "large")]
+    assert parts[0] == [f"{kind}-small" for kind in KINDS]
+    assert [name for part in parts for name in part] == list(PINNED)
+
+
+def test_a_file_wins_over_the_name_but_a_folder_of_results_does_not(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(read("paper"), "day-small")
+    assert read("day-small").name == "paper"
+    (tmp_path / "services").mkdir()
+    write(read("paper"), "services/mine.json")
+    assert len(catalog.resolve("services")) == 1
+    (tmp_path / "services" / "campaign.json").touch()
+    assert catalog.resolve("services") == list(PINNED)
+
+
+@pytest.mark.parametrize(
+    ("action", "name", "message"),
+    [
+        (read, "services-small", "is a set; name one of its instances, such as city-small"),
+        (read, "shutle-small", "did you mean 'shuttle-small'"),
+        (download, "services", "needs no download"),
+    ],
+)
+def test_a_wrong_use_of_a_name_is_explained(action, name, message):
+    with pytest.raises(InputError, match=message):
+        action(name)
