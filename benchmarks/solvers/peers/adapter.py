@@ -26,7 +26,7 @@ def load(module: str) -> Any:
     except ImportError as error:
         raise InputError(
             f"this peer cannot be loaded ({error}); "
-            "install the peers from the ridebench folder with: pip install '.[peers]'"
+            'install the peers from the ridebench folder with: pip install ".[peers]"'
         ) from None
 
 
@@ -64,11 +64,11 @@ class Attempt:
             self._next_trace = began + (self.run.elapsed - began) / _TRACING_SHARE
 
     def conclude(
-        self, search: Callable[["Attempt"], Iterable[KindRoute] | None], message: str = ""
+        self, search: Callable[[], Iterable[KindRoute] | None], message: str = ""
     ) -> Result:
         """Run the peer's search and score the plan that it ends with, whatever that is."""
         with self.run as run:
-            routes = search(self) if self.problem.n else []
+            routes = search() if self.problem.n else []
             if routes is None:
                 return run.result(message="it found no plan")
             plan = self.problem.network.solution(routes)

@@ -1,8 +1,14 @@
 """commiv: ruin and recreate with fleet minimisation, for the classical sets."""
 
+import platform
+import sys
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
-from ....instances import Instance
+from ....instances import InputError, Instance
+from ....instances import validation as valid
 from ....models import Result
 from ....models.solving.network import KindRoute
 from ....models.solving.run import ProgressCallback
@@ -13,8 +19,27 @@ from .integers import IntegerProblem
 _ITERATIONS = 10**9
 
 
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """`minimise_fleet` picks commiv's `fleet_min` search where the fleet comes first."""
+
+    minimise_fleet: bool = True
+
+    def __post_init__(self) -> None:
+        valid.check_fields(self, minimise_fleet=valid.flag)
+
+
 def warm_up() -> None:
-    load("commiv")
+    try:
+        load("commiv")
+    except InputError:
+        # The same condition as in pyproject.toml.
+        if sys.platform == "darwin" or (sys.platform, platform.machine()) == ("linux", "x86_64"):
+            raise
+        raise InputError(
+            f"commiv has no wheel for {platform.system()} on {platform.machine()}, only for Linux "
+            "on x86-64 and for macOS, so the extra 'peers' leaves it out here"
+        ) from None
 
 
 def solve(
@@ -24,8 +49,10 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     on_progress: ProgressCallback | None = None,
+    **parameters: Any,
 ) -> Result:
     """Solve with commiv, which uses one thread and reports only its final plan."""
+    settings = valid.parameters(Parameters, parameters)
     warm_up()
     attempt = Attempt("commiv", instance, time_limit, seed, threads, on_progress)
     problem = attempt.problem
@@ -36,7 +63,7 @@ def solve(
         (problem.economics.waiting_cost > 0, "a cost of waiting"),
         (_cost_per_tick(problem) is None, "driving costs that are not in proportion to time"),
     )
-    return attempt.conclude(_search)
+    return attempt.conclude(lambda: _search(attempt, settings))
 
 
 def _cost_per_tick(problem: IntegerProblem) -> float | None:
@@ -47,7 +74,7 @@ def _cost_per_tick(problem: IntegerProblem) -> float | None:
     return rate / problem.ticks_per_unit if rate and is_proportional else None
 
 
-def _search(attempt: Attempt) -> list[KindRoute] | None:
+def _search(attempt: Attempt, settings: Parameters) -> list[KindRoute] | None:
     commiv, problem = load("commiv"), attempt.problem
     n, kind = problem.n, problem.kinds[0]
     # Its node 0 is the start when left and the end when entered.
@@ -55,7 +82,7 @@ def _search(attempt: Attempt) -> list[KindRoute] | None:
     fixed_cost = round(kind.fixed_cost / (_cost_per_tick(problem) or 1.0))
     fleet = (
         {"fleet_min": True, "veh_penalty": fixed_cost}
-        if problem.is_fleet_first
+        if problem.is_fleet_first and settings.minimise_fleet
         else {"vehicle_types": [(int(kind.capacity), fixed_cost, int(kind.vehicles))]}
     )
     try:

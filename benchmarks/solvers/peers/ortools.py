@@ -1,12 +1,14 @@
 """OR-Tools' routing library: cheapest insertion, then guided local search."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ....instances import Instance
+from ....instances import validation as valid
 from ....models import Result
 from ....models.solving.network import KindRoute
 from ....models.solving.run import ProgressCallback
@@ -14,6 +16,38 @@ from .adapter import Attempt, load
 from .integers import IntegerProblem, whole
 
 _COST_PER_TICK = 100.0
+_FIRST_SOLUTIONS = (
+    *("parallel_cheapest_insertion", "sequential_cheapest_insertion", "local_cheapest_insertion"),
+    *("local_cheapest_cost_insertion", "path_cheapest_arc", "all_unperformed", "automatic"),
+)
+_METAHEURISTICS = ("guided_local_search", "simulated_annealing", "tabu_search", "greedy_descent")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Strategies have OR-Tools' names, in lower case.
+
+    Attributes
+    ----------
+    first_solution
+        How the first plan is built. None leaves the choice to the instance.
+    metaheuristic
+        How the search leaves a local optimum.
+    penalty_factor
+        The lambda of guided local search.
+    """
+
+    first_solution: str | None = None
+    metaheuristic: str = "guided_local_search"
+    penalty_factor: float = 0.1
+
+    def __post_init__(self) -> None:
+        valid.check_fields(
+            self,
+            first_solution=valid.optional(valid.one_of(*_FIRST_SOLUTIONS)),
+            metaheuristic=valid.one_of(*_METAHEURISTICS),
+            penalty_factor=valid.non_negative,
+        )
 
 
 def warm_up() -> None:
@@ -28,13 +62,16 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     on_progress: ProgressCallback | None = None,
+    **parameters: Any,
 ) -> Result:
     """Solve with OR-Tools, which expresses the whole model, uses one thread and has no seed."""
+    settings = valid.parameters(Parameters, parameters)
     warm_up()
-    return Attempt("ortools", instance, time_limit, seed, threads, on_progress).conclude(_search)
+    attempt = Attempt("ortools", instance, time_limit, seed, threads, on_progress)
+    return attempt.conclude(lambda: _search(attempt, settings))
 
 
-def _search(attempt: Attempt) -> list[KindRoute] | None:
+def _search(attempt: Attempt, settings: Parameters) -> list[KindRoute] | None:
     model, run = _Model(attempt.problem), attempt.run
     routing, least_cost = model.routing, np.inf
 
@@ -47,20 +84,21 @@ def _search(attempt: Attempt) -> list[KindRoute] | None:
             routing.CancelSearch()
 
     routing.AddAtSolutionCallback(on_solution)
-    found = routing.SolveWithParameters(_search_parameters(attempt.problem, run.remaining))
+    found = routing.SolveWithParameters(
+        _search_parameters(attempt.problem, settings, run.remaining)
+    )
     return None if found is None else model.routes(found.Value)
 
 
-def _search_parameters(problem: IntegerProblem, seconds: float) -> Any:
+def _search_parameters(problem: IntegerProblem, settings: Parameters, seconds: float) -> Any:
     enums = load("ortools.constraint_solver.routing_enums_pb2")
     parameters = load("ortools.constraint_solver.pywrapcp").DefaultRoutingSearchParameters()
     # Under ride limits, the search from a parallel insertion can leave required riders out.
-    parameters.first_solution_strategy = (
-        enums.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
-        if problem.has_ride_limits
-        else enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-    )
-    parameters.local_search_metaheuristic = enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    usual = "local_cheapest_insertion" if problem.has_ride_limits else "parallel_cheapest_insertion"
+    first, escape = (settings.first_solution or usual).upper(), settings.metaheuristic.upper()
+    parameters.first_solution_strategy = getattr(enums.FirstSolutionStrategy, first)
+    parameters.local_search_metaheuristic = getattr(enums.LocalSearchMetaheuristic, escape)
+    parameters.guided_local_search_lambda_coefficient = settings.penalty_factor
     # Its clock overflows after some centuries.
     parameters.time_limit.FromMilliseconds(max(1, int(1000 * min(seconds, 1e9))))
     return parameters

@@ -1,11 +1,13 @@
 """VROOM: it serves riders by priority first, and then drives as cheaply as it can."""
 
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from ....instances import Instance
+from ....instances import validation as valid
 from ....models import Result
 from ....models.solving.network import KindRoute
 from ....models.solving.run import ProgressCallback
@@ -20,6 +22,22 @@ _MOST_TOTAL_COST = 2e9
 _FIXED_COST_IN_ARCS = 20
 
 
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """`exploration` is VROOM's level, from 0 for the quickest search to 5 for the deepest."""
+
+    exploration: int = _DEEPEST_EXPLORATION
+
+    def __post_init__(self) -> None:
+        valid.check_fields(self, exploration=_level)
+
+
+def _level(value: object) -> int:
+    if (level := valid.whole(value)) > _DEEPEST_EXPLORATION:
+        raise valid.unexpected(f"a whole number from 0 to {_DEEPEST_EXPLORATION}", value)
+    return level
+
+
 def warm_up() -> None:
     load("vroom")
 
@@ -31,8 +49,10 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     on_progress: ProgressCallback | None = None,
+    **parameters: Any,
 ) -> Result:
     """Solve with VROOM, which has no seed and reports only its final plan."""
+    settings = valid.parameters(Parameters, parameters)
     warm_up()
     attempt = Attempt("vroom", instance, time_limit, seed, threads, on_progress)
     problem = attempt.problem
@@ -46,14 +66,14 @@ def solve(
     if problem.economics.waiting_cost:
         differences.append("ignores the cost of waiting")
     message = f"VROOM has no profit objective: it {', and '.join(differences)}"
-    return attempt.conclude(_search, message if differences else "")
+    return attempt.conclude(lambda: _search(attempt, settings), message if differences else "")
 
 
-def _search(attempt: Attempt) -> list[KindRoute]:
+def _search(attempt: Attempt, settings: Parameters) -> list[KindRoute]:
     vehicles = attempt.problem.vehicles()
     task = _translate(attempt.problem, vehicles)
     timeout = timedelta(seconds=min(attempt.run.remaining, 1e9))
-    steps = task.solve(_DEEPEST_EXPLORATION, attempt.threads, timeout).routes
+    steps = task.solve(settings.exploration, attempt.threads, timeout).routes
     stops = steps[steps["type"].isin(["pickup", "delivery"])]
     return [
         (vehicles[vehicle], route["location_index"].tolist())

@@ -1,11 +1,15 @@
 import sys
+import tomllib
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
+from ridebench.benchmarks.solvers import find_solver
 from ridebench.benchmarks.solvers.peers import UnsupportedError
-from ridebench.instances import Economics, InputError, Travel, read
+from ridebench.instances import Economics, InputError, Travel, generate, read
 from tests.support.brute_force import best_profit
 from tests.support.data import SHARED, expected_optima, needs_shared, read_case
 from tests.support.interrupts import ctrl_c_when
@@ -130,6 +134,72 @@ def test_no_requests(name):
 
 
 def test_a_missing_peer_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "vroom", None)
+    with pytest.raises(InputError, match=r"pip install .*\[peers\]"):
+        find_solver("vroom").solve(read("paper"))
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "has_wheel"),
+    [
+        ("linux", "x86_64", True),
+        ("darwin", "arm64", True),
+        ("linux", "aarch64", False),
+        ("win32", "AMD64", False),
+    ],
+)
+def test_commiv_is_asked_for_only_where_it_has_a_wheel(monkeypatch, system, machine, has_wheel):
+    project = tomllib.loads((Path(__file__).parents[4] / "pyproject.toml").read_text())["project"]
+    peers = {
+        each.name: each for each in map(Requirement, project["optional-dependencies"]["peers"])
+    }
+    platform = {"sys_platform": system, "platform_machine": machine}
+    assert peers["commiv"].marker.evaluate(platform) == has_wheel
+
+    solver = find_solver("commiv")
     monkeypatch.setitem(sys.modules, "commiv", None)
-    with pytest.raises(InputError, match=r"pip install '\.\[peers\]'"):
-        import_module("ridebench.benchmarks.solvers.peers.commiv").solve(read("paper"))
+    monkeypatch.setattr("platform.machine", lambda: machine)
+    monkeypatch.setattr("sys.platform", system)
+    with pytest.raises(InputError, match="pip install" if has_wheel else "commiv has no wheel"):
+        solver.warm_up()
+
+
+@pytest.mark.parametrize(
+    ("requests", "given", "expected"),
+    [(99, {}, (50, 25, 300)), (100, {}, (120, 10, 50)), (100, {"neighbours": 60}, (60, 10, 50))],
+)
+def test_pyvrp_gets_the_settings_for_the_size_unless_given(monkeypatch, requests, given, expected):
+    adapter, library, seen = peer("pyvrp"), import_module("pyvrp"), []
+    solve = library.solve
+
+    def spy(data, *arguments, params, **options):
+        perturbations = params.perturbation.max_perturbations
+        seen.append((params.neighbourhood.num_neighbours, perturbations, params.ils.history_length))
+        return solve(data, *arguments, params=params, **options)
+
+    monkeypatch.setattr(library, "solve", spy)
+    adapter.solve(generate(requests, 10), time_limit=0, **given)
+    assert seen == [expected]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("pyvrp", "narrow_windows=true,perturbations=1,history=1,neighbours=1000,fleet_share=0"),
+        ("ortools", "first_solution=all_unperformed,metaheuristic=tabu_search"),
+        ("ortools", "first_solution=local_cheapest_cost_insertion,penalty_factor=0.3"),
+        ("vroom", "exploration=0"),
+        ("commiv", "minimise_fleet=false"),
+    ],
+)
+def test_a_peer_runs_with_other_parameters(name, options):
+    peer(name)
+    instance = on_a_line([car(fixed_cost=100)], [MUST])
+    result = find_solver(f"{name}:{options}").solve(instance, time_limit=0.2)
+    assert result.profit == best_profit(instance)
+
+
+def test_narrowed_windows_leave_pyvrp_a_detour_that_is_faster():
+    instance = read_case("detour-is-faster")
+    result = peer("pyvrp").solve(instance, time_limit=0.2, narrow_windows=True)
+    assert result.profit == pytest.approx(expected_optima()["detour-is-faster"])
