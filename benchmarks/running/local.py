@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 
+from ...models.solving.waiting import await_all
 from ..campaigns import Job
 from .outcome import Outcome
 from .task import Packer
@@ -27,8 +28,7 @@ def run_locally(jobs: Sequence[Job], packer: Packer, finish: Finish, processes: 
 
     with ThreadPoolExecutor(len(workers)) as threads:
         try:
-            for feeder in as_completed([threads.submit(feed, worker) for worker in workers]):
-                feeder.result()
+            await_all([threads.submit(feed, worker) for worker in workers])
         finally:
             for worker in workers:
                 worker.close()

@@ -58,6 +58,7 @@ class Worker:
                     stdout=subprocess.PIPE,
                     # Its own group: out of reach of Ctrl-C, and killed with all that it started.
                     start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
                 _send(self._process, sys.path)
             return self._process
@@ -99,9 +100,20 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
     if process.returncode is None:
         with suppress(OSError):
             if sys.platform == "win32":
+                _kill_descendants(process.pid)
                 process.kill()
             else:
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+def _kill_descendants(pid: int) -> None:
+    """Windows has no call that ends a process group."""
+    import psutil
+
+    with suppress(psutil.Error):
+        for descendant in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()
 
 
 def _bury(process: "subprocess.Popen[bytes]") -> None:

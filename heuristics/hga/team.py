@@ -9,6 +9,7 @@ import numpy as np
 from ...models.solving.kernels.records import Floats
 from ...models.solving.kernels.rng import new_rng
 from ...models.solving.run import Run
+from ...models.solving.waiting import await_all
 from .individual import Routes
 from .kernels.annealing import anneal
 from .kernels.board import Board, new_board
@@ -100,8 +101,7 @@ class Team(Searcher):
             super().insert(riders)
         finally:
             is_over.set()
-        for helper in listing:
-            helper.result()
+        await_all(listing)
         self._are_alike = False
 
     def _anneal_to(self, end: int, temperature: float, penalty_step: float) -> None:
@@ -127,8 +127,7 @@ class Team(Searcher):
 
         helping = [self._pool.submit(work, search) for search in self._helpers]
         work(self._search)
-        for helper in helping:
-            helper.result()
+        await_all(helping)
 
     def _hand_out(self) -> None:
         """This thread loads too, so that even the order within its sets is the helpers'."""
