@@ -14,7 +14,7 @@ else:
 
 keep_old_paths(
     __name__,
-    code_digest="solvers.code_digest",
+    code_digest="solvers.provenance.code",
     peers="solvers.peers",
     seeded_exact="solvers.seeded_exact",
     user_solver="solvers.user_solver",

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..instances import InputError
 from ..instances.files import PathLike
 from .campaigns import Store, plan_campaign
 from .measures import Findings, measure
@@ -40,6 +41,7 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    fresh: bool = False,
     out: PathLike | None = None,
 ) -> pd.DataFrame:
     """Run every solver on every instance, check each plan, and return a row per run.
@@ -71,9 +73,11 @@ def compare(
         How many local processes to use, or the address of a Dask scheduler.
     retry_failed
         Whether to repeat stored runs that crashed or hung.
+    fresh
+        Whether to repeat all stored runs.
     out
-        The folder for the runs and the report. Runs that it holds are not repeated. Without it,
-        nothing is kept.
+        The folder for the runs and the report. A run that it holds is not repeated, unless the
+        code behind it has changed. Without it, nothing is kept.
 
     Raises
     ------
@@ -96,7 +100,7 @@ def compare(
         out=out,
     )
     if campaign.settings.out is not None:
-        run_campaign(campaign, campaign.settings.out, retry_failed)
+        run_campaign(campaign, campaign.settings.out, retry_failed, fresh)
         return report(campaign.settings.out)
     with TemporaryDirectory(prefix="ridebench-") as folder:
         run_campaign(campaign, folder)
@@ -116,7 +120,11 @@ def write_results(folder: Path, each_instance: bool = False) -> Findings:
 
     store = Store(folder)
     findings = measure(store)
-    write_report(findings, store, each_instance)
+    try:
+        write_report(findings, store, each_instance)
+    except InputError as error:
+        advice = f"The runs are safe, and 'ridebench report {folder}' makes the report from them"
+        raise InputError(f"{error.problem}. {advice}", error.field, error.file) from None
     return findings
 
 

@@ -69,6 +69,9 @@ def compare(
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Repeat stored runs that crashed or hung.")
     ] = False,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Repeat all stored runs, keeping a copy of them.")
+    ] = False,
     out: Annotated[
         Path | None,
         _option("DIR", "The result folder. Default: out/compare, or out/NAME for NAME.toml."),
@@ -76,7 +79,8 @@ def compare(
 ) -> None:
     """Run solvers on the same instances, check every plan, and write a report.
 
-    The same command resumes a campaign that was stopped.
+    The same command resumes a campaign that was stopped. A stored run is made again if the code
+    behind it has changed.
     """
     from ..benchmarks.campaigns import plan_campaign
     from ..benchmarks.comparison import write_results
@@ -99,10 +103,11 @@ def compare(
     )
     folder = campaign.settings.out or Path("out") / campaign.name
     try:
-        run_campaign(campaign, folder, retry_failed=retry_failed)
+        run_campaign(campaign, folder, retry_failed=retry_failed, fresh=fresh)
     except KeyboardInterrupt:
         typer.echo(
-            f"Interrupted. Finished runs are kept in {folder}: the same command resumes, "
+            f"Interrupted. Finished runs are kept in {folder}: the same command "
+            f"{'without --fresh ' * fresh}resumes, "
             f"and 'ridebench report {folder}' reports on them.",
             err=True,
         )

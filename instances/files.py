@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -73,12 +74,30 @@ def replacing(path: PathLike) -> Iterator[Path]:
             scratch.replace(target)
     finally:
         with suppress(OSError):
+            # Windows would not remove it while it is read-only.
+            scratch.chmod(0o600)
+        with suppress(OSError):
             scratch.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def duplicate(source: Path, target: Path) -> None:
+    """By a hard link where there are such, which is safe as files are replaced and not edited."""
+    with _writing(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            target.hardlink_to(source)
+        except OSError:
+            shutil.copyfile(source, target)
+
+
+def remove(path: Path) -> None:
+    with _writing(path, "removed"):
+        path.unlink(missing_ok=True)
 
 
 def check_writable(path: PathLike) -> None:
@@ -97,8 +116,11 @@ def _is_stream(path: PathLike) -> bool:
 
 
 @contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
+def _writing(path: PathLike, action: str = "written") -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
+        problem = f"cannot be {action}: {error.strerror or error}"
+        if isinstance(error, PermissionError) and os.path.lexists(path):
+            problem += "; close it if it is open, in Excel say, or make it and its folder writable"
+        raise InputError(problem, file=str(path)) from None

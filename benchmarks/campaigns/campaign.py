@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ...instances import Instance
+from ..solvers.provenance import Code
 from ..solvers.registry import Solver
 from .settings import Settings
 
@@ -37,6 +38,10 @@ class Entrant:
         return "seed" in self.solver.engine.takes
 
     @cached_property
+    def code(self) -> Code:
+        return self.solver.engine.code()
+
+    @cached_property
     def setup(self) -> dict[str, Any]:
         """All that can change a run's outcome, apart from the instance and the seed."""
         engine = self.solver.engine
@@ -44,6 +49,7 @@ class Entrant:
             # Where a user's function is imported from makes no difference to it.
             "name": self.solver.name.rpartition(":")[2],
             "version": engine.version(),
+            "code": self.code.digest,
             "parameters": engine.resolve(self.solver.parameters),
             "time_limit": self.time_limit,
             "iterations": self.iterations,

@@ -2,7 +2,10 @@
 
 import json
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +13,7 @@ from ...instances import InputError, Instance, read, write
 from ...instances.best_known import best_known
 from ...instances.catalog import is_from_paper
 from ...instances.errors import in_file
-from ...instances.files import PathLike, read_text, write_text
+from ...instances.files import PathLike, duplicate, read_text, remove, write_text
 from ...instances.json_documents import check_format, format_json, members, parse_json
 from ...models.solving.tolerance import gap_tolerance
 from .campaign import Campaign, Job, Problem
@@ -29,9 +32,10 @@ class Store:
 
     def begin(self, campaign: Campaign) -> None:
         """Make this the folder's campaign. Runs of earlier ones stay, for any that needs them."""
-        if self._manifest_file.exists():
-            # Refuses a file that is somebody else's, or from a later release.
-            self.manifest()
+        # Refuses a campaign.json that is somebody else's, or from a later release.
+        self.listed_keys()
+        for code in (entrant.code for entrant in campaign.entrants):
+            write_text(self._code_file(code.digest), json.dumps(code.record, indent=1) + "\n")
         for problem in campaign.problems:
             write(problem.instance, self._instance_file(problem.fingerprint))
         write_text(self._manifest_file, format_json(_manifest(campaign)) + "\n")
@@ -45,6 +49,21 @@ class Store:
             document = parse_json(read_text(self._manifest_file))
             check_format(document, FORMAT)
             return members(document, _MANIFEST_KEYS, [])
+
+    def listed_keys(self) -> set[str]:
+        """Of the runs of the folder's campaign, whether or not they have been made."""
+        runs = self.manifest()["runs"] if self._manifest_file.exists() else []
+        return {key for *_, key in runs}
+
+    def stored_keys(self) -> set[str]:
+        return {file.stem for file in (self.folder / "runs").glob("[!.]*.json")}
+
+    def code(self, digest: str | None) -> Document | None:
+        """The files and versions behind a run's `code`, if the folder has them."""
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            record = json.loads(self._code_file(str(digest)).read_bytes())
+            return {part: dict(record[part]) for part in ("digests", "versions")}
+        return None
 
     def instance(self, fingerprint: str) -> Instance:
         return read(self._instance_file(fingerprint))
@@ -76,6 +95,32 @@ class Store:
             warnings.warn(f"{file} is damaged and counts as not yet run", stacklevel=2)
             return None
         return run
+
+    def peek(self, keys: Iterable[str]) -> Iterator[tuple[str, Document]]:
+        """Those runs that are whole. The rest are of no concern, as no campaign needs them now."""
+        for key in keys:
+            with suppress(OSError, ValueError):
+                run = json.loads(self._run_file(key).read_bytes())
+                if isinstance(run, dict) and run.get("format") == FORMAT and "finished" in run:
+                    yield key, run
+
+    def keep_copy(self, keys: Iterable[str]) -> Path:
+        """Copy the campaign as it stands, and these runs, to a result folder inside this one."""
+        earlier = self.folder / "earlier"
+        copy = next(earlier / str(n) for n in count(1) if not (earlier / str(n)).exists())
+        files = [self._run_file(key) for key in self.listed_keys().union(keys)]
+        if self._manifest_file.exists():
+            instances = self.manifest()["instances"]
+            files += [self._instance_file(each["fingerprint"]) for each in instances]
+        for file in filter(Path.exists, [*files, self._manifest_file]):
+            duplicate(file, copy / file.relative_to(self.folder))
+        return copy
+
+    def discard(self, key: str) -> None:
+        remove(self._run_file(key))
+
+    def _code_file(self, digest: str) -> Path:
+        return self.folder / "code" / f"{digest}.json"
 
     def _run_file(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"

@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 import matplotlib.style
 
-from ...instances.files import write_text
+from ...instances.files import remove, write_text
 from ...instances.plain_text import printable
 from ..campaigns import Store
 from ..measures import Findings
@@ -58,7 +58,7 @@ def _remove_earlier_files(folder: Path) -> None:
     for part in ("figures", "tables", "plans"):
         for file in (folder / part).glob("*"):
             if _OUR_FILES.fullmatch(file.name):
-                file.unlink(missing_ok=True)
+                remove(file)
 
 
 def _platforms(findings: Findings) -> list[str]:

@@ -13,7 +13,9 @@ from functools import cache, lru_cache
 from typing import IO, Any
 
 from ...instances import InputError
-from ..solvers.registry import BUILT_IN, Solver
+from ..solvers.provenance.loaded import loaded_modules
+from ..solvers.registry import Solver
+from ..solvers.user_solver import UserFunction
 from .outcome import Outcome, from_result, without_plan
 from .task import Task
 
@@ -34,6 +36,8 @@ def serve() -> None:
         pickle.dump(message, outbox)
         outbox.flush()
 
+    # What Python's start-up has loaded is no solver's.
+    at_start = set(sys.modules)
     while True:
         task = tasks.get()
         try:
@@ -44,7 +48,10 @@ def serve() -> None:
             send(_crash(error, 0.0))
         else:
             send(None)
-            send(_run(solver, instance, task))
+            outcome = _run(solver, instance, task)
+            if isinstance(outcome, dict) and isinstance(solver.engine, UserFunction):
+                outcome["loaded"] = {k: v for k, v in loaded_modules().items() if k not in at_start}
+            send(outcome)
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -94,7 +101,7 @@ def _is_refusal(error: InputError, solver: Solver) -> bool:
     """From a user's solver, any other InputError is a slip in building its plan."""
     from ..solvers.peers import UnsupportedError
 
-    return solver.name in BUILT_IN or isinstance(error, UnsupportedError)
+    return not isinstance(solver.engine, UserFunction) or isinstance(error, UnsupportedError)
 
 
 def _crash(error: BaseException, seconds: float) -> Outcome:

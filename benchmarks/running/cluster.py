@@ -36,7 +36,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        problem = "needs Dask; in ridebench's folder, run: pip install '.[dask]'"
+        problem = 'needs Dask; in the ridebench folder, run: pip install ".[dask]"'
         raise InputError(problem, "scheduler") from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -1,30 +1,37 @@
 """Making the runs that a result folder still lacks."""
 
 import sys
+from collections import Counter
 from itertools import groupby
 
 from ...instances.files import PathLike
+from ...instances.plain_text import printable
 from ..campaigns import Campaign, Job, Store
 from .cluster import run_on_cluster
 from .local import run_locally
 from .outcome import Outcome
 from .progress import Forecast, progress_bar
+from .reuse import Backlog, find_backlog, unforeseen
 from .task import Packer
 
-_WORTH_A_RETRY = ("crashed", "hung")
 
-
-def run_campaign(campaign: Campaign, folder: PathLike, retry_failed: bool = False) -> None:
+def run_campaign(
+    campaign: Campaign, folder: PathLike, retry_failed: bool = False, fresh: bool = False
+) -> None:
     """Store each run as it finishes. On Ctrl-C, runs in progress are abandoned and not stored."""
     settings = campaign.settings
     packer = Packer(campaign, remote=settings.scheduler is not None)
     store = Store(folder)
-    store.begin(campaign)
     distinct = {job.key: job for job in campaign.jobs}
-    jobs = _in_turns([job for job in distinct.values() if _is_due(job, store, retry_failed)])
+    backlog = find_backlog(distinct, store, retry_failed, fresh)
+    _make_way(backlog, store)
+    store.begin(campaign)
+    jobs = _in_turns(backlog.jobs)
     stored = len(distinct) - len(jobs)
     if stored:
-        print(f"ridebench: {stored} runs are stored already, {len(jobs)} to go", file=sys.stderr)
+        _say(
+            f"{stored} {'run is' if stored == 1 else 'runs are'} stored already, {len(jobs)} to go"
+        )
     if not jobs:
         return
     forecast = Forecast(jobs, settings.jobs)
@@ -32,6 +39,8 @@ def run_campaign(campaign: Campaign, folder: PathLike, retry_failed: bool = Fals
         bar = progress.add_task("", total=len(distinct), completed=stored)
 
         def finish(job: Job, outcome: Outcome) -> None:
+            if also_loaded := unforeseen(outcome.pop("loaded", {}), job, campaign):
+                outcome["also_loaded"] = also_loaded
             store.save(job, outcome)
             forecast.record(job, outcome["seconds"])
             progress.advance(bar)
@@ -48,6 +57,22 @@ def _in_turns(jobs: list[Job]) -> list[Job]:
     return [job for _, group in by_instance for job in sorted(group, key=lambda job: job.seed)]
 
 
-def _is_due(job: Job, store: Store, retry_failed: bool) -> bool:
-    run = store.load(job.key)
-    return run is None or (retry_failed and run["status"] in _WORTH_A_RETRY)
+def _make_way(backlog: Backlog, store: Store) -> None:
+    """Say what is run again and why, and keep what it replaces."""
+    again = Counter(
+        (job.entrant.label, backlog.reasons[job.key])
+        for job in backlog.jobs
+        if job.key in backlog.reasons
+    )
+    for (label, reason), runs in again.items():
+        _say(f"{label}: making {runs} run{'s' * (runs > 1)} again: {reason}")
+    overwritten = backlog.superseded.intersection(job.key for job in backlog.jobs)
+    if overwritten or backlog.superseded & store.listed_keys():
+        _say(f"the earlier results are kept in {store.keep_copy(overwritten)}")
+    # At once, so that a campaign that is stopped and resumed does not fall back on them.
+    for key in overwritten:
+        store.discard(key)
+
+
+def _say(text: str) -> None:
+    print(f"ridebench: {printable(text)}", file=sys.stderr)

@@ -10,6 +10,7 @@ import cloudpickle
 
 from ...instances import InputError
 from ..campaigns import Campaign, Entrant, Job, Problem
+from ..solvers.provenance.libraries import is_installed
 from ..solvers.user_solver import UserFunction
 
 
@@ -61,5 +62,5 @@ def _local_module(entrant: Entrant) -> Any:
         return None
     module = inspect.getmodule(getattr(engine.function, "func", engine.function))
     file = getattr(module, "__file__", None)
-    is_local = file and not {"site-packages", "dist-packages"} & set(Path(file).parts)
+    is_local = file and not is_installed(Path(file))
     return module if is_local else None

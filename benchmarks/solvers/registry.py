@@ -1,5 +1,6 @@
 """The solver registry: from a name such as ``ga:fitness=length`` to something that solves."""
 
+import inspect
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -11,7 +12,8 @@ from ...instances import validation as valid
 from ...instances.errors import in_file, suggestion
 from ...models import Result, Solution
 from ...models.solving.run import ProgressCallback
-from .user_solver import UserFunction
+from .provenance import Code, code_of_module
+from .user_solver import UserFunction, load_function
 
 # What may follow any solver's name, beside its own parameters.
 SETTINGS: dict[str, Callable[[Any], Any]] = {
@@ -34,7 +36,10 @@ class Engine(Protocol):
         """Check the parameters and add the defaults."""
 
     def version(self) -> str:
-        """Changes when the code does, so that stored runs are not taken for new ones."""
+        """As the report shows it."""
+
+    def code(self) -> Code:
+        """All that stands behind it, so that stored runs are not taken for new ones."""
 
     def warm_up(self) -> None: ...
 
@@ -55,11 +60,7 @@ class _BuiltIn:
         return name in self.resolve({})
 
     def resolve(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        if self.library == "ridebench":
-            return asdict(valid.parameters(self._load().Parameters, parameters))
-        if parameters:
-            raise InputError(f"unknown parameter {next(iter(parameters))!r}; a peer has none")
-        return {}
+        return asdict(valid.parameters(self._load().Parameters, parameters))
 
     def version(self) -> str:
         from importlib import metadata
@@ -70,6 +71,9 @@ class _BuiltIn:
             # A peer that is missing says how to install it.
             self.warm_up()
             return self.library
+
+    def code(self) -> Code:
+        return code_of_module(self._load().__name__)
 
     def warm_up(self) -> None:
         self._load().warm_up()
@@ -168,8 +172,7 @@ def find_solver(spec: str | Callable[..., Any]) -> Solver:
     NAME is built in, ``package.module:function`` or ``path/to/file.py:function``.
     """
     if callable(spec):
-        engine = UserFunction(spec)
-        return Solver(engine.name, engine)
+        return _from_function(spec)
     name, _, options = valid.checked("solver", spec, valid.identifier).partition(":")
     if name in BUILT_IN:
         return Solver(name, BUILT_IN[name]).with_options(_parse_options(options))
@@ -177,8 +180,18 @@ def find_solver(spec: str | Callable[..., Any]) -> Solver:
     if not function.isidentifier():
         hint = suggestion(name, BUILT_IN)
         raise InputError(f"unknown solver {name!r}; {hint} (your own: package.module:function)")
-    engine = UserFunction.load(name, function)
-    return Solver(f"{name}:{function}", engine).with_options(_parse_options(options))
+    solver = replace(_from_function(load_function(name, function)), name=f"{name}:{function}")
+    return solver.with_options(_parse_options(options))
+
+
+def _from_function(function: Callable[..., Any]) -> Solver:
+    """One of ridebench's own keeps its checked parameters, its refusals and its trace."""
+    engine = UserFunction(function)
+    if not (inspect.isfunction(function) and engine.is_ours):
+        return Solver(engine.name, engine)
+    peer = BUILT_IN.get(function.__module__.rpartition(".peers.")[2])
+    built_in = peer or _BuiltIn(function.__module__, function.__name__, engine.takes)
+    return Solver(engine.name, built_in)
 
 
 def _parse_options(text: str) -> dict[str, Any]:

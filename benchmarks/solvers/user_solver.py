@@ -2,23 +2,29 @@
 
 import inspect
 import math
+import re
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from types import ModuleType
+from typing import Any
 
 from ...instances import InputError, Instance
 from ...instances import validation as valid
 from ...instances.errors import suggestion
 from ...models import Result, Solution
 from ...models.solving.run import ProgressCallback, Run
-from .code_digest import code_digest
+from .provenance import Code, code_of_function
 
 DEFAULT_TIME_LIMIT = 10.0
 
 _OPTIONAL = ("iterations", "threads", "start")
 _SUPPLIED = ("time_limit", "seed", "report", *_OPTIONAL)
+_SEED_REFUSED = re.compile(r"(unknown parameter|unexpected keyword argument) 'seed'")
+_SOLVER_MODULE = re.compile(r"ridebench\.(heuristics|models)\.\w+\.solver")
 
 
 class UserFunction:
@@ -28,30 +34,29 @@ class UserFunction:
         self.function = function
         inner = getattr(function, "func", function)
         self.name: str = getattr(inner, "__name__", type(inner).__name__)
-        self.prepare = getattr(inspect.getmodule(inner), "warm_up", None)
+        module = inspect.getmodule(inner)
+        self.prepare = getattr(module, "warm_up", None)
+        self.is_ours = _is_solver_module(module)
         declared = list(inspect.signature(function).parameters.values())
         self._takes_any = any(each.kind is each.VAR_KEYWORD for each in declared)
-        named = [each for each in declared[1:] if each.kind is not each.VAR_KEYWORD]
+        named = [e for e in declared[1:] if e.kind not in (e.VAR_KEYWORD, e.VAR_POSITIONAL)]
         self._defaults = {each.name: each.default for each in named}
+        positional = [each for each in named[:2] if each.kind is not each.KEYWORD_ONLY]
+        self._required = [each.name for each in positional if each.default is each.empty]
         self._limit_name, self._seed_name = self._name_limit_and_seed()
-        seeded = self._takes_any or self._seed_name in self._defaults
+        # The further keywords of ridebench's own solvers are their parameters.
+        seeded = self._seed_name in self._defaults or (self._takes_any and not self.is_ours)
         self.takes = ("seed",) * seeded + tuple(key for key in _OPTIONAL if key in self._defaults)
-
-    @classmethod
-    def load(cls, module_name: str, function_name: str) -> Self:
-        module = _import(module_name)
-        function = getattr(module, function_name, None)
-        if not callable(function):
-            known = [name for name, _ in inspect.getmembers(module, inspect.isfunction)]
-            hint = f"; {suggestion(function_name, known)}" if known else ""
-            raise InputError(f"{module_name} has no function {function_name!r}{hint}")
-        return cls(function)
 
     def _name_limit_and_seed(self) -> tuple[str, str]:
         """Under other names than ours, they are the second and third argument."""
         names = list(self._defaults)
-        if self._takes_any or "time_limit" in names:
+        if "time_limit" in names:
             return "time_limit", "seed"
+        if self._takes_any:
+            # Its keywords take ours, unless it cannot be called without other arguments.
+            others = (name for name in self._required if name not in _SUPPLIED)
+            return next(others, "time_limit"), "seed" if "seed" in names else next(others, "seed")
         if len(names) < 2 or names[0] in _SUPPLIED:
             expected = f"{self.name}(instance, time_limit, seed)"
             raise InputError(f"expected {expected}, found {inspect.signature(self.function)}")
@@ -74,9 +79,21 @@ class UserFunction:
         return {**plain, **parameters}
 
     def version(self) -> str:
-        return f"code {code_digest(self.function)}"
+        return f"code {self.code().digest}"
+
+    def code(self) -> Code:
+        return self._code
+
+    @cached_property
+    def _code(self) -> Code:
+        return code_of_function(self.name, self.function, self.prepare)
 
     def warm_up(self) -> None:
+        """The solvers of ridebench that it may call are compiled off the clock as well."""
+        for name in filter(_SOLVER_MODULE.fullmatch, self.code().modules):
+            # If it does call one that refuses to run, it will hear so then.
+            with suppress(InputError):
+                import_module(name).warm_up()
         if callable(self.prepare):
             self.prepare()
 
@@ -104,12 +121,38 @@ class UserFunction:
         if "report" in self._defaults:
             arguments["report"] = report
         try:
-            answer = self.function(instance, **arguments)
+            answer = self._call(instance, arguments)
         except KeyboardInterrupt:
             run.interrupted, answer = True, None
         if answer is None and run.solution is None:
             answer = rejected
         return _close(run, answer)
+
+    def _call(self, instance: Instance, arguments: dict[str, Any]) -> Any:
+        try:
+            return self.function(instance, **arguments)
+        except (TypeError, InputError) as error:
+            is_unasked = "seed" in arguments and "seed" not in self._defaults
+            if not (is_unasked and _SEED_REFUSED.search(str(error))):
+                raise
+        # It hands its keywords on to a solver that takes no seed.
+        del arguments["seed"]
+        return self.function(instance, **arguments)
+
+
+def load_function(module_name: str, function_name: str) -> Callable[..., Any]:
+    module = _import(module_name)
+    function = getattr(module, function_name, None)
+    if not callable(function):
+        known = [name for name, _ in inspect.getmembers(module, inspect.isfunction)]
+        hint = f"; {suggestion(function_name, known)}" if known else ""
+        raise InputError(f"{module_name} has no function {function_name!r}{hint}")
+    return function
+
+
+def _is_solver_module(module: ModuleType | None) -> bool:
+    is_ours = module is not None and module.__name__.startswith("ridebench.")
+    return is_ours and hasattr(module, "Parameters") and hasattr(module, "warm_up")
 
 
 def _close(run: Run, answer: object) -> Result:

@@ -4,10 +4,11 @@ from functools import partial
 
 import pytest
 
-from ridebench.benchmarks.solvers.code_digest import code_digest
+from ridebench.benchmarks import compare
 from ridebench.benchmarks.solvers.registry import find_solver
-from ridebench.heuristics import solve_ga
+from ridebench.heuristics import solve_ga, solve_hga
 from ridebench.instances import InputError, read
+from ridebench.models import solve_exact, solve_milp
 
 from .. import user_solvers as mine
 
@@ -32,7 +33,11 @@ def test_a_name_carries_parameters_and_settings_to_the_solver():
         ("ga:mutation=0,mutation=1", "given twice"),
         ("ga:time_limit=-1", "time_limit: expected a number that is not negative"),
         ("milp:iterations=5", "iterations: this solver does not take it"),
-        ("pyvrp:depth=2", "a peer has none"),
+        ("pyvrp:neighbors=2", "did you mean 'neighbours'"),
+        ("pyvrp:history=0", "history: expected a whole number of at least 1"),
+        ("ortools:metaheuristic=tabu_serch", "did you mean 'tabu_search'"),
+        ("vroom:exploration=6", "from 0 to 5"),
+        ("commiv:minimise_fleet=2", "true or false"),
         ("no_such_module:solve", "cannot import no_such_module"),
         ("no_such_file.py:solve", "no such file"),
         (f"{MINE}:srve", "did you mean 'serve'"),
@@ -83,18 +88,26 @@ def test_an_answer_that_is_no_plan_is_refused():
         find_solver(lambda instance, time_limit, seed: [[1, 2]]).solve(mine.street())
 
 
-def test_a_scripts_digest_follows_what_the_function_uses_and_nothing_else():
-    script = "SIZE = 1\ndef helper(): return SIZE + 5\ndef solve(): return helper()\nother = 3"
+def test_our_own_functions_run_as_functions():
+    def relay(instance, **given):
+        return solve_milp(instance, **given)
 
-    def digest(source):
-        namespace = {"__name__": "__main__"}
-        exec(source, namespace)
-        return code_digest(namespace["solve"])
+    def strict(instance, **given):
+        return mine.prove(instance, **given)
 
-    assert digest(script) == digest("\n\n" + script.replace("other = 3", "other = 4"))
-    edits = [script.replace("SIZE = 1", "SIZE = 2"), script.replace("+ 5", "- 5")]
-    assert len({digest(source) for source in (script, *edits)}) == 3
-    assert len({code_digest(partial(mine.serve, riders=riders)) for riders in "AB"}) == 2
+    def renamed(instance, seconds, number, **others):
+        return mine.serve(instance, seconds, number, **others)
+
+    uncut = {"name": partial(solve_exact, cuts=False), "label": "uncut"}
+    functions = [solve_exact, solve_milp, uncut, solve_hga, solve_ga]
+    runs = compare(mine.street(), [*functions, relay, strict, renamed], seeds=2, iterations=50)
+    assert list(runs["profit"]) == [40] * (3 + 5 * 2)
+    assert list(runs["status"][:3]) == ["optimal"] * 3
+
+
+def test_one_of_our_functions_has_its_parameters_checked_beforehand():
+    with pytest.raises(InputError, match="did you mean 'population'"):
+        find_solver("ridebench.heuristics:solve_ga:populaton=5")
 
 
 def test_the_registry_and_the_commands_load_no_heavy_library():
