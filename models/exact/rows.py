@@ -13,6 +13,9 @@ from ..solving.kernels.records import Floats, Problem
 from ..solving.packing import route_columns, row_limits
 from ..solving.route_table import RouteTable
 
+# What rounding may take from the routes' worth, as a share of the prices that they pay.
+_ROUNDING = 1e-14
+
 
 class SubsetRow(NamedTuple):
     """Limits the number of routes that serve two or more of two or three riders.
@@ -128,6 +131,7 @@ class Prices:
         fetched = math.fsum(
             prices * np.where(prices > 0, self.rows.upper[charged], self.rows.lower[charged])
         )
+        fetched += _ROUNDING * float(abs(prices).sum())
         vehicles = self.rows.problem.kinds["vehicles"].copy()
         fewest, most = self.rows.fleet_range
         if spare_kind is not None:

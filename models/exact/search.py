@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from ...instances.problem import direct_legs
 from ..solving.network import Network
 from ..solving.packing import pack_by_diving
@@ -15,13 +17,9 @@ from .listing import Lister
 from .master import Master
 from .parameters import Parameters
 from .pricing import Inspection, Labelling
-from .route_model import solve_route_model
 from .rows import Rows
 from .tree import Node, Tree
 
-# The lists that go to HiGHS. What prices leave of a list is hard for it, and our own branching
-# is then many times quicker.
-_LONGEST_FULL_LIST, _LONGEST_PRICED_LIST = 1_100, 40
 _MOST_RIDERS_TO_LIST_ALL = 10
 _CUTS_PER_ROUND = 40
 # Cutting ends once rounds close less than this share of the gap; sooner with a list, where
@@ -42,12 +40,11 @@ class Search:
         network: Network,
         limits: Limits,
         parameters: Parameters,
-        threads: int,
         steps: list[str],
         find_plans: Callable[[], None],
     ) -> None:
         self._problem, self._run, self._limits = network.problem, limits.run, limits
-        self._parameters, self._threads, self._steps = parameters, threads, steps
+        self._parameters, self._steps = parameters, steps
         self._find_plans = find_plans
         self._tree = Tree(network, self._run)
         self._labelling = Labelling(network, limits)
@@ -55,7 +52,7 @@ class Search:
         self._lister = Lister(self._labelling, self._run)
         distance, time = direct_legs(network.instance)
         trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
-        self._dearest_trip = max(float(trips.max()), 1e3 * self._run.tolerance)
+        self._dearest_trip = float(np.clip(trips.max(), self._run.stake, 1e3 * self._run.stake))
         self._are_vehicles_dear = self._problem.kinds["fixed_cost"].min() > 4 * self._dearest_trip
         self._diving_seconds = 0.0
 
@@ -81,9 +78,7 @@ class Search:
         """Tighten a node until it is closed, or return the parts into which it must be split."""
         master = Master(node.rows, node.routes, self._first_penalty(node.rows), self._limits)
         slow_rounds = 0
-        while not _is_listed_within(
-            node, _LONGEST_PRICED_LIST if node.is_priced else _LONGEST_FULL_LIST
-        ):
+        while True:
             if node.listed is None:
                 has_rides = self._problem.has_ride_limits
                 self._steps.append(
@@ -108,13 +103,9 @@ class Search:
             if cuts := violated_cuts(relaxation, _CUTS_PER_ROUND) if is_cutting else []:
                 master.replace_cuts(relaxation.prices, cuts)
                 self._steps.append("cuts")
-            elif _is_listed_within(node, _LONGEST_PRICED_LIST):
-                break
             else:
                 self._steps.append("branching")
                 return split_fleet(relaxation) or split_riders(relaxation)
-        solve_route_model(self._tree, node, self._limits, self._threads)
-        return []
 
     def _first_penalty(self, rows: Rows) -> float:
         """A low penalty keeps prices low, and low prices keep labelling quick."""
@@ -148,7 +139,3 @@ class Search:
             node.listed = self._lister.list_within(prices, least_worth, gap=node.bound - cutoff)
             if node.listed is not None:
                 self._steps.append("listing within the gap")
-
-
-def _is_listed_within(node: Node, most_routes: int) -> bool:
-    return node.listed is not None and len(node.listed.routes) <= most_routes

@@ -12,6 +12,7 @@ from ..plans.solution import Solution
 from ..solving.network import Network
 from ..solving.result import Result
 from ..solving.run import ProgressCallback, Run
+from .capping import with_capped_costs
 from .limits import LimitError, Limits
 from .parameters import Parameters
 from .search import Search
@@ -62,11 +63,11 @@ def prove(
     limits, message = Limits(run, parameters.memory_gb), ""
     steps: list[str] = []
     try:
-        network = Network(run.instance)
+        network = Network(with_capped_costs(run.instance), for_bounds=True)
         run.tighten(share_bound(network, run))
         if not run.is_settled:
             _check_room_for_graphs(network, limits)
-            Search(network, limits, parameters, threads, steps, find_plans).solve()
+            Search(network, limits, parameters, steps, find_plans).solve()
     except LimitError as error:
         message = str(error)
     except MemoryError:
@@ -74,7 +75,7 @@ def prove(
     if run.is_settled:
         message = ""
     elif not message:
-        message = "the last gap is within the linear program's rounding, and could not be closed"
+        message = "not proved: rounding in times or in the linear program leaves the last gap open"
     return run.result(method=", ".join(dict.fromkeys(steps)) or "share bound", message=message)
 
 

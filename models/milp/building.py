@@ -12,7 +12,7 @@ from ..solving.network import Network
 from ..solving.tolerance import gap_tolerance
 from . import equations
 from .cuts import cut_families
-from .graph import Car, Mask, build_graph, plain_arcs
+from .graph import Car, Mask, build_graph, plain_arcs, with_leeway
 from .tightening import Tightening
 from .variables import Model, Rows, weighted
 
@@ -26,8 +26,13 @@ class OutOfTimeError(Exception):
     """The run ended before the model was complete."""
 
 
-def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] = bool) -> Model:
-    """The model minimises minus the profit, in units of `objective_unit`."""
+def build_model(
+    instance: Instance, tighten: bool, for_highs: bool = False, is_over: Callable[[], bool] = bool
+) -> Model:
+    """The model minimises minus the profit, in units of `_objective_unit`.
+
+    `for_highs` widens its limits so that no valid plan is lost; a few invalid ones then pass.
+    """
 
     def in_time(items: Iterable[T]) -> Iterator[T]:
         for item in items:
@@ -35,7 +40,7 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
                 raise OutOfTimeError
             yield item
 
-    graph = build_graph(Network(instance))
+    graph = build_graph(Network(instance, for_bounds=True), tolerant=for_highs)
     arcs_of: Callable[[Car], Mask] = partial(plain_arcs, graph)
     families: list[Callable[[Model], Rows]] = list(equations.CONSTRAINTS)
     if tighten:
@@ -43,18 +48,21 @@ def build_model(instance: Instance, tighten: bool, is_over: Callable[[], bool] =
         graph, arcs_of = tightening.graph, tightening.arcs
         families += cut_families(tightening)
 
-    model = Model(graph)
+    if for_highs and instance.economics.waiting_cost:
+        families.append(equations.overtime)
+
+    model = Model(with_leeway(graph) if for_highs else graph)
     for h, car in enumerate(graph.cars):
         model.add_arcs(h, in_time(graph.nodes_of(car)[np.argwhere(arcs_of(car))].tolist()))
-    unit = objective_unit(instance)
-    loss = weighted((-price / unit, each) for price, each in in_time(equations.eq1_profit(model)))
-    model.problem.setObjective(loss)
     for family in families:
         for name, row in in_time(family(model)):
             model.problem.addConstraint(row, f"{family.__name__}_{name}")
+    unit = _objective_unit(instance)
+    loss = weighted((-price / unit, each) for price, each in in_time(equations.eq1_profit(model)))
+    model.problem.setObjective(loss)
     return model
 
 
-def objective_unit(instance: Instance) -> float:
+def _objective_unit(instance: Instance) -> float:
     """1, unless fares are so small that HiGHS's tolerance would hide a real gap."""
     return 10.0 ** math.floor(math.log10(min(1.0, gap_tolerance(instance) / _OBJECTIVE_TOLERANCE)))

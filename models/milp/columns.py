@@ -20,6 +20,17 @@ class Columns:
         """The columns of the arcs that are driven."""
         return self.of_arcs[values[self.of_arcs] > 0.5]
 
+    def of_routes(self, plan: Solution) -> list[np.ndarray]:
+        """The columns of each route's arcs, for every vehicle of its kind."""
+        model = self.model
+        paths = (
+            [model.x[h, i, j].name for i, j in pairwise([car.start, *stops, car.end])]
+            for kind, stops in model.graph.network.routes_of(plan)
+            for h, car in enumerate(model.graph.cars)
+            if car.kind == kind
+        )
+        return [np.array([self.position[name] for name in path], np.int32) for path in paths]
+
     def plan(self, values: Floats) -> Solution:
         """Follow each vehicle from its start. Arcs that it does not reach are no part of a plan."""
         driven = (self.arcs[index] for index in np.flatnonzero(values[self.of_arcs] > 0.5))

@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from pulp import lpSum
 
-from .graph import SLACK, Mask
+from .graph import Mask
 from .tightening import Tightening
 from .variables import Model, Rows, weighted
+
+# A smaller term gains nothing, and one near HiGHS's tolerance misleads it.
+_LEAST_TERM = 1e-2
 
 
 def cut_families(tightening: Tightening) -> list[Callable[[Model], Rows]]:
@@ -53,9 +56,9 @@ def cut_arrival(m: Model) -> Rows:
     earliest, latest, step = m.graph.earliest, m.graph.latest, m.graph.step
     delays, advances = defaultdict(list), defaultdict(list)
     for (_, i, j), x in m.x.items():
-        if j in m.stops and (delay := earliest[i] + step[i, j] - earliest[j]) > SLACK:
+        if j in m.stops and (delay := earliest[i] + step[i, j] - earliest[j]) > _LEAST_TERM:
             delays[j].append((delay, x))
-        if i in m.stops and (advance := latest[i] + step[i, j] - latest[j]) > SLACK:
+        if i in m.stops and (advance := latest[i] + step[i, j] - latest[j]) > _LEAST_TERM:
             advances[i].append((advance, x))
     for i, terms in delays.items():
         yield f"{i + 1}_earliest", m.B[i] - weighted(terms) >= float(earliest[i])
@@ -70,7 +73,7 @@ def cut_waiting(m: Model) -> Rows:
         waits = [
             (wait, m.x[h, i, j])
             for i, j in m.driven(h)
-            if (wait := graph.earliest[j] - graph.latest[i] - graph.step[i, j]) > SLACK
+            if (wait := graph.earliest[j] - graph.latest[i] - graph.step[i, j]) > _LEAST_TERM
         ]
         if waits:
             yield f"{h + 1}", m.w[h] >= weighted(waits)

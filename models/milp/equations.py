@@ -14,6 +14,8 @@ from .variables import Constraint, Expression, Model, Rows, Variable, weighted
 
 # Under HiGHS's tolerance on x, a step shorter than this share of all time may pass for none.
 _INSTANT = 1e-4
+# A larger M is always valid, and one near HiGHS's tolerance misleads it.
+_LEAST_BIG_M = 1e-2
 
 
 def eq1_profit(m: Model) -> Iterator[tuple[float, Variable]]:
@@ -26,6 +28,7 @@ def eq1_profit(m: Model) -> Iterator[tuple[float, Variable]]:
             fixed_cost = car.fixed_cost if i == car.start else 0
             yield -c * graph.distance[i, j] - fixed_cost, m.x[h, i, j]
         yield -delta * graph.time_unit, m.w[h]
+    yield from ((-delta * graph.time_unit, z) for z in m.z.values())
 
 
 def eq2_served(m: Model) -> Rows:
@@ -164,6 +167,13 @@ def order(m: Model) -> Rows:
             yield f"{i + 1}", u[n + i] >= u[i] + 1
 
 
+def overtime(m: Model) -> Rows:
+    """Not in the paper: leeway is priced like waiting, so a plan gains nothing by taking it."""
+    for i in m.stops:
+        m.z[i] = m.continuous(f"z_{i + 1}")
+        yield f"{i + 1}", m.B[i] - m.z[i] <= float(m.graph.due[i])
+
+
 CONSTRAINTS = (
     eq2_served,
     eq3_start,
@@ -185,7 +195,7 @@ CONSTRAINTS = (
 
 def _if(switch: Expression, difference: Expression, at_least: float, big_m: float) -> Constraint:
     """`switch` = 1 implies `difference` >= `at_least`."""
-    return difference >= float(at_least) - float(big_m) * (1 - switch)
+    return difference >= float(at_least) - float(max(big_m, _LEAST_BIG_M)) * (1 - switch)
 
 
 def _most_load(m: Model, stop: int) -> int:

@@ -1,24 +1,25 @@
 """The model's data: nodes with finite windows, and the arcs that each vehicle may drive."""
 
 import math
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances import Stop, Vehicle
 from ..solving.kernels.records import Floats
 from ..solving.network import Network
+from .times import finite_windows, stated_times, tolerated_times
 
 Mask = NDArray[np.bool_]
 
 # HiGHS's tolerances are absolute, so times are restated in a unit that puts their span in here.
 _SHORTEST_SPAN, _LONGEST_SPAN = 1.0, 1e4
-# An arc goes only if it is later than this. The model's own numbers carry no such slack: given a
-# window about as narrow as its tolerance, HiGHS's presolve has been seen to cut off the optimum.
-SLACK = 1e-6
+# Times this close count as equal: by default, and where the limits include the checker's tolerance.
+SLACK, _ROUNDING = 1e-6, 1e-10
+# A model for HiGHS widens every limit by this share of all time, some times what big-M and its
+# tolerances can blur. The digits keep it apart from any difference in people's data.
+_LEEWAY = 1.37e-5
 
 
 class Car(NamedTuple):
@@ -42,6 +43,10 @@ class Graph:
         From the start of service at one node to the arrival at another: t plus the service time.
     least_ride, max_ride
         Limits on the time from the start of a rider's pickup to that of the drop-off.
+    due
+        The deadlines that valid plans meet. `latest` may have leeway on top.
+    slack
+        An arc goes only if it is later than this.
     time_unit
         One unit of time here, in the instance's units.
     """
@@ -55,6 +60,8 @@ class Graph:
     step: Floats
     least_ride: Floats
     max_ride: Floats
+    due: Floats
+    slack: float
     time_unit: float
 
     @property
@@ -70,13 +77,13 @@ class Graph:
         return np.array([*range(2 * self.n), car.start, car.end])
 
 
-def build_graph(network: Network) -> Graph:
-    instance, nodes = network.instance, network.problem.nodes
-    requests, kinds = instance.requests, [instance.vehicles[group[0]] for group in network.fleet]
-    stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
+def build_graph(network: Network, tolerant: bool = False) -> Graph:
+    """A `tolerant` graph has every plan that the checker accepts."""
+    nodes = network.problem.nodes
     distance, step = network.matrices()
     step += nodes["service"][:, None]
-    earliest, latest = _finite_windows(*_windows([*stops, *kinds, *kinds]), step, network.n)
+    times = tolerated_times(network, step) if tolerant else stated_times(network, step)
+    earliest, latest = finite_windows(times, network.n)
     origin = earliest.min()
     unit = _time_unit(latest.max() - origin)
     all_seats = int(nodes["load"][: network.n].sum())
@@ -86,7 +93,7 @@ def build_graph(network: Network) -> Graph:
             int(record.start),
             int(record.end),
             min(int(record.capacity), all_seats),
-            _limit(kinds[kind].max_duration) / unit,
+            float(times.max_duration[kind] / unit),
             float(record.fixed_cost),
         )
         for kind, record in enumerate(network.problem.kinds)
@@ -100,36 +107,25 @@ def build_graph(network: Network) -> Graph:
         latest=(latest - origin) / unit,
         load=nodes["load"],
         distance=distance,
-        step=step / unit,
+        step=times.step / unit,
         least_ride=nodes["service"][: network.n] / unit,
-        max_ride=np.array([_limit(r.max_ride_time) + r.pickup.service for r in requests]) / unit,
+        max_ride=times.max_ride / unit,
+        due=(latest - origin) / unit,
+        slack=_ROUNDING if tolerant else SLACK,
         time_unit=unit,
     )
 
 
-def _windows(windowed: list[Stop | Vehicle]) -> tuple[Floats, Floats]:
-    """Counted from the last opening, in decimals, so that Unix times leave no rounding behind."""
-    zero = Decimal(repr(max(each.earliest for each in windowed)))
-    earliest = [float(Decimal(repr(each.earliest)) - zero) for each in windowed]
-    latest = [float(Decimal(repr(each.latest)) - zero) for each in windowed]
-    return np.array(earliest), np.array(latest)
-
-
-def _limit(time: float | None) -> float:
-    return math.inf if time is None else time
-
-
-def _finite_windows(
-    earliest: Floats, latest: Floats, step: Floats, n: int
-) -> tuple[Floats, Floats]:
-    """Big-M needs windows, and short ones.
-
-    Every route has a shortest schedule that waits for nothing after the last window has opened,
-    and one that does not set out earlier than the first deadline demands.
-    """
-    longest_route = step[: 2 * n].max(axis=1).sum() + step[2 * n :].max()
-    latest = np.minimum(latest, earliest.max() + longest_route)
-    return np.maximum(earliest, latest.min() - longest_route), latest
+def with_leeway(graph: Graph) -> Graph:
+    """Each valid plan then lies well inside all limits, where no tolerance can cut it off."""
+    leeway = _LEEWAY * max(graph.span, _SHORTEST_SPAN)
+    return replace(
+        graph,
+        cars=[car._replace(max_duration=car.max_duration + leeway) for car in graph.cars],
+        due=graph.latest,
+        latest=graph.latest + leeway,
+        max_ride=graph.max_ride + leeway,
+    )
 
 
 def _time_unit(span: float) -> float:
@@ -146,7 +142,7 @@ def plain_arcs(graph: Graph, car: Car) -> Mask:
     arcs[:start, :start] = ~np.eye(2 * n, dtype=bool)
     arcs[start, :n] = arcs[n:start, end] = True
     arrival = graph.earliest[nodes, None] + graph.step[np.ix_(nodes, nodes)]
-    arcs &= arrival <= graph.latest[nodes] + SLACK
+    arcs &= arrival <= graph.latest[nodes] + graph.slack
     # The arc of a vehicle that stays unused. It takes no time and costs nothing.
     arcs[start, end] = True
     return arcs

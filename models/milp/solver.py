@@ -15,8 +15,9 @@ from ..solving.highs.engine import from_pulp
 from ..solving.highs.mip import solve_mip
 from ..solving.result import Result
 from ..solving.run import ProgressCallback, Run
-from .building import OutOfTimeError, build_model, objective_unit
+from .building import OutOfTimeError, build_model
 from .columns import Columns
+from .objective import Objective
 from .parameters import Parameters
 from .size import GIGABYTE, check_size, free_memory
 from .variables import Model
@@ -64,7 +65,12 @@ def solve_milp(
         ceiling = _memory_in_use() + min(settings.memory_gb * GIGABYTE, 0.8 * free_memory())
         try:
             # Handing a model to HiGHS cannot be interrupted, and takes about as long as building.
-            model = build_model(instance, settings.tighten, lambda: run.remaining < run.elapsed)
+            model = build_model(
+                instance,
+                settings.tighten,
+                for_highs=True,
+                is_over=lambda: run.remaining < run.elapsed,
+            )
         except OutOfTimeError:
             message = "" if run.interrupted else "the time limit is too short to build the model"
         else:
@@ -88,18 +94,19 @@ def write_lp(instance: Instance, path: PathLike, **parameters: Any) -> None:
 def _search(model: Model, run: Run, threads: int, memory_ceiling: float) -> str:
     """Run HiGHS until the checker confirms its optimum. Returns why it stopped short, if it did.
 
-    Tolerances can let HiGHS accept a plan that is slightly late, or overrate one. Such a plan is
-    scored by the checker and cut off, and the search begins again.
+    The model's leeway and HiGHS's tolerances let through a plan that is slightly late, or overrate
+    one. Such a plan is scored by the checker and cut off, and the search begins again.
     """
     highs, columns = from_pulp(model.problem), Columns(model)
-    unit, is_provable = objective_unit(run.instance), _is_well_scaled(model)
-    best_cut_off = -math.inf
+    objective, best_cut_off = Objective(model, columns), -math.inf
+    doubt = "" if _is_well_scaled(model) else "the times span too many orders of magnitude"
 
     def tighten(bound: float) -> None:
-        if is_provable:
-            run.tighten(max(bound * unit, best_cut_off))
+        if not (doubt or objective.doubt):
+            run.tighten(max(bound * objective.unit, best_cut_off))
 
     while not run.is_over:
+        objective.load(highs, run)
         outcome = solve_mip(
             highs,
             run,
@@ -112,17 +119,22 @@ def _search(model: Model, run: Run, threads: int, memory_ceiling: float) -> str:
         plan = None if outcome.values is None else columns.plan(outcome.values)
         is_valid = plan is not None and run.offer(plan)
         tighten(outcome.bound)
-        if not is_provable:
-            return "the times span too many orders of magnitude for a bound"
+        if doubt or objective.doubt:
+            return f"no bound: {doubt or objective.doubt}"
         if run.is_settled or run.is_over:
             break
         if not outcome.finished or outcome.values is None or plan is None:
             is_full = _memory_in_use() > memory_ceiling
             return "stopped at the memory limit" if is_full else _unfinished(highs)
+        if is_valid and objective.is_capped(outcome.values):
+            return "not proved: the plan's costs span too many orders of magnitude"
+        verdict = check(run.instance, plan)
         if is_valid:
-            best_cut_off = max(best_cut_off, check(run.instance, plan).objective)
-        arcs = columns.chosen(outcome.values)
-        highs.addRow(-math.inf, len(arcs) - 1, len(arcs), arcs, np.ones(len(arcs)))
+            best_cut_off = max(best_cut_off, verdict.objective)
+        faulty = {violation.vehicle for violation in verdict.violations}
+        routes = Solution([route for route in plan.routes if route.vehicle in faulty])
+        for arcs in columns.of_routes(routes) or [columns.chosen(outcome.values)]:
+            highs.addRow(-math.inf, len(arcs) - 1, len(arcs), arcs, np.ones(len(arcs)))
     return "" if run.is_settled or run.interrupted else "time limit reached"
 
 
@@ -133,7 +145,7 @@ def _unfinished(highs: Any) -> str:
 def _is_well_scaled(model: Model) -> bool:
     graph = model.graph
     steps = [graph.step[i, j] for _, i, j in model.x if graph.step[i, j] > 0]
-    return not steps or bool(np.median(steps) >= _FINEST_RESOLUTION * graph.span)
+    return not steps or bool(np.quantile(steps, 0.9) >= _FINEST_RESOLUTION * graph.span)
 
 
 def _memory_in_use() -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..solving.kernels.records import Floats
-from .graph import SLACK, Car, Graph, Mask, plain_arcs
+from .graph import Car, Graph, Mask, plain_arcs
 
 Nodes = NDArray[np.intp] | int
 
@@ -53,7 +53,9 @@ class Tightening:
 
     def _serves_alone(self, car: Car) -> Mask:
         graph, riders = self.graph, np.arange(self.graph.n)
-        fits = (graph.load[riders] <= car.capacity) & (graph.least_ride <= graph.max_ride + SLACK)
+        fits = (graph.load[riders] <= car.capacity) & (
+            graph.least_ride <= graph.max_ride + graph.slack
+        )
         return fits & self._in_time(car, riders, riders + graph.n)
 
     def _orders(self, car: Car) -> Orders:
@@ -72,14 +74,17 @@ class Tightening:
 
     def _in_time(self, car: Car, *stops: Nodes) -> Mask:
         graph, path = self.graph, (car.start, *stops, car.end)
-        time, in_time = graph.earliest[car.start], self._busy(*path) <= car.max_duration + SLACK
+        time, in_time = (
+            graph.earliest[car.start],
+            self._busy(*path) <= car.max_duration + graph.slack,
+        )
         for here, there in pairwise(path):
             time = np.maximum(time + self.quickest[here, there], graph.earliest[there])
-            in_time &= time <= graph.latest[there] + SLACK
+            in_time &= time <= graph.latest[there] + graph.slack
         return in_time
 
     def _rides_fit(self, rider: Nodes, *onward: Nodes) -> Mask:
-        return self._busy(rider, *onward) <= self.graph.max_ride[rider] + SLACK
+        return self._busy(rider, *onward) <= self.graph.max_ride[rider] + self.graph.slack
 
     def _busy(self, *path: Nodes) -> Floats:
         return np.asarray(sum(self.quickest[leg] for leg in pairwise(path)))

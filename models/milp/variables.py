@@ -33,6 +33,8 @@ class Model:
         [h]: the paper's waiting times, summed along the vehicle's route.
     y
         [h, i]: 1 if vehicle h serves rider i. Only the cuts use it, and they create it.
+    z
+        [i]: how much of the graph's leeway a stop takes. `overtime` creates it.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -43,6 +45,7 @@ class Model:
         self.most_seats = max(car.capacity for car in graph.cars)
         self.x: dict[Arc, Variable] = {}
         self.y: dict[tuple[int, int], Variable] = {}
+        self.z: dict[int, Variable] = {}
         self.s = [self.binary(f"s_{i + 1}") for i in self.riders]
         self.B = [self.continuous(f"B_{i + 1}") for i in self.stops]
         self.Q = [self.continuous(f"Q_{i + 1}") for i in self.stops]

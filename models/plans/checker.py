@@ -7,11 +7,12 @@ from itertools import accumulate
 
 from ...instances import Instance, Request, Vehicle
 from ...instances import validation as valid
-from .schedule import Call, Ride, best_schedule
+from .schedule import Call, Ride, best_schedule, is_on_time
 from .solution import DROPOFF, PICKUP, Route, Solution
 from .verdict import TimedRoute, TimedStop, Verdict, Violation
 
-TIME_TOLERANCE = 1e-6
+# A hair more than 1e-6, so that rounding does not decide on a stop that is late by exactly that.
+TIME_TOLERANCE = 1.001e-6
 
 _DONE = {PICKUP: "picked up", DROPOFF: "dropped off"}
 
@@ -19,7 +20,8 @@ _DONE = {PICKUP: "picked up", DROPOFF: "dropped off"}
 def check(instance: Instance, solution: Solution) -> Verdict:
     """Schedule a plan, price it, and list every constraint that it breaks.
 
-    Each route gets its schedule of least duration. Times may be off by 1e-6.
+    Each route gets its schedule of least duration. It is on time if some schedule misses no
+    deadline, ride limit or duration limit by more than 1e-6.
     """
     valid.checked("instance", instance, valid.instance_of(Instance))
     valid.checked("solution", solution, valid.instance_of(Solution))
@@ -109,6 +111,7 @@ class _Drive:
         self, instance: Instance, vehicle: Vehicle, route: Route, requests: Mapping[str, Request]
     ) -> None:
         self.vehicle = vehicle
+        self.max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
         self.visits = route.stops
         self.time_unit = instance.units.time
         self.riders = [requests[visit.request] for visit in route.stops]
@@ -150,6 +153,13 @@ class _Drive:
         return rides, list(accumulate(changes))
 
     def violations(self) -> Iterator[Violation]:
+        found = list(self._limits_missed())
+        # The shortest schedule uses the tolerance of one limit only; another may use them all.
+        if found and is_on_time(self.calls, self.rides, self.max_duration, TIME_TOLERANCE):
+            return (violation for violation in found if violation.constraint == "(12)")
+        return iter(found)
+
+    def _limits_missed(self) -> Iterator[Violation]:
         vehicle, schedule = self.vehicle, self.schedule
         for visit, late, load in zip(self.visits, schedule.lateness[1:], self.loads, strict=False):
             rider = visit.request
@@ -170,8 +180,7 @@ class _Drive:
         if (late := schedule.lateness[-1]) > TIME_TOLERANCE:
             fault = f"vehicle {vehicle.id} finishes {self._span(late)} late"
             yield Violation("(11)", vehicle.id, None, late, fault)
-        limit = math.inf if vehicle.max_duration is None else vehicle.max_duration
-        if (excess := schedule.duration - limit) > TIME_TOLERANCE:
+        if (excess := schedule.duration - self.max_duration) > TIME_TOLERANCE:
             fault = f"vehicle {vehicle.id} is out {self._span(excess)} too long"
             yield Violation("(10)", vehicle.id, None, excess, fault)
 

@@ -6,6 +6,7 @@ ceiling on one lag, and a ride limit caps the rise between two.
 """
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
@@ -43,22 +44,12 @@ def best_schedule(calls: Sequence[Call], rides: Sequence[Ride]) -> Schedule:
     Where none is feasible, windows come first: a call is late only if it is late when the vehicle
     never waits by choice, and rides are kept as short as those times allow.
     """
-    # Small numbers keep their precision, which Unix times would lose.
-    origin = max(call.earliest for call in calls)
-    services_before = [0.0, *(call.service for call in calls[:-1])]
-    steps = zip(services_before, calls, strict=True)
-    busy = list(accumulate(service + call.drive_from_previous for service, call in steps))
-    opens = [call.earliest - origin - spent for call, spent in zip(calls, busy, strict=True)]
-    closes = [call.latest - origin - spent for call, spent in zip(calls, busy, strict=True)]
-
+    origin, busy, opens, closes = _lag_limits(calls)
     floors = list(accumulate(opens, max))
     lateness = [max(0.0, floor - close) for floor, close in zip(floors, closes, strict=True)]
     reachable_closes = list(map(max, closes, floors))
     ceilings = list(accumulate(reversed(reachable_closes), min))[::-1]
-    allowances = [
-        ride.limit - (busy[ride.dropoff] - busy[ride.pickup] - calls[ride.pickup].service)
-        for ride in rides
-    ]
+    allowances = _allowances(calls, rides, busy)
     lags = _delay_pickups(floors, ceilings, rides, allowances)
 
     # Leaving later removes waiting and lengthens no ride.
@@ -75,6 +66,41 @@ def best_schedule(calls: Sequence[Call], rides: Sequence[Ride]) -> Schedule:
             for ride, allowance in zip(rides, allowances, strict=True)
         ],
     )
+
+
+def is_on_time(
+    calls: Sequence[Call], rides: Sequence[Ride], max_duration: float, tolerance: float
+) -> bool:
+    """Whether some schedule misses no deadline, ride limit or duration limit by more."""
+    _, busy, opens, closes = _lag_limits(calls)
+    floors, closes = list(accumulate(opens, max)), [close + tolerance for close in closes]
+    allowances = [allowance + tolerance for allowance in _allowances(calls, rides, busy)]
+    lags = _delay_pickups(floors, [math.inf] * len(calls), rides, allowances)
+    return (
+        all(allowance >= 0 for allowance in allowances)
+        and all(lag <= close for lag, close in zip(lags, closes, strict=True))
+        and busy[-1] + max(0.0, floors[-1] - min(closes)) <= max_duration + tolerance
+    )
+
+
+def _lag_limits(calls: Sequence[Call]) -> tuple[float, list[float], list[float], list[float]]:
+    """The clock's origin; and for each call the busy time before it, its floor and its ceiling."""
+    # Small numbers keep their precision, which Unix times would lose.
+    origin = max(call.earliest for call in calls)
+    services_before = [0.0, *(call.service for call in calls[:-1])]
+    steps = zip(services_before, calls, strict=True)
+    busy = list(accumulate(service + call.drive_from_previous for service, call in steps))
+    opens = [call.earliest - origin - spent for call, spent in zip(calls, busy, strict=True)]
+    closes = [call.latest - origin - spent for call, spent in zip(calls, busy, strict=True)]
+    return origin, busy, opens, closes
+
+
+def _allowances(calls: Sequence[Call], rides: Sequence[Ride], busy: list[float]) -> list[float]:
+    """How long each rider may wait aboard."""
+    return [
+        ride.limit - (busy[ride.dropoff] - busy[ride.pickup] - calls[ride.pickup].service)
+        for ride in rides
+    ]
 
 
 def _delay_pickups(

@@ -1,6 +1,5 @@
 """The bridge between an instance with its ids and the numbered nodes that solvers work on."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,13 +10,11 @@ from ...instances import Instance, Vehicle
 from ...instances.travel import EARTH_RADIUS_KM
 from ..plans.solution import DROPOFF, PICKUP, Route, Solution, Visit
 from .kernels.records import ANYWHERE, KIND, NODE, RIDER, Floats, Problem, Records
+from .timescale import Timescale
 
 # A vehicle kind, and the nodes that it visits between its start and its end.
 KindRoute = tuple[int, Sequence[int]]
 
-# Lets 0.1 + 0.2 meet a deadline of 0.3, and stays well inside the checker's 1e-6.
-_TIME_SLACK = 1e-9
-_LARGEST_DEADLINE_SLACK = 5e-7
 # With more places, a table of legs outgrows the processor's cache.
 _MOST_TABULATED_PLACES = 450
 
@@ -25,8 +22,9 @@ _MOST_TABULATED_PLACES = 450
 class Network:
     """An instance laid out as in `kernels.records`.
 
-    Times count from the first pickup, so they are small but may be negative. Every limit on time
-    includes a little slack, so solvers compare with it exactly.
+    Times are those of a `Timescale`: small, perhaps negative, and with the checker's tolerance
+    added to each limit, so that solvers compare with it exactly. Build it `for_bounds` to lose no
+    plan that the checker accepts; otherwise it has none that the checker rejects.
 
     Attributes
     ----------
@@ -36,8 +34,9 @@ class Network:
         For each kind, its vehicles' positions in the instance.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, for_bounds: bool = False) -> None:
         self.instance = instance
+        self.timescale = Timescale(instance, for_bounds)
         self.n = len(instance.requests)
         groups: dict[Vehicle, list[int]] = {}
         for index, vehicle in enumerate(instance.vehicles):
@@ -109,15 +108,9 @@ class Network:
         requests, kinds, n = self.instance.requests, self._kinds, self.n
         stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
         windowed = [*stops, *kinds, *kinds]
-        earliest = np.array([item.earliest for item in windowed])
-        latest = np.array([item.latest for item in windowed])
-        origin = max(earliest[2 * n :].min(), earliest[:n].min() if n else 0.0)
-        # A Unix time is itself rounded to some 1e-7.
-        rounding = 2 * np.spacing(np.where(np.isfinite(latest), latest, 0.0))
         nodes = np.zeros(len(windowed), NODE)
-        nodes["earliest"] = earliest - origin
-        slack = np.minimum(_TIME_SLACK + rounding, _LARGEST_DEADLINE_SLACK)
-        nodes["latest"] = latest - origin + slack
+        nodes["earliest"] = self.timescale.openings([item.earliest for item in windowed])
+        nodes["latest"] = self.timescale.deadlines([item.latest for item in windowed])
         nodes["service"][: 2 * n] = [stop.service for stop in stops]
         nodes["load"][:n] = [request.seats for request in requests]
         nodes["load"][n : 2 * n] = -nodes["load"][:n]
@@ -127,7 +120,8 @@ class Network:
         requests = self.instance.requests
         riders = np.zeros(self.n, RIDER)
         riders["revenue"] = self.instance.revenues
-        riders["max_ride"] = [_limit(each.max_ride_time) + each.pickup.service for each in requests]
+        riders["max_ride"] = [each.pickup.service for each in requests]
+        riders["max_ride"] += self.timescale.limits([each.max_ride_time for each in requests])
         riders["required"] = [request.required for request in requests]
         return riders
 
@@ -137,7 +131,7 @@ class Network:
         kinds["end"] = kinds["start"] + len(kinds)
         kinds["capacity"] = [kind.capacity for kind in self._kinds]
         kinds["vehicles"] = [len(group) for group in self.fleet]
-        kinds["max_duration"] = [_limit(kind.max_duration) for kind in self._kinds]
+        kinds["max_duration"] = self.timescale.limits([kind.max_duration for kind in self._kinds])
         kinds["fixed_cost"] = [kind.fixed_cost for kind in self._kinds]
         return kinds
 
@@ -166,7 +160,3 @@ class Network:
         radius = EARTH_RADIUS_KM * travel.detour
         ring = radius * np.cos(latitude)
         return ring * np.cos(longitude), ring * np.sin(longitude), radius * np.sin(latitude)
-
-
-def _limit(time: float | None) -> float:
-    return math.inf if time is None else time + _TIME_SLACK

@@ -14,7 +14,7 @@ from ..plans.checker import check
 from ..plans.solution import Solution
 from ..plans.verdict import Verdict, is_missing_rider
 from .result import Result, Status, TracePoint
-from .tolerance import gap_tolerance
+from .tolerance import Tolerance
 
 ProgressCallback = Callable[[TracePoint], None]
 
@@ -81,8 +81,18 @@ class Run:
         return self.remaining <= 0
 
     @cached_property
+    def _tolerances(self) -> Tolerance:
+        return Tolerance(self.instance)
+
+    @property
     def tolerance(self) -> float:
-        return gap_tolerance(self.instance)
+        """The largest gap above the best plan that counts as closed."""
+        return self._tolerances.above(self._verdict)
+
+    @property
+    def stake(self) -> float:
+        """A small but typical amount of money."""
+        return self._tolerances.stake(self._verdict)
 
     @property
     def is_settled(self) -> bool:
@@ -139,11 +149,14 @@ class Run:
             solution, verdict = plan, check(self.instance, plan)
         profit = None if verdict is None else verdict.profit
         bound = self.bound
-        if profit is not None and bound < profit - self.tolerance:
+        if profit is not None and bound < profit - self._tolerances.above(verdict):
             message = f"the bound {bound} {DISCARDED_BOUND}"
             bound = math.inf
             self._trace = [point._replace(bound=None) for point in self._trace]
         status = self._status(verdict, bound)
+        if status == "optimal" and verdict and (doubt := self._tolerances.doubt(verdict)):
+            status, message = "feasible", doubt
+            bound = verdict.objective + self._tolerances.above(verdict)
         if status == "unknown" and verdict is not None:
             message = _name_missing_riders(verdict)
         if profit is not None and status == "optimal":
@@ -168,7 +181,8 @@ class Run:
         if verdict is None:
             return "infeasible" if bound == -math.inf else "unknown"
         if verdict.feasible:
-            return "optimal" if bound <= verdict.objective + self.tolerance else "feasible"
+            is_closed = bound <= verdict.objective + self._tolerances.above(verdict)
+            return "optimal" if is_closed else "feasible"
         return "unknown" if all(map(is_missing_rider, verdict.violations)) else "invalid"
 
 

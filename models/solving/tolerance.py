@@ -1,23 +1,72 @@
-"""How close a bound must come to a plan."""
+"""How close a bound must come to a plan to prove it optimal, and when no bound can."""
 
-import math
-import statistics
+import numpy as np
 
 from ...instances import Instance
 from ...instances.problem import direct_legs
+from ..plans.checker import TIME_TOLERANCE
+from ..plans.verdict import Verdict
+
+# Shares of a stake: the gap that counts as closed, and the most blur under which that is a proof.
+_CLOSED, _MOST_BLUR = 1e-6, 1e-3
+# What rounding may do to a sum of money, as a share of its terms.
+_ROUNDING = 1e-13
+# A bound lets each route wait less by the slack on its deadlines, rounding included.
+_WAITING_SLACK = 2 * TIME_TOLERANCE
+
+
+class Tolerance:
+    """It follows small requests and the plan at hand, so a huge number elsewhere hides no gap."""
+
+    def __init__(self, instance: Instance) -> None:
+        prices, (distance, time) = instance.economics, direct_legs(instance)
+        self._waiting_cost = prices.waiting_cost
+        amounts = _positive(instance.revenues, prices.distance_cost * distance) or _positive(
+            prices.waiting_cost * time, [vehicle.fixed_cost for vehicle in instance.vehicles]
+        )
+        amounts = amounts or [np.array([prices.waiting_cost or 1.0])]
+        self._typical = min(float(np.quantile(each, 0.25, method="lower")) for each in amounts)
+        self._least = min(float(each.min()) for each in amounts)
+
+    def stake(self, plan: Verdict | None) -> float:
+        """A low fare or trip cost, and no more than what the plan turns over for each rider."""
+        if plan is None:
+            return self._typical
+        per_rider = (plan.fares + plan.driving_cost + plan.waiting_cost) / max(len(plan.served), 1)
+        return min(self._typical, max(per_rider, self._least))
+
+    def above(self, plan: Verdict | None) -> float:
+        """The largest gap that counts as closed."""
+        blur = 0.0 if plan is None else _rounding(plan) + self._underrated_waiting(plan)
+        return _CLOSED * self.stake(plan) + blur
+
+    def doubt(self, plan: Verdict) -> str:
+        """Why a closed gap would be no proof; empty if it is one."""
+        if _rounding(plan) > _MOST_BLUR * self._typical:
+            return "not proved: the plan's amounts differ too much in size for double precision"
+        if self._underrated_waiting(plan) > _MOST_BLUR * self._typical:
+            return (
+                "not proved: waiting for the checker's tolerance of 1e-6 costs too much to "
+                "neglect; use a smaller unit of time"
+            )
+        return ""
+
+    def _underrated_waiting(self, plan: Verdict) -> float:
+        return self._waiting_cost * sum(min(route.waiting, _WAITING_SLACK) for route in plan.routes)
 
 
 def gap_tolerance(instance: Instance) -> float:
-    """The largest gap that counts as closed.
+    """The gap that may count as closed above any plan, but for the rounding of its total."""
+    stake = Tolerance(instance).stake(None)
+    routes = min(len(instance.vehicles), len(instance.requests))
+    waiting = instance.economics.waiting_cost * _WAITING_SLACK * routes
+    return _CLOSED * stake + min(waiting, _MOST_BLUR * stake)
 
-    It follows a typical request and not the total, where fixed costs would hide a real gap.
-    """
-    direct, _ = direct_legs(instance)
-    costs = (instance.economics.distance_cost * direct).tolist()
-    stakes = [stake for stake in map(max, instance.revenues, costs) if stake > 0]
-    rounding = 1e-12 * (sum(stakes) + sum(vehicle.fixed_cost for vehicle in instance.vehicles))
-    # Solvers get a little slack on each deadline, by which they may underrate a route's waiting.
-    clock = max((request.pickup.earliest for request in instance.requests), default=0.0)
-    slack = min(1e-9 + 2 * math.ulp(clock), 5e-7) * min(len(instance.vehicles), len(costs))
-    rounding += 2 * slack * instance.economics.waiting_cost
-    return min(1e-6 * statistics.median(stakes or [1.0]), 1e-4) + rounding
+
+def _rounding(plan: Verdict) -> float:
+    return _ROUNDING * (plan.fares + plan.driving_cost + plan.waiting_cost + plan.fixed_cost)
+
+
+def _positive(*families: object) -> list[np.ndarray]:
+    arrays = (np.asarray(family, float) for family in families)
+    return [array[array > 0] for array in arrays if np.any(array > 0)]

@@ -13,7 +13,8 @@ import numpy as np
 
 from ridebench.models import Route, Solution, Visit
 
-SLACK = 1e-8
+# What rounding needs, and what the model's meaning of "on time" allows.
+ROUNDING, TOLERANCE = 1e-8, 1.001e-6
 
 
 def best_profit(instance):
@@ -114,13 +115,16 @@ class _Driver:
         services = [0.0, *(self.stop(call).service for call in route)]
         steps = [sum(pair) for pair in zip(services, self.along(self.time, route), strict=True)]
         finish = len(steps)
-        most_after_finish = _shortest_paths(self.limits(route, steps), finish + 2, source=finish)
-        if most_after_finish is None:
+        for slack in (ROUNDING, TOLERANCE):
+            limits = self.limits(route, steps, slack)
+            if most_after_finish := _shortest_paths(limits, finish + 2, source=finish):
+                break
+        else:
             return None
         waiting = max(0.0, -most_after_finish[0] - sum(steps))
         return self.value_without_waiting(route) - self.instance.economics.waiting_cost * waiting
 
-    def limits(self, route, steps):
+    def limits(self, route, steps, slack):
         """Triples (a, b, most) for time[b] - time[a] <= most. Event 0 is the departure."""
         events = [self.vehicle, *map(self.stop, route), self.vehicle]
         finish, clock = len(events) - 1, len(events)
@@ -128,13 +132,13 @@ class _Driver:
         limits = [(event + 1, event, -step) for event, step in enumerate(steps)][::-1]
         for event, window in enumerate(events):
             limits.append((event, clock, zero - window.earliest))
-            limits.append((clock, event, window.latest - zero + SLACK))
+            limits.append((clock, event, window.latest - zero + slack))
         if self.vehicle.max_duration is not None:
-            limits.append((0, finish, self.vehicle.max_duration + SLACK))
+            limits.append((0, finish, self.vehicle.max_duration + slack))
         for event, (rider, action) in enumerate(route, start=1):
             request = self.instance.requests[rider]
             if action == "pickup" and request.max_ride_time is not None:
-                most = request.pickup.service + request.max_ride_time + SLACK
+                most = request.pickup.service + request.max_ride_time + slack
                 limits.append((event, route.index((rider, "dropoff")) + 1, most))
         return limits
 

@@ -21,14 +21,14 @@ def set_options(highs: Highs, **options: bool | int | float | str) -> None:
             raise RuntimeError(f"HiGHS refuses the option {name}={value!r}")
 
 
-def run_highs(highs: Highs, seconds: float, threads: int = 1) -> None:
+def run_highs(highs: Highs, time_limit: float, threads: int = 1) -> None:
+    """The limit counts from this solve for a MIP, but from the first one for a linear program."""
     global _scheduler_threads
     # HiGHS keeps one thread pool per process, and silently skips a solve that asks for another.
     if threads != _scheduler_threads:
         highspy.Highs.resetThreadScheduler(True)
         _scheduler_threads = threads
-    # Its clock runs on from one solve of a model to the next.
-    set_options(highs, threads=threads, time_limit=highs.getRunTime() + float(seconds))
+    set_options(highs, threads=threads, time_limit=float(time_limit))
     highs.run()
 
 

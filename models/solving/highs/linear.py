@@ -16,7 +16,7 @@ _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 
 def money_unit(run: Run) -> float:
     """What to divide profits by, so that HiGHS's absolute tolerances suit any currency."""
-    return run.tolerance / 1e-5
+    return run.stake / 10
 
 
 class Sparse(NamedTuple):
@@ -74,7 +74,7 @@ class LinearProgram:
             return self._solution_without_columns()
         method = _PRIMAL_SIMPLEX if self._basis_is_primal_feasible else _DUAL_SIMPLEX
         set_options(self._highs, simplex_strategy=method, presolve="off")
-        run_highs(self._highs, min(seconds, run.remaining))
+        run_highs(self._highs, self._highs.getRunTime() + min(seconds, run.remaining))
         self._basis_is_primal_feasible = (
             self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         )

@@ -12,6 +12,9 @@ from ..kernels.records import Floats
 from ..run import Run
 from .engine import Highs, run_highs, set_options
 
+# In the objective's units: what HiGHS may leave open, on top of its tolerance of 1e-6.
+_ABSOLUTE_GAP = 1e-5
+
 _STATUS = highspy.HighsModelStatus
 _STOPPED_EARLY = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
 
@@ -41,7 +44,7 @@ def solve_mip(
     `start` gives values by column number; HiGHS completes a partial one. The callbacks hear of
     each better solution and of the bound as it falls. The model needs at least one column.
     """
-    set_options(highs, mip_rel_gap=0.0, mip_abs_gap=run.tolerance / 4)
+    set_options(highs, mip_rel_gap=0.0, mip_abs_gap=_ABSOLUTE_GAP)
     if start:
         columns = np.fromiter(start, np.int32)
         highs.setSolution(len(start), columns, np.fromiter(start.values(), float))
@@ -54,7 +57,7 @@ def solve_mip(
         # While HiGHS completes a partial start, its bound is that of the restricted model.
         is_whole_model = not start or len(start) == highs.getNumCol()
         if on_bound is not None and is_whole_model and math.isfinite(event.data_out.mip_dual_bound):
-            on_bound(-event.data_out.mip_dual_bound)
+            on_bound(2 * _ABSOLUTE_GAP - event.data_out.mip_dual_bound)
         if run.is_over or (should_stop is not None and should_stop()):
             event.interrupt()
 
@@ -76,5 +79,6 @@ def _outcome(highs: Highs) -> MipOutcome:
     finished = status == _STATUS.kOptimal
     # After a failure, or before branch and bound has begun, the bound reads a meaningless 0.
     has_bound = (finished or status in _STOPPED_EARLY) and info.mip_node_count >= 0
-    bound = -info.mip_dual_bound if has_bound and math.isfinite(info.mip_dual_bound) else math.inf
+    has_bound = has_bound and math.isfinite(info.mip_dual_bound)
+    bound = 2 * _ABSOLUTE_GAP - info.mip_dual_bound if has_bound else math.inf
     return MipOutcome(values, bound, finished)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .cabin import has_room
 from .jit import allocating_kernel, inline_kernel, kernel
 from .records import Floats, Ints, Problem, Records, leg
 from .routes import INFEASIBLE, route_profit
@@ -49,18 +50,18 @@ def _try_positions(
 ) -> float:
     profit, headroom, gain = money
     nodes, dropoff = problem.nodes, rider + len(problem.riders)
-    free_seats = problem.kinds[kind].capacity - nodes[rider].load
+    load_on_boarding = nodes[rider].load
     leaving = nodes[path[0]].earliest
     for before in range(len(path) - 1):
         if before:
             leaving = _leave(problem, path[before - 1], path[before], leaving)
-            free_seats -= nodes[path[before]].load
-        last, time, seats_left = rider, _leave(problem, path[before], rider, leaving), free_seats
+            load_on_boarding += nodes[path[before]].load
+        last, time, load = rider, _leave(problem, path[before], rider, leaving), load_on_boarding
         detour = leg(problem, path[before], rider)[0]
         for after in range(before + 1, len(path)):
             if gain > 0:
                 return gain
-            if seats_left < 0 or time == np.inf:
+            if time == np.inf or not has_room(problem, kind, load):
                 break
             node = path[after]
             detour -= leg(problem, path[after - 1], node)[0]
@@ -72,7 +73,7 @@ def _try_positions(
                 gain = max(gain, route_profit(problem, kind, trial, scratch) - profit)
             detour += leg(problem, last, node)[0]
             time = _leave(problem, last, node, time)
-            seats_left -= nodes[node].load
+            load += nodes[node].load
             last = node
     return gain
 

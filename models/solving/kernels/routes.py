@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from .cabin import has_room
 from .jit import inline_kernel, kernel
 from .records import Ints, Problem, Records, leg, record_type
 
@@ -41,7 +42,7 @@ def route_profit(problem: Problem, kind: int, stops: Ints, scratch: Records) -> 
         load += stop.load
         floor = max(floor, stop.earliest - busy)
         ceiling = min(ceiling, stop.latest - busy)
-        if floor > stop.latest - busy or load > vehicle.capacity:
+        if floor > stop.latest - busy or not has_room(problem, kind, load):
             return INFEASIBLE
         if node < len(problem.riders):
             revenue += problem.riders[node].revenue

@@ -69,12 +69,9 @@ def test_deeper_searches_agree_with_the_full_list(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_long_lists_are_cut_and_branched_on(seed, monkeypatch):
-    """With no list short enough for HiGHS, the tree is searched by inspection."""
+def test_long_lists_are_cut_and_branched_on(seed):
     instance = generate(30, 5, seed)
     optimum = solve_exact(instance, gap_listing=False).profit
-    monkeypatch.setattr("ridebench.models.exact.search._LONGEST_FULL_LIST", 0)
-    monkeypatch.setattr("ridebench.models.exact.search._LONGEST_PRICED_LIST", 0)
     for cuts in (True, False):
         assert_proves(solve_exact(instance, cuts=cuts), optimum)
 

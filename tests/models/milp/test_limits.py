@@ -41,7 +41,7 @@ def test_a_plan_is_a_solution_of_the_tightened_model():
     """A start that is not would be dropped in silence."""
     for instance in map(tiny_instance, range(60)):
         if (best := best_plan(instance)) is not None:
-            model = build_model(instance, tighten=True)
+            model = build_model(instance, tighten=True, for_highs=True)
             highs, columns = from_pulp(model.problem), Columns(model)
             values = columns.values(best)
             for binary in [*model.x.values(), *model.s, *model.y.values()]:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from ridebench.instances import Economics, Travel
+from ridebench.instances import Travel
 from ridebench.models import solve_milp
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import expected_optima, read_case
+from tests.support.edges import in_other_units
 from tests.support.lines import car, on_a_line, ride
 from tests.support.tiny import UNIX_CLOCK, tiny_instance
 
@@ -50,40 +51,6 @@ def test_tiny_instances_from_a_starting_plan(seed):
     assert_proves(solve_milp(instance, start=best_plan(instance)), best_profit(instance))
 
 
-def in_other_units(instance, time, money):
-    """The same problem with every time and every price multiplied."""
-
-    def scaled(item, *fields, by):
-        values = {name: getattr(item, name) for name in fields}
-        return replace(item, **{k: None if v is None else v * by for k, v in values.items()})
-
-    def timed(item, *fields):
-        window = [None if end is None else end * time for end in item.window]
-        return replace(scaled(item, *fields, by=time), window=window)
-
-    travel, prices = instance.travel, instance.economics
-    return replace(
-        instance,
-        economics=Economics(
-            prices.fare * money, prices.distance_cost * money, prices.waiting_cost * money / time
-        ),
-        travel=Travel.euclidean(travel.speed / time)
-        if travel.speed
-        else Travel.matrix(travel.distance, travel.time * time),
-        vehicles=[
-            scaled(timed(v, "max_duration"), "fixed_cost", by=money) for v in instance.vehicles
-        ],
-        requests=[
-            replace(
-                scaled(scaled(request, "revenue", by=money), "max_ride_time", by=time),
-                pickup=timed(request.pickup, "service"),
-                dropoff=timed(request.dropoff, "service"),
-            )
-            for request in instance.requests
-        ],
-    )
-
-
 @pytest.mark.parametrize(("time", "money"), [(2**16, 1), (2**-6, 2**-24), (1, 2**16)])
 def test_units_make_no_difference(time, money):
     for instance in map(tiny_instance, range(160, 175)):
@@ -99,9 +66,14 @@ def test_a_window_that_is_open_beside_unix_times(deadline):
     assert_proves(solve_milp(on_a_line([car()], riders, waiting_cost=1)), 188)
 
 
-def test_times_too_far_apart_give_no_bound():
+def test_a_long_gap_in_time_is_bridged():
     riders = [ride("A", 1, 5, board=(0, 9)), ride("B", 9, 12, board=(UNIX_CLOCK, None))]
-    result = solve_milp(on_a_line([car()], riders))
+    assert_proves(solve_milp(on_a_line([car()], riders)), 188)
+
+
+def test_a_time_span_that_cannot_be_bridged_gives_no_bound():
+    riders = [ride("A", 1, 5, board=(0, 9)), ride("B", 9, 12, board=(UNIX_CLOCK, None))]
+    result = solve_milp(on_a_line([car(max_duration=UNIX_CLOCK)], riders))
     assert (result.status, result.bound) == ("feasible", None)
     assert "orders of magnitude" in result.message
 

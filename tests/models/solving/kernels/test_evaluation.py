@@ -33,7 +33,9 @@ def test_route_profit_agrees_with_difference_constraints(seed):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize(("deadline", "fits"), [(0.3, True), (0.3 - 1e-7, False)])
+@pytest.mark.parametrize(
+    ("deadline", "fits"), [(0.3, True), (0.3 - 1e-6, True), (0.3 - 1.1e-6, False)]
+)
 def test_rounding_is_forgiven_and_lateness_is_not(deadline, fits):
     table = [[0, 0.1, 9], [9, 0, 0.2], [9, 9, 0]]
     instance = Instance(

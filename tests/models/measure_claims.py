@@ -1,0 +1,48 @@
+"""Counts false and withheld claims on edge instances. Exits with 1 if a claim is false.
+
+python -m tests.models.measure_claims [--first 0] [--count 10000] [SOLVER ...]
+"""
+
+import argparse
+import sys
+from collections import Counter
+
+from ridebench.models import solve_exact, solve_milp
+from tests.support.edges import edge_instance, false_claim
+
+SOLVERS = {
+    "milp": lambda instance: solve_milp(instance, time_limit=20),
+    "exact": lambda instance: solve_exact(instance, time_limit=20),
+    "exact-priced": lambda instance: solve_exact(
+        instance, time_limit=20, method="column_generation"
+    ),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("solvers", nargs="*", default=list(SOLVERS))
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--count", type=int, default=10_000)
+    arguments = parser.parse_args()
+    outcomes = Counter()
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        instance = edge_instance(seed)
+        for name in arguments.solvers:
+            result = SOLVERS[name](instance)
+            if fault := false_claim(result):
+                outcome = "FALSE"
+            elif result.status in ("optimal", "infeasible"):
+                outcome = "proved"
+            else:
+                outcome = f"withheld ({result.message})"
+            if outcome != "proved":
+                print(f"{name}, {instance.name}: {outcome} {fault or ''}", flush=True)
+            outcomes[name, outcome] += 1
+    for (name, outcome), count in sorted(outcomes.items()):
+        print(f"{name:<13}{count:>7,}  {outcome}")
+    sys.exit(any(outcome == "FALSE" for _, outcome in outcomes))
+
+
+if __name__ == "__main__":
+    main()

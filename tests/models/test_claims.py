@@ -1,0 +1,123 @@
+"""No claim is false on the edges of floating point, and few are withheld."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
+import highspy
+import pytest
+
+from ridebench.heuristics import solve_ga, solve_hga
+from ridebench.instances import generate, read
+from ridebench.models import Route, Solution, check, solve_exact, solve_milp
+from ridebench.models.solving.highs import mip
+from ridebench.models.solving.run import Run
+from tests.support.brute_force import route_value
+from tests.support.data import CASES
+from tests.support.edges import edge_instance, false_claim, in_other_units
+from tests.support.lines import car, on_a_line, plan, random_routes, ride
+
+PROVERS = {
+    "milp": solve_milp,
+    "milp as printed": partial(solve_milp, tighten=False),
+    "exact": solve_exact,
+    "exact by pricing": partial(solve_exact, method="column_generation"),
+}
+OPTIMA = {
+    "near-times": 64,
+    "near-times-required": 31,
+    "barely-late": 98,
+    "barely-late-required": 98,
+    "unix-chain": 49,
+    "huge-distance": 16,
+    "dear-spare-car": 0.5,
+    "small-money": 1.78885e-7,
+}
+
+
+@pytest.mark.parametrize("prover", PROVERS)
+@pytest.mark.parametrize("case", OPTIMA)
+def test_numerical_traps(case, prover):
+    result = PROVERS[prover](read(CASES / "claims" / f"{case}.json"))
+    assert (result.status, result.profit) == ("optimal", pytest.approx(OPTIMA[case], rel=1e-5))
+
+
+@pytest.mark.parametrize("solve", [partial(solve_hga, iterations=200), solve_ga])
+@pytest.mark.parametrize("case", ["barely-late", "barely-late-required"])
+def test_heuristics_share_the_checkers_meaning_of_on_time(case, solve):
+    assert solve(read(CASES / "claims" / f"{case}.json")).profit == 98
+
+
+@pytest.mark.parametrize(
+    ("prover", "count"), [("milp", 100), ("exact", 300), ("exact by pricing", 300)]
+)
+def test_edge_instances(prover, count):
+    statuses = Counter()
+    for instance in map(edge_instance, [*range(count), 684, 822]):
+        result = PROVERS[prover](instance)
+        assert false_claim(result) is None, instance.name
+        assert result.status in ("optimal", "infeasible") or result.message, instance.name
+        statuses[result.status] += 1
+    assert statuses["optimal"] + statuses["infeasible"] >= 0.95 * count
+    assert statuses["infeasible"]
+
+
+def test_heuristics_give_valid_plans_on_the_edges():
+    for instance in map(edge_instance, range(150)):
+        for result in (
+            solve_hga(instance, iterations=200),
+            solve_ga(instance, iterations=2, population=10),
+        ):
+            assert false_claim(result) is None, instance.name
+
+
+def test_the_checker_and_brute_force_agree_on_the_edges():
+    for instance in map(edge_instance, range(6, 700, 7)):
+        for vehicle, stops in random_routes(instance, 15):
+            violations = check(instance, Solution([Route(vehicle.id, stops)])).violations
+            is_accepted = all(each.constraint == "(2)" for each in violations)
+            assert is_accepted == (route_value(instance, vehicle, stops) is not None), instance.name
+
+
+@pytest.mark.parametrize(("excess", "is_valid"), [(1.9e-6, True), (2.1e-6, False)])
+def test_a_deadline_and_a_ride_limit_each_have_their_tolerance(excess, is_valid):
+    rider = replace(ride("A", 1, 5, board=(0, 3), alight=(13, 20)), max_ride_time=10 - excess)
+    instance = on_a_line([car()], [rider])
+    assert check(instance, plan("A+ A-")).feasible == is_valid
+    for prove in PROVERS.values():
+        result = prove(instance)
+        assert (result.status, result.profit) == ("optimal", 95 if is_valid else 0)
+
+
+def test_the_judge_of_claims_catches_a_false_one():
+    run = Run(on_a_line([car()], [ride("A", 1, 5)]), "liar")
+    run.start_from(None)
+    run.tighten(0)
+    assert "a plan earns 95" in false_claim(run.result())
+
+
+def test_a_claim_that_double_precision_cannot_carry_is_withheld():
+    riders = [ride("A", 1, 5, revenue=1e15), ride("B", 2, 4, revenue=1), ride("C", 6, 9, revenue=4)]
+    for prove in PROVERS.values():
+        result = prove(on_a_line([car()], riders))
+        assert result.status == "feasible"
+        assert result.profit > 9e14
+        assert result.bound is None or result.bound >= 1e15 - 4
+        assert "double precision" in result.message or "orders of magnitude" in result.message
+
+
+def test_a_unit_of_time_that_makes_the_tolerance_dear_is_named():
+    rider = ride("A", 1, 5, board=(0, 3), alight=(13, 20))
+    result = solve_exact(in_other_units(on_a_line([car()], [rider], 1), time=1e-5, money=1))
+    assert result.status == "feasible"
+    assert "smaller unit of time" in result.message
+
+
+def test_each_solve_of_one_mip_gets_its_own_time():
+    highs = highspy.Highs()
+    highs.silent()
+    highs.addIntegral(0, 1, obj=-1)
+    run = Run(generate(1, 1), "test")
+    for _ in range(3):
+        mip.solve_mip(highs, run, seconds=0.5)
+        assert highs.getOptions().time_limit == 0.5
