@@ -17,8 +17,9 @@ def with_capped_costs(instance: Instance) -> Instance:
     if any(vehicle.fixed_cost > dearest for vehicle in instance.vehicles):
         fleet = [replace(v, fixed_cost=min(v.fixed_cost, dearest)) for v in instance.vehicles]
         instance = replace(instance, vehicles=fleet)
-    distance, price = instance.travel.distance, instance.economics.distance_cost
-    if distance is None or price * distance.max() <= dearest:
+    distance, time = instance.travel.distance, instance.travel.time
+    price = instance.economics.distance_cost
+    if distance is None or time is None or price * distance.max() <= dearest:
         return instance
     if max(instance.revenues, default=0.0) > min(dearest, LARGEST_NUMBER):
         # A fare on a huge direct distance must not outweigh that distance.
@@ -26,6 +27,6 @@ def with_capped_costs(instance: Instance) -> Instance:
     fares = zip(instance.requests, instance.revenues, strict=True)
     return replace(
         instance,
-        travel=Travel.matrix(np.minimum(distance, dearest / price), instance.travel.time),
+        travel=Travel.matrix(np.minimum(distance, dearest / price), time),
         requests=[replace(request, revenue=fare) for request, fare in fares],
     )

@@ -29,7 +29,7 @@ class Tightening:
 
     def __init__(self, graph: Graph) -> None:
         self.quickest = _quickest_times(graph)
-        self.graph = _narrow_windows(graph, self.quickest)
+        self.graph, self._has_time = _narrow_windows(graph, self.quickest)
 
     def arcs(self, car: Car) -> Mask:
         """The plain arcs, less those that no order of their two riders allows."""
@@ -56,7 +56,7 @@ class Tightening:
         fits = (graph.load[riders] <= car.capacity) & (
             graph.least_ride <= graph.max_ride + graph.slack
         )
-        return fits & self._in_time(car, riders, riders + graph.n)
+        return fits & self._has_time & self._in_time(car, riders, riders + graph.n)
 
     def _orders(self, car: Car) -> Orders:
         graph, n = self.graph, self.graph.n
@@ -100,7 +100,8 @@ def _quickest_times(graph: Graph) -> Floats:
     return quickest
 
 
-def _narrow_windows(graph: Graph, quickest: Floats) -> Graph:
+def _narrow_windows(graph: Graph, quickest: Floats) -> tuple[Graph, Mask]:
+    """Also returns the riders for whom some time is left."""
     pickups = np.arange(graph.n)
     dropoffs = pickups + graph.n
     starts, ends = (graph.network.problem.kinds[end][:, None] for end in ("start", "end"))
@@ -118,7 +119,8 @@ def _narrow_windows(graph: Graph, quickest: Floats) -> Graph:
     )
     latest[pickups] = np.minimum(latest[pickups], latest[dropoffs] - least_ride)
 
+    has_time = (earliest <= latest + graph.slack)[: 2 * graph.n].reshape(2, -1).all(axis=0)
     # A rider who cannot be served still needs a value of B, and so keeps the old windows.
     is_empty = earliest > latest
     earliest[is_empty], latest[is_empty] = graph.earliest[is_empty], graph.latest[is_empty]
-    return replace(graph, earliest=earliest, latest=latest, least_ride=least_ride)
+    return replace(graph, earliest=earliest, latest=latest, least_ride=least_ride), has_time

@@ -55,7 +55,7 @@ def tolerated_times(network: Network, step: Floats) -> Times:
     moments, ranks = np.unique(windows[is_finite], return_inverse=True)
     # Such a step misses every limit and ends after every opening, however much longer it is.
     step = np.minimum(step, 2 * max(np.ptp(moments), longest_limit) + 1)
-    times = Times(*windows, step, riders["max_ride"], kinds["max_duration"])
+    times = Times(windows[0], windows[1], step, riders["max_ride"], kinds["max_duration"])
 
     lasting = max(_longest_route(times, network.n), longest_limit) or 1.0
     gaps = np.diff(moments)
