@@ -119,7 +119,8 @@ def _narrow_windows(graph: Graph, quickest: Floats) -> tuple[Graph, Mask]:
     )
     latest[pickups] = np.minimum(latest[pickups], latest[dropoffs] - least_ride)
 
-    has_time = (earliest <= latest + graph.slack)[: 2 * graph.n].reshape(2, -1).all(axis=0)
+    is_open = earliest <= latest + graph.slack
+    has_time = is_open[pickups] & is_open[dropoffs]
     # A rider who cannot be served still needs a value of B, and so keeps the old windows.
     is_empty = earliest > latest
     earliest[is_empty], latest[is_empty] = graph.earliest[is_empty], graph.latest[is_empty]

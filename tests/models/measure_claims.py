@@ -11,10 +11,10 @@ from ridebench.models import solve_exact, solve_milp
 from tests.support.edges import edge_instance, false_claim
 
 SOLVERS = {
-    "milp": lambda instance: solve_milp(instance, time_limit=20),
-    "exact": lambda instance: solve_exact(instance, time_limit=20),
+    "milp": lambda instance: solve_milp(instance, time_limit=5),
+    "exact": lambda instance: solve_exact(instance, time_limit=5),
     "exact-priced": lambda instance: solve_exact(
-        instance, time_limit=20, method="column_generation"
+        instance, time_limit=5, method="column_generation"
     ),
 }
 

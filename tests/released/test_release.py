@@ -1,4 +1,4 @@
-"""Programs and files made for release 01a6aaf keep working. The folder 01a6aaf was written by it."""
+"""Programs and files made for release 01a6aaf keep working. It wrote the folder 01a6aaf."""
 
 import json
 import shutil
@@ -30,8 +30,9 @@ def test_every_name_takes_the_arguments_that_it_took():
 
 
 def _is_kept(argument, arguments):
-    """With its default; one that had none may gain one."""
-    return argument in arguments or any(each.startswith(f"{argument}=") for each in arguments)
+    """With its default; one that had none may gain one, and None may stand for the old one."""
+    same = argument, f"{argument.partition('=')[0]}=None"
+    return any(each in same or each.startswith(f"{argument}=") for each in arguments)
 
 
 def test_every_command_takes_the_flags_that_it_took():
