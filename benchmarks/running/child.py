@@ -41,17 +41,16 @@ def serve() -> None:
     while True:
         task = tasks.get()
         try:
-            solver, instance = _load_solver(task.solver), _load_instance(task.instance)
+            solver = _load_solver(task.solver)
+            instance = None if task.instance is None else _load_instance(task.instance)
         except (InputError, ImportError) as error:
             send(InputError(f"a worker cannot load the solver: {error}"))
         except Exception as error:
             send(_crash(error, 0.0))
         else:
             send(None)
-            outcome = _run(solver, instance, task)
-            if isinstance(outcome, dict) and isinstance(solver.engine, UserFunction):
-                outcome["loaded"] = {k: v for k, v in loaded_modules().items() if k not in at_start}
-            send(outcome)
+            if instance is not None:
+                send(_with_modules(_run(solver, instance, task), solver, at_start))
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -95,6 +94,13 @@ def _run(solver: Solver, instance: Any, task: Task) -> Outcome | KeyboardInterru
     finally:
         faulthandler.cancel_dump_traceback_later()
     return KeyboardInterrupt() if result.interrupted else from_result(result)
+
+
+def _with_modules(answer: Any, solver: Solver, at_start: set[str]) -> Any:
+    if not isinstance(answer, dict) or not isinstance(solver.engine, UserFunction):
+        return answer
+    loaded = {name: entry for name, entry in loaded_modules().items() if name not in at_start}
+    return answer | {"loaded": loaded}
 
 
 def _is_refusal(error: InputError, solver: Solver) -> bool:

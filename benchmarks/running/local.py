@@ -13,10 +13,16 @@ from .worker import Worker
 Finish = Callable[[Job, Outcome], None]
 
 
-def run_locally(jobs: Sequence[Job], packer: Packer, finish: Finish, processes: int) -> None:
+def run_locally(
+    jobs: Sequence[Job], packer: Packer, begin: Callable[[], None], finish: Finish, processes: int
+) -> None:
     """A thread per process feeds it, and stores each outcome before it takes the next job."""
     waiting = deque(jobs)
     workers = [Worker() for _ in range(min(processes, len(jobs)))]
+
+    def warm_up() -> None:
+        for task in packer.warm_ups(jobs):
+            workers[0].warm_up(task)
 
     def feed(worker: Worker) -> None:
         while True:
@@ -28,6 +34,9 @@ def run_locally(jobs: Sequence[Job], packer: Packer, finish: Finish, processes: 
 
     with ThreadPoolExecutor(len(workers)) as threads:
         try:
+            # All compiling comes first, so that it takes no core from a run against the clock.
+            await_all([threads.submit(warm_up)])
+            begin()
             await_all([threads.submit(feed, worker) for worker in workers])
         finally:
             for worker in workers:

@@ -26,8 +26,11 @@ class Forecast(ProgressColumn):
         self._limits = {job.entrant.label: job.entrant.time_limit or 0.0 for job in jobs}
         self._seconds: dict[str, list[float]] = defaultdict(list)
         self._processes = processes
-        self._began = self._last_finish = time.monotonic()
         self._lock = threading.Lock()
+        self.begin()
+
+    def begin(self) -> None:
+        self._began = self._last_finish = time.monotonic()
 
     def record(self, job: Job, seconds: float) -> None:
         with self._lock:

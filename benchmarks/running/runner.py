@@ -35,20 +35,28 @@ def run_campaign(
     if not jobs:
         return
     forecast = Forecast(jobs, settings.jobs)
-    with progress_bar(forecast) as progress:
-        bar = progress.add_task("", total=len(distinct), completed=stored)
+    progress = progress_bar(forecast)
+    bar = progress.add_task("", total=len(distinct), completed=stored)
 
-        def finish(job: Job, outcome: Outcome) -> None:
-            if also_loaded := unforeseen(outcome.pop("loaded", {}), job, campaign):
-                outcome["also_loaded"] = also_loaded
-            store.save(job, outcome)
-            forecast.record(job, outcome["seconds"])
-            progress.advance(bar)
+    def begin() -> None:
+        forecast.begin()
+        progress.start()
 
+    def finish(job: Job, outcome: Outcome) -> None:
+        if also_loaded := unforeseen(outcome.pop("loaded", {}), job, campaign):
+            outcome["also_loaded"] = also_loaded
+        store.save(job, outcome)
+        forecast.record(job, outcome["seconds"])
+        progress.advance(bar)
+
+    try:
         if settings.scheduler is None:
-            run_locally(jobs, packer, finish, settings.jobs)
+            run_locally(jobs, packer, begin, finish, settings.jobs)
         else:
+            begin()
             run_on_cluster(jobs, packer, finish, settings.scheduler)
+    finally:
+        progress.stop()
 
 
 def _in_turns(jobs: list[Job]) -> list[Job]:

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,8 +16,10 @@ from ..solvers.user_solver import UserFunction
 
 
 class Task(NamedTuple):
+    """Without an instance, it only has the solver warmed up."""
+
     solver: bytes
-    instance: bytes
+    instance: bytes | None
     arguments: dict[str, Any]
     deadline: float | None
 
@@ -29,6 +32,10 @@ class Packer:
         self._solvers = {each.label: _pack_solver(each, remote) for each in campaign.entrants}
         problems: dict[str, Problem] = {each.name: each for each in campaign.problems}
         self._instance = lru_cache(2)(lambda name: pickle.dumps(problems[name].instance))
+
+    def warm_ups(self, jobs: Iterable[Job]) -> list[Task]:
+        solvers = dict.fromkeys(self._solvers[job.entrant.label] for job in jobs)
+        return [Task(solver, None, {}, None) for solver in solvers]
 
     def task(self, job: Job) -> Task:
         entrant = job.entrant

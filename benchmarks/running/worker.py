@@ -30,10 +30,12 @@ class Worker:
         self._is_closed = False
         self._lock = threading.Lock()
 
+    def warm_up(self, task: Task) -> None:
+        """A solver that fails here will fail again in its runs, which record it."""
+        self._hand_over(task)
+
     def run(self, task: Task) -> Outcome:
-        process = self._live_process()
-        _send(process, task)
-        answer = self._receive(process, _WARM_UP_SECONDS)
+        process, answer = self._hand_over(task)
         if answer is None:
             answer = self._receive(process, task.deadline)
         if isinstance(answer, BaseException):
@@ -46,6 +48,12 @@ class Worker:
             self._is_closed = True
             if self._process is not None:
                 _bury(self._process)
+
+    def _hand_over(self, task: Task) -> tuple["subprocess.Popen[bytes]", Any]:
+        """The process, and its first answer: None if the solver is ready."""
+        process = self._live_process()
+        _send(process, task)
+        return process, self._receive(process, _WARM_UP_SECONDS)
 
     def _live_process(self) -> "subprocess.Popen[bytes]":
         with self._lock:

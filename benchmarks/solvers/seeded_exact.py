@@ -9,6 +9,7 @@ from ...instances import validation as valid
 from ...models import Result, Solution, exact
 from ...models.exact import Parameters
 from ...models.exact.solver import prove
+from ...models.solving.compiling.warming import WarmUp
 from ...models.solving.run import ProgressCallback, Run
 
 __all__ = ["Parameters", "solve_exact", "warm_up"]
@@ -18,6 +19,7 @@ _ITERATIONS_PER_PAIR_OF_RIDERS = 40
 _MOST_ITERATIONS = 2_000_000
 
 
+@WarmUp
 def warm_up() -> None:
     hga.warm_up()
     exact.warm_up()

@@ -7,6 +7,7 @@ from typing import Any
 from ...instances import Instance, generate
 from ...instances import validation as valid
 from ...models.plans.solution import Solution
+from ...models.solving.compiling.warming import WarmUp
 from ...models.solving.network import Network
 from ...models.solving.result import Result
 from ...models.solving.run import ProgressCallback, Run
@@ -80,6 +81,7 @@ def _evolve(
 
 
 @cache
+@WarmUp
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     network = Network(generate(2, 2))

@@ -10,6 +10,7 @@ import numpy as np
 from ...instances import Instance, generate
 from ...instances import validation as valid
 from ...models.plans.solution import Solution
+from ...models.solving.compiling.warming import WarmUp
 from ...models.solving.kernels.rng import new_rng
 from ...models.solving.network import Network
 from ...models.solving.result import Result
@@ -124,6 +125,7 @@ def _evolve_while_gaining(educator: Educator, rng: np.random.Generator) -> None:
 
 
 @cache
+@WarmUp
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     instance = generate(3, 2)

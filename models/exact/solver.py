@@ -9,6 +9,7 @@ from numba import config
 from ...instances import InputError, Instance, generate
 from ...instances import validation as valid
 from ..plans.solution import Solution
+from ..solving.compiling.warming import WarmUp
 from ..solving.network import Network
 from ..solving.result import Result
 from ..solving.run import ProgressCallback, Run
@@ -89,6 +90,7 @@ def _check_room_for_graphs(network: Network, limits: Limits) -> None:
 
 
 @cache
+@WarmUp
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     if config.DISABLE_JIT:

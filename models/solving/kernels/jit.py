@@ -1,27 +1,15 @@
-"""The decorators that compile kernels, and a cache that never serves stale code.
+"""The decorators that make a function a kernel. `compiling` has what happens then."""
 
-numba stamps a cached function with its own file only, so an edit to a callee in another file
-would go unnoticed. Here each module caches in a folder named after a hash of its source and of
-all that it imports by relative name.
-"""
-
-import hashlib
-import os
-import re
-import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from platformdirs import user_cache_path
+
+from ..compiling.dispatchers import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -45,70 +33,6 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool | str) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename))
-    users_folder = numba.config.CACHE_DIR
-    # numba reads this setting only while it decorates, so the user's own kernels are unaffected.
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return numba.njit(
-            cache=folder is not None,
-            nogil=True,
-            error_model="numpy",
-            no_cfunc_wrapper=True,
-            **options,
-        )(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-@cache
-def _cache_folder(source: Path) -> Path | None:
-    """None if no folder can be written, in which case each process compiles for itself."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("ridebench") / "kernels")
-    folder = root / f"{source.stem}-{source_digest(source)}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
-
-
-def source_digest(source: Path) -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    reached = [source]
-    for path in reached:
-        text, imported = _read_module(path)
-        digest.update(text)
-        reached += [module for module in imported if module not in reached]
-    return digest.hexdigest()[:16]
-
-
-@cache
-def _read_module(path: Path) -> tuple[bytes, list[Path]]:
-    """A module's source, and the files that it imports."""
-    text = path.read_bytes()
-    candidates = []
-    for dots, dotted_name, names in _RELATIVE_IMPORT.findall(text.decode()):
-        target = path.parents[len(dots) - 1].joinpath(*dotted_name.split("."))
-        candidates += [target.with_suffix(".py"), target / "__init__.py"]
-        candidates += [target / f"{name}.py" for name in re.findall(r"\w+", names)]
-    return text, [candidate for candidate in dict.fromkeys(candidates) if candidate.is_file()]
-
-
-class _CompilationNotice(event.Listener):
-    """Says once why a first run is slow. numba sends this event on a cache miss only."""
-
-    has_spoken = False
-
-    def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("ridebench.") and not self.has_spoken:
-            self.has_spoken = True
-            print("ridebench: compiling kernels; later runs use the cache", file=sys.stderr)
-
-    def on_end(self, compilation: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompilationNotice())
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, Kernel(function, {}, _OPTIONS | options))

@@ -1,66 +1,174 @@
-"""Each step is a fresh process that runs a kernel whose callee is in another file."""
+"""Each step is a fresh process that warms up kernels whose callees are in another file."""
 
 import os
+import signal
 import subprocess
 import sys
 
+import psutil
 import pytest
 
+from tests.benchmarks.user_solvers import wait_until
+from tests.support.interrupts import heed_ctrl_c
+
 CALLER = """
+import os, pathlib, time
+from numba.core import event
+from ridebench.models.solving.compiling.warming import WarmUp
 from ridebench.models.solving.kernels.jit import kernel
 from .middle import inner
 
+HERE = pathlib.Path(__file__).parent
+
 @kernel
-def outer():
-    return inner()
+def first(number):
+    return inner(number) + inner(0)
+
+@kernel
+def second(number):
+    return 10 * inner(number)
+
+class Log(event.Listener):
+    def on_start(self, compilation):
+        name = compilation.data["dispatcher"].__name__
+        with (HERE / "log").open("a") as log:
+            print(name, os.getpid(), file=log)
+        while name == "first" and (HERE / "hold").exists():
+            time.sleep(0.02)
+    def on_end(self, compilation):
+        pass
+
+event.register("numba:compile", Log())
+
+@WarmUp
+def warm_up():
+    second(first(0))
 """
 CALLEE = """
 from ridebench.models.solving.kernels.jit import kernel
 
 @kernel
-def inner():
-    return {}
+def inner(number):
+    return number + {}
 """
+SCRIPT = "from trial.caller import *; warm_up(); print(second(first(0)))"
+KERNELS = ["first", "inner", "second"]
+
+needs_two_cores = pytest.mark.skipif(
+    sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="needs two cores on Linux"
+)
+
+
+class Trial:
+    def __init__(self, folder):
+        self.package, self.cache = folder / "trial", folder / "cache"
+        self.package.mkdir()
+        (self.package / "__init__.py").touch()
+        (self.package / "caller.py").write_text(CALLER)
+        (self.package / "middle.py").write_text("from .callee import inner\n")
+        (self.package / "callee.py").write_text(CALLEE.format(1))
+
+    def start(self, before=""):
+        return subprocess.Popen(
+            [sys.executable, "-B", "-c", f"{before}\n{SCRIPT}"],
+            cwd=self.package.parent,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(self.cache), "NUMBA_DISABLE_JIT": "0"},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            preexec_fn=heed_ctrl_c,
+        )
+
+    def run(self, before=""):
+        """What the kernels return, and which had to be compiled."""
+        (self.package / "log").write_text("")
+        printed, self.said = self.start(before).communicate()
+        assert printed, self.said
+        return int(printed), sorted({name for name, _ in self.log()})
+
+    def log(self):
+        file = self.package / "log"
+        return [line.split() for line in file.read_text().splitlines()] if file.exists() else []
 
 
 @pytest.fixture
-def package(tmp_path):
-    """A sub-package of ridebench, which is a namespace: only its kernels are announced."""
-    folder = tmp_path / "trial"
-    folder.mkdir()
-    (folder / "__init__.py").touch()
-    (folder / "caller.py").write_text(CALLER)
-    (folder / "middle.py").write_text("from .callee import inner\n")
-    (folder / "callee.py").write_text(CALLEE.format(1))
-    return folder
+def trial(tmp_path):
+    return Trial(tmp_path)
 
 
-def run(package, cache):
-    """What the kernel returns, and how often the process says that it is compiling."""
-    script = (
-        f"import ridebench; ridebench.__path__ = [*ridebench.__path__, {str(package.parent)!r}]\n"
-        "from ridebench.trial.caller import outer; print(outer())"
-    )
-    settings = {"NUMBA_CACHE_DIR": str(cache), "NUMBA_DISABLE_JIT": "0"}
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", script],
-        env=os.environ | settings,
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    return int(done.stdout), done.stderr.count("compiling")
+def test_the_cache_is_used_until_a_callee_changes(trial):
+    assert trial.run() == (30, KERNELS)
+    assert trial.said.count("compiling") == 1
+    assert trial.run() == (30, [])
+    assert trial.said == ""
+    (trial.package / "callee.py").write_text(CALLEE.format(2))
+    assert trial.run() == (60, KERNELS)
 
 
-def test_the_cache_is_used_until_a_callee_changes(package, tmp_path):
-    cache = tmp_path / "cache"
-    assert run(package, cache) == (1, 1)
-    assert run(package, cache) == (1, 0)
-    (package / "callee.py").write_text(CALLEE.format(2))
-    assert run(package, cache) == (2, 1)
+def test_damaged_files_are_compiled_again_and_mended(trial):
+    trial.run()
+    emptied, cut, flipped = sorted(trial.cache.rglob("*.nbc"), key=lambda file: file.name)
+    emptied.write_bytes(b"")
+    cut.write_bytes(cut.read_bytes()[:-100])
+    content = bytearray(flipped.read_bytes())
+    content[len(content) // 2] ^= 1
+    flipped.write_bytes(content)
+    assert trial.run() == (30, KERNELS)
+    assert trial.run() == (30, [])
+
+    # The callee now comes from the cache.
+    flipped.write_bytes(b"garbage")
+    assert trial.run() == (30, ["second"])
 
 
-def test_kernels_run_where_no_cache_can_be_written(package, tmp_path):
-    (tmp_path / "file").touch()
-    assert run(package, tmp_path / "file" / "cache") == (1, 1)
-    assert not list(tmp_path.rglob("*.nbi"))
+def test_kernels_run_where_no_cache_can_be_written(trial):
+    trial.cache.touch()
+    assert trial.run() == (30, KERNELS)
+    assert trial.said.count("cannot be written") == 1
+
+
+def test_a_full_disk_leaves_no_part_of_a_file(trial):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"
+    assert trial.run(limit) == (30, KERNELS)
+    assert "File too large" in trial.said
+    assert not list(trial.cache.rglob("*.nbc"))
+
+
+@needs_two_cores
+def test_processes_share_the_work_and_compile_nothing_twice(trial):
+    (trial.package / "hold").touch()
+    processes = [trial.start(), trial.start()]
+    try:
+        wait_until(lambda: list(trial.cache.rglob("second-*.nbc")))
+    finally:
+        (trial.package / "hold").unlink()
+    assert [process.communicate()[0] for process in processes] == ["30\n"] * 2
+    assert sorted(name for name, _ in trial.log()) == KERNELS
+    helper = int(dict(trial.log())["second"])
+    assert helper not in [process.pid for process in processes]
+    assert not psutil.pid_exists(helper)
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@needs_two_cores
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+def test_a_stopped_compilation_leaves_no_process_and_no_claim(trial, stop):
+    # The helper then has work that never ends.
+    with (trial.package / "caller.py").open("a") as source:
+        source.write("    while (HERE / 'hold').exists(): time.sleep(0.02)\n")
+    (trial.package / "hold").touch()
+    try:
+        with trial.start() as process:
+            wait_until(trial.log)
+            (helper,) = psutil.Process(process.pid).children()
+            process.send_signal(getattr(signal, stop))
+        wait_until(lambda: not is_running(helper))
+    finally:
+        (trial.package / "hold").unlink()
+    assert trial.run() == (30, KERNELS)
