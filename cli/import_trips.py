@@ -10,6 +10,7 @@ from typer import Argument, Context, Option
 from .. import instances
 from ..instances import validation as valid
 from ..instances.files import write_text
+from ..instances.plain_text import marked_as_utf8
 from ..instances.trips.options import TRIP_DEFAULTS
 from .arguments import InstanceOut
 from .outputs import check_outputs
@@ -135,4 +136,4 @@ def _write_skipped(imported: "TripImport", path: Path) -> None:
     rows = sorted((row, reason) for reason, rows in imported.skipped.items() for row in rows)
     text = io.StringIO()
     csv.writer(text).writerows([("row", "reason"), *rows])
-    write_text(path, text.getvalue())
+    write_text(path, marked_as_utf8(text.getvalue()))

@@ -16,3 +16,8 @@ def spreadsheet_safe(text: str) -> str:
     """The text, behind an apostrophe if a spreadsheet would run it as a formula."""
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return f"'{text}" if is_formula or text.startswith(("\t", "\r")) else text
+
+
+def marked_as_utf8(table: str) -> str:
+    """With the byte-order mark that Excel needs, but only past ASCII: it trips some readers."""
+    return table if table.isascii() else f"\ufeff{table}"

@@ -55,7 +55,11 @@ def _imported(value: object) -> list[Instance]:
     for given in combinations(choices):
         options = {_FLAGS.get(key, key): each for key, each in given.items()}
         trips = valid.checked("trips", options.pop("trips", TRIPS), path)
-        instance = instances.import_trips(trips, **options).instance
+        try:
+            instance = instances.import_trips(trips, **options).instance
+        except InputError as error:
+            # Folded into the message, or the campaign file's name would replace the table's.
+            raise InputError(str(error)) from None
         sizes = f"{len(instance.requests)}-{len(instance.vehicles)}"
         stem = f"{instance.name}-{sizes}-{options.get('seed', 0)}"
         made.append(_named(instance, stem, {key: given[key] for key in extras}))

@@ -9,9 +9,11 @@ import pandas as pd
 from ...instances import InputError
 from ..campaigns import Store
 from ..campaigns.store import Document
+from .empty_plans import without_fallbacks
 from .paired_tests import paired_tests
 from .reference import Evidence, Reference, weigh
 from .rows import COLUMNS, instance_rows
+from .samples import Samples, collect_samples
 from .summary import summarise
 from .traces import split_trace
 
@@ -57,15 +59,23 @@ class Findings:
         met_by = runs.groupby("instance")["solver"].transform("nunique")
         return runs[met_by == met_by.max()]
 
+    @property
+    def instance_count(self) -> int:
+        """Of those that the ranking rests on."""
+        return self.compared.dropna(subset="gap")["instance"].nunique()
+
+    @cached_property
+    def samples(self) -> Samples:
+        return collect_samples(self.compared)
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         classical = [name for name, case in self.cases.items() if case.instance["classical"]]
-        return summarise(self.compared, classical)
+        return summarise(self.compared, self.samples, classical)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        seeded = [label for label, solver in self.solvers.items() if solver["seeded"]]
-        return paired_tests(self.compared, list(self.summary.index), seeded)
+        return paired_tests(self.samples, list(self.summary.index))
 
 
 def measure(store: Store) -> Findings:
@@ -80,6 +90,7 @@ def measure(store: Store) -> Findings:
     cases, rows = {}, []
     for instance in manifest["instances"]:
         if runs := runs_on.get(instance["name"]):
+            runs = without_fallbacks(instance, runs)
             evidence = weigh(instance, runs)
             reference = evidence.reference(manifest["reference"])
             cases[instance["name"]] = Case(instance, runs, evidence, reference)

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from .samples import GAP_DIGITS, Samples, least_gap, spread
+
 # A run counts as over its time limit past this factor and this many seconds.
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 1.0
-# Mean gaps closer than this are equal, and the ranking goes on to proofs and speed.
-GAP_DIGITS = 12
 
 
-def summarise(runs: pd.DataFrame, classical: list[str]) -> pd.DataFrame:
+def summarise(runs: pd.DataFrame, samples: Samples, classical: list[str]) -> pd.DataFrame:
     """Best first: by mean gap, then by the share of proofs, then by the time to the best plan."""
     has_gap = runs["gap"].notna()
     allowed = np.maximum(
@@ -36,6 +36,9 @@ def summarise(runs: pd.DataFrame, classical: list[str]) -> pd.DataFrame:
     summary["runs"] = by_solver.size()
     summary["overran"] = by_solver["overran"].sum()
     summary["longest"] = by_solver["seconds"].max()
+    least = least_gap(runs)
+    spreads = [spread(list(samples[label].values()), least) for label in summary.index]
+    summary = summary.join(pd.DataFrame(spreads, summary.index))
     if classical:
         summary = summary.join(_fleet_and_distance(runs[runs["instance"].isin(classical)]))
     order = summary.assign(gap=summary["gap"].round(GAP_DIGITS)).sort_values(

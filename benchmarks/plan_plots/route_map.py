@@ -21,16 +21,24 @@ _STRAY_SPANS = 5
 _LANDMARKS = 200
 _START: dict[str, Any] = {"marker": "s", "color": "black"}
 _UNSERVED: dict[str, Any] = {"marker": "x", "color": "#999999"}
+_BELOW = {
+    **{"loc": "upper right", "bbox_to_anchor": (1, -0.15), "ncols": 4, "frameon": False},
+    **{"markerscale": 0.6, "handlelength": 0.8},
+}
 
 
-def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None:
+def draw_routes(
+    axes: Axes, instance: Instance, verdict: Verdict | None, is_small: bool = False
+) -> None:
     """Draw each route in its own colour, and the riders left out in grey.
 
-    An instance without locations is laid out from its distance matrix.
+    An instance without locations is laid out from its distance matrix. A map that `is_small` has
+    finer marks, and a short legend below it.
     """
+    scale = 0.6 if is_small else 1.0
     points = map_points(instance)
     routes = verdict.routes if verdict else ()
-    size = float(np.clip(40 / math.sqrt(len(instance.requests) + 1), 1.5, 6))
+    size = scale * float(np.clip(40 / math.sqrt(len(instance.requests) + 1), 1.5, 6))
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     has_arrows = sum(len(route.stops) for route in routes) <= _MOST_STOPS_WITH_ARROWS
     for index, route in enumerate(routes):
@@ -43,10 +51,10 @@ def draw_routes(axes: Axes, instance: Instance, verdict: Verdict | None) -> None
         if has_arrows:
             _mark_direction(axes, path, colour, shortest=0.05 * np.ptp(points, axis=0).max())
     unserved = _mark_unserved(axes, instance, points, routes, size)
-    if len(instance.requests) <= _MOST_LABELLED_REQUESTS:
+    if len(instance.requests) <= scale * _MOST_LABELLED_REQUESTS:
         _name_stops(axes, instance, points)
     _set_frame(axes, instance, points)
-    _add_legend(axes, routes, unserved)
+    _add_legend(axes, () if is_small else routes, unserved, _BELOW if is_small else {})
 
 
 def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size: float) -> None:
@@ -105,7 +113,9 @@ def _set_frame(axes: Axes, instance: Instance, points: Floats) -> None:
     axes.locator_params(nbins=6)
 
 
-def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], unserved: str) -> None:
+def _add_legend(
+    axes: Axes, routes: tuple[TimedRoute, ...], unserved: str, layout: dict[str, Any]
+) -> None:
     keys: dict[str, dict] = {
         "start": _START,
         "pickup": {"marker": "^", "color": "black"},
@@ -119,7 +129,7 @@ def _add_legend(axes: Axes, routes: tuple[TimedRoute, ...], unserved: str) -> No
             Line2D([], [], color=route_colour(index), label=f"vehicle {label(route.vehicle)}")
             for index, route in enumerate(routes)
         ]
-    for text in axes.legend(handles=handles, fontsize=7, framealpha=0.8).get_texts():
+    for text in axes.legend(handles=handles, fontsize=7, framealpha=0.8, **layout).get_texts():
         text.set(**literal())
 
 

@@ -1,15 +1,16 @@
 """The report's opening: which solver is best, by how much, and how sure that is."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from ...instances.catalog import PAPER_NOTE
 from ..measures import Findings
-from ..measures.paired_tests import LEVEL, pairs_instances
-from ..measures.summary import GAP_DIGITS
+from ..measures.samples import GAP_DIGITS
 from . import wording as say
+from .certainty import certainty
+from .what_ran import what_ran
 
 
 class Answer(NamedTuple):
@@ -25,35 +26,54 @@ def answer(findings: Findings) -> Answer:
     gaps = summary["gap"].round(GAP_DIGITS)
     leaders = list(summary.index[gaps == gaps.iloc[0]])
     best, behind = leaders[0], list(summary.index[len(leaders) :])
-    gapped = findings.compared.dropna(subset="gap")
-    size = say.counted(gapped["instance"].nunique(), "instance")
+    size = say.counted(findings.instance_count, "instance")
     sentences = [
         f"{'Its' if len(leaders) == 1 else 'Their'} mean gap on {size} is "
         f"{say.percent(gaps.iloc[0])}, measured against {say.references(findings.compared)}."
     ]
     if len(leaders) > 1:
         sentences.append(_tie_break(summary.loc[leaders]))
-    is_sure = summary["proved"][best] == 1 and not findings.contradictions
-    if is_sure and len(leaders) == 1:
+    is_proved = summary["proved"][best] == 1 and not findings.contradictions
+    if is_proved and len(leaders) == 1:
         sentences.append("It proves every result, so no solver can do better there.")
+    tests = findings.tests[
+        (findings.tests["first"] == best) & findings.tests["second"].isin(behind)
+    ]
     if behind:
-        test = findings.tests.set_index(["first", "second"]).loc[(best, behind[0])]
-        is_sure = is_sure or (test["p_holm"] < LEVEL and test["leans_first"])
+        test = tests.iloc[0]
         sentences.append(
             f"Next comes {behind[0]} at {say.percent(gaps[behind[0]])}, "
             f"{say.points(test['difference'])} percentage points behind."
         )
         sentences += _fleets(summary, [best, behind[0]])
-        sentences.append(_certainty(test, best, behind[0], pairs_instances(findings.compared)))
-    return Answer(_headline(leaders, bool(behind), is_sure), sentences, caveats)
+        sentences += certainty(findings, test)
+        sentences += _weaker_leads(tests)
+    headline = _headline(leaders, tests, is_proved, findings.instance_count)
+    return Answer(headline, sentences, caveats)
 
 
-def _headline(leaders: list[str], has_rivals: bool, is_sure: bool) -> str:
+def _headline(leaders: list[str], tests: pd.DataFrame, is_proved: bool, instances: int) -> str:
+    """`tests` are those of the leader against each solver behind it."""
     if len(leaders) > 1:
         return f"{say.listed(leaders)} tie for best"
-    if not has_rivals:
+    if tests.empty:
         return f"{leaders[0]} is the only solver ranked"
-    return f"{leaders[0]} is best" + ("" if is_sure else " on average, but that may be chance")
+    if is_proved or tests["holds_across"].all():
+        return f"{leaders[0]} is best"
+    if tests["holds_here"].all():
+        return f"{leaders[0]} is best on {say.these_instances(instances)}"
+    return f"{leaders[0]} is best on average, but that may be chance"
+
+
+def _weaker_leads(tests: pd.DataFrame) -> Iterator[str]:
+    """A solver further behind can be harder to tell apart, if it has fewer or more varied runs."""
+    for holds, lack in (
+        ("holds_here", "significant"),
+        ("holds_across", "shown for other instances"),
+    ):
+        if tests[holds].iloc[0] and not tests[holds].all():
+            yield f"Its lead over {say.listed(tests['second'][~tests[holds]])} is not {lack}."
+            return
 
 
 def _tie_break(leaders: pd.DataFrame) -> str:
@@ -74,24 +94,6 @@ def _fleets(summary: pd.DataFrame, labels: list[str]) -> Iterator[str]:
         yield f"Over the classical instances, {'; '.join(totals)}."
 
 
-def _certainty(test: Any, best: str, rival: str, by_instance: bool) -> str:
-    pairs = say.counted(
-        test["wins"] + test["ties"] + test["losses"], "instance" if by_instance else "paired run"
-    )
-    record = (
-        f"Against {rival}, {best} wins {test['wins']}, ties {test['ties']} "
-        f"and loses {test['losses']} of {pairs}"
-    )
-    p = say.p_value(test["p_holm"]).replace("<", "< ")
-    evidence = f"Wilcoxon test with Holm's correction, p {p if p.startswith('<') else f'= {p}'}"
-    if test["p_holm"] >= LEVEL:
-        return f"{record}: not significant ({evidence}). More instances or seeds may settle it."
-    if not test["leans_first"]:
-        return f"{record}: the test favours {rival} ({evidence}), whose mean a few runs spoil."
-    scope = "" if by_instance else " With so few instances, that holds for these alone."
-    return f"{record}: significant ({evidence}).{scope}"
-
-
 def _caveats(findings: Findings) -> Iterator[str]:
     summary, compared = findings.summary, findings.compared
     if findings.missing:
@@ -101,7 +103,8 @@ def _caveats(findings: Findings) -> Iterator[str]:
         )
     failed = compared[compared["profit"].isna() & compared["gap"].notna()]
     for label, statuses in failed.groupby("solver", sort=False)["status"]:
-        causes = ", ".join(f"{count} {why}" for why, count in statuses.value_counts().items())
+        counts = statuses.replace("unknown", "found none").value_counts()
+        causes = ", ".join(f"{count} {why}" for why, count in counts.items())
         yield (
             f"{label} has no valid plan in {len(statuses)} of "
             f"{say.counted(summary['runs'][str(label)], 'run')} ({causes}); "
@@ -118,5 +121,6 @@ def _caveats(findings: Findings) -> Iterator[str]:
         yield "The solvers' time limits differ."
     if unranked := [label for label in findings.solvers if not findings.solvers[label]["ranked"]]:
         yield f"Not ranked, and run only for plans and bounds: {say.listed(unranked)}."
+    yield from what_ran(findings)
     if any(case.instance["from_paper"] for case in findings.cases.values()):
         yield PAPER_NOTE

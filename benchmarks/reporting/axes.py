@@ -1,11 +1,14 @@
 """What the figures share: their look, their scales and their legend."""
 
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
@@ -14,49 +17,82 @@ from .palette import Style
 
 Styles = Mapping[str, Style]
 
-BOUND_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.1}
+BOUND_LINE: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2}
+# In inches, as are the next: a column of a two-column paper.
+WIDTH = 3.4
 
-_WIDTH, _HEIGHT, _LEGEND_ROW = 10.0, 3.9, 0.22
-_LEGEND_CHARACTERS, _LONGEST_LABEL = 130, 48
+_PLOT_HEIGHT, _MAP_HEIGHT = 1.9, 2.5
+_LEFT, _RIGHT, _ABOVE, _BELOW, _BELOW_MAP = 0.62, 0.12, 0.24, 0.42, 0.62
+_MOST_LEGEND_COLUMNS, _LEGEND_LINE, _LONGEST_LABEL = 4, 46, 130
+_MOST_TICKS = 7
 _PLAIN_NUMBER = FuncFormatter(lambda value, _: f"{value:zg}")
 
 
 def look() -> dict[str, Any]:
     return {
-        "font.size": 9,
+        "font.size": 8,
         "font.family": literal()["fontfamily"],
         "text.parse_math": False,
         "text.usetex": False,
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.titlesize": 10,
+        "axes.titlesize": 8.5,
         # A fixed place spares matplotlib a pass over every tick.
         "axes.titley": 1.0,
+        "axes.labelpad": 2,
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
         "grid.color": "#e8e8e8",
+        "legend.fontsize": 7,
+        "legend.columnspacing": 1.0,
+        "legend.handletextpad": 0.5,
+        "legend.labelspacing": 0.3,
+        "legend.borderaxespad": 0,
         # Publishers refuse the Type 3 fonts of the default.
         "pdf.fonttype": 42,
     }
 
 
-def panels(count: int, styles: Styles, has_bound: bool = False) -> tuple[Figure, list[Axes]]:
-    """Axes side by side over a legend. Margins are fixed, as a layout engine draws twice."""
-    handles = [
-        Line2D([], [], color=style.colour, marker=style.marker, markersize=5)
-        for style in styles.values()
+def panels(
+    styles: Styles, planless: Collection[str] = (), has_bound: bool = False, with_map: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """A plot over its legend, and perhaps a map below. A layout engine would draw them twice."""
+    figure = Figure(figsize=(WIDTH, 1), dpi=150)
+    entries = [
+        (Line2D([], [], **line_style(style)), _legend_text(name, name in planless))
+        for name, style in styles.items()
     ]
-    names = [label(name, _LONGEST_LABEL) for name in styles]
     if has_bound:
-        handles.append(Line2D([], [], **BOUND_LINE))
-        names.append("proven bound")
-    columns = min(len(names), _LEGEND_CHARACTERS // (max(map(len, names)) + 8))
-    legend_height = _LEGEND_ROW * -(-len(names) // columns)
-    height = _HEIGHT + legend_height
-    figure = Figure(figsize=(_WIDTH, height))
-    margins = {"left": 0.08, "right": 0.98, "wspace": 0.22}
-    margins |= {"top": 1 - 0.35 / height, "bottom": (legend_height + 0.6) / height}
-    axes = figure.subplots(1, count, squeeze=False, gridspec_kw=margins)[0]
-    figure.legend(handles, names, loc="lower center", ncols=columns, frameon=False)
-    return figure, list(axes)
+        entries.append((Line2D([], [], **BOUND_LINE), "proven bound"))
+    legend, legend_height = _legend(figure, entries) if entries else (None, 0.0)
+    map_height = _ABOVE + _MAP_HEIGHT + _BELOW_MAP if with_map else 0.0
+    bottom = map_height + legend_height + (_BELOW if entries else _BELOW_MAP)
+    height = bottom + _PLOT_HEIGHT + _ABOVE
+    figure.set_figheight(height)
+    if legend is not None:
+        legend.set_bbox_to_anchor((0.5, map_height / height))
+    rows = [(bottom, _PLOT_HEIGHT), *([(_BELOW_MAP, _MAP_HEIGHT)] if with_map else [])]
+    left, width = _LEFT / WIDTH, 1 - (_LEFT + _RIGHT) / WIDTH
+    return figure, [figure.add_axes((left, y / height, width, tall / height)) for y, tall in rows]
+
+
+def _legend_text(name: str, is_planless: bool) -> str:
+    """Wrapped and not cut, as the labels of a sweep differ at their ends."""
+    text = label(name, _LONGEST_LABEL) + (" (no valid plan)" if is_planless else "")
+    return textwrap.fill(text, _LEGEND_LINE)
+
+
+def _legend(figure: Figure, entries: list[tuple[Line2D, str]]) -> tuple[Legend, float]:
+    """In as many columns as fit, with its height in inches."""
+    handles, names = zip(*entries, strict=True)
+    renderer, columns = FigureCanvasAgg(figure).get_renderer(), _MOST_LEGEND_COLUMNS
+    while True:
+        legend = figure.legend(handles, names, loc="lower center", ncols=columns, frameon=False)
+        box = legend.get_window_extent(renderer)
+        if box.width <= WIDTH * figure.dpi or columns == 1:
+            return legend, box.height / figure.dpi
+        legend.remove()
+        columns -= 1
 
 
 def log_scale(axes: Axes, which: str) -> None:
@@ -64,22 +100,34 @@ def log_scale(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    subs = (1, 2, 5) if high < 100 * low else (1,)
+    axis.set_major_locator(LogLocator(subs=subs, numticks=_MOST_TICKS))
     _plain_ticks(axis)
 
 
-def gap_scale(axes: Axes, which: str, percents: Iterable[float], linear_within: float) -> None:
+def gap_scale(
+    axes: Axes, which: str, percents: Iterable[float], linear_within: float, down_to: float = 0.0
+) -> None:
     """Linear around zero, where gaps end, and logarithmic beyond."""
     values = np.fromiter(percents, float)
     values = values[np.isfinite(values)]
     if len(values) and values.min() > linear_within:
         linear_within = 10 ** np.floor(np.log10(values.min()))
-    low, high = values.min(initial=0.0), values.max(initial=linear_within)
+    low, high = values.min(initial=down_to), values.max(initial=linear_within)
     limits = min(1.5 * low, -0.3 * linear_within), 1.5 * high
     scale = axes.set_xscale if which == "x" else axes.set_yscale
     scale("symlog", linthresh=linear_within, linscale=0.6)
     axes.set(**{f"{which}lim": limits})
-    _plain_ticks(axes.xaxis if which == "x" else axes.yaxis)
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    ticks = [tick for tick in axis.get_majorticklocs() if limits[0] <= tick <= limits[1]]
+    # Side by side, labels need more room than above one another.
+    if len(ticks) > (_MOST_TICKS if which == "x" else 2 * _MOST_TICKS):
+        far = [tick for tick in ticks if abs(tick) > 2 * linear_within]
+        axis.set_ticks([0, *(tick for tick in far if round(np.log10(abs(tick))) % 2 == 0)])
+    elif len(ticks) < 5:
+        between = [factor * tick for tick in ticks if tick > 0 for factor in (2, 5)]
+        axis.set_ticks([*ticks, *(tick for tick in between if tick < limits[1])])
+    _plain_ticks(axis)
 
 
 def _plain_ticks(axis: Any) -> None:
@@ -89,5 +137,14 @@ def _plain_ticks(axis: Any) -> None:
     axis.axes.set_axisbelow(True)
 
 
-def line_style(style: Style) -> dict[str, Any]:
-    return {"color": style.colour, "marker": style.marker, "markersize": 4.5, "linewidth": 1.4}
+def line_style(style: Style, **changes: Any) -> dict[str, Any]:
+    return {
+        "color": style.colour,
+        "marker": style.marker,
+        "markersize": 5.5 if style.marker == "*" else 4,
+        "markerfacecolor": "white" if style.is_hollow else style.colour,
+        "markeredgewidth": 0.8 if style.is_hollow else 0.3,
+        "linestyle": "--" if style.is_hollow else "-",
+        "linewidth": 1.1,
+        **changes,
+    }

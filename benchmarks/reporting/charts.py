@@ -1,13 +1,12 @@
-"""The report's figures."""
+"""The report's figures. One that would have nothing to compare is left out."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ...instances import Instance
 from ...models import Verdict
@@ -18,10 +17,8 @@ from ..plan_plots.style import label
 from . import tables
 from . import wording as say
 from .axes import Styles, gap_scale, line_style, log_scale, panels
-from .convergence import draw_convergence, has_bounds, linear_within
-
-# Shorter times are noise, and their ratios would be huge.
-_SHORTEST_SECONDS = 1e-3
+from .convergence import curves, draw_convergence, has_bounds, linear_within
+from .profiles import SHORTEST_SECONDS, gap_profile, time_profile, time_ratios
 
 
 class Chart(NamedTuple):
@@ -32,112 +29,109 @@ class Chart(NamedTuple):
 
 def overview_charts(findings: Findings, styles: Styles) -> Iterator[Chart]:
     runs = findings.compared[findings.compared["reference"].notna()]
-    cases = [findings.cases[name] for name in runs["instance"].unique()]
-    ranked = {name: styles[name] for name in findings.summary.index}
-    against = f"Gaps are measured against {say.references(runs)}."
-    if cases:
-        note = "The line is the mean over seeds and instances, and the band spans the seeds."
-        yield Chart(
-            "convergence", f"{note} {against}", _convergence(cases, ranked, say.references(runs))
-        )
-        note = "A faint mark is one instance, and the line joins the means of each size."
-        yield Chart("size", f"{note} {against}", _by_size(runs, ranked, linear_within(cases)))
-        note = (
-            "Left, after Dolan and Moré: the share of instances on which a solver reaches the "
-            f"target, a gap of {100 * findings.target:g}%, within a factor of the fastest solver's "
-            "median time. Right: the share of runs that end within a gap. Higher is better."
-        )
-        yield Chart("profile", note, _profiles(runs, ranked, linear_within(cases)))
+    if runs["profit"].notna().any():
+        cases = [findings.cases[name] for name in runs["instance"].unique()]
+        ranked = {name: styles[name] for name in findings.summary.index}
+        yield from _convergence(runs, cases, ranked)
+        yield from _sizes(runs, ranked, linear_within(cases))
+        yield from _profiles(runs, ranked, linear_within(cases), findings.target)
     violations = tables.violations(findings).data
-    if not violations.empty:
+    if len(violations) > 1:
         yield Chart("violations", "Summed over all plans.", _violations(violations, styles))
 
 
 def instance_figure(case: Case, instance: Instance, best: Verdict | None, styles: Styles) -> Figure:
-    """Convergence beside the best routes, as in the paper's Figure 5."""
+    """Convergence above the best routes, as in the paper's Figure 5."""
     present = {run["solver"]: styles[run["solver"]] for run in case.runs}
-    figure, (left, right) = panels(2, present, has_bounds([case]))
-    draw_convergence(left, [case], present)
-    left.set_title(label(case.instance["name"], 50))
-    if case.reference is not None:
-        kind = say.KINDS[case.reference.kind]
-        left.set_ylabel(f"gap to {kind}, {say.fixed(case.reference.profit)} (%)")
-    draw_routes(right, instance, best)
-    run = case.evidence.best_run
-    right.set_title("no valid plan" if run is None else f"best routes ({label(run['solver'], 36)})")
+    name, run = label(case.instance["name"], 36), case.evidence.best_run
+    if (drawn := curves([case], present)) and case.reference is not None:
+        planless = present.keys() - drawn.keys()
+        figure, (top, routes) = panels(present, planless, has_bounds([case]), with_map=True)
+        draw_convergence(top, [case], drawn, present)
+        top.set(title=name, ylabel=f"gap to {say.fixed(case.reference.profit)} (%)")
+    else:
+        figure, (routes,) = panels({})
+    draw_routes(routes, instance, best, is_small=True)
+    routes.set_title(
+        "no valid plan" if run is None else f"best routes ({label(run['solver'], 26)})"
+    )
     return figure
 
 
-def _convergence(cases: list[Case], styles: Styles, references: str) -> Figure:
-    figure, (axes,) = panels(1, styles, has_bounds(cases))
-    draw_convergence(axes, cases, styles)
-    axes.set(title=f"Gap to {references}", ylabel="mean gap (%)")
-    return figure
+def _convergence(runs: pd.DataFrame, cases: list[Case], styles: Styles) -> Iterator[Chart]:
+    drawn = curves(cases, styles)
+    if len(drawn) > 1 or any(np.ptp(curve.percents) for curve in drawn.values()):
+        figure, (axes,) = panels(styles, styles.keys() - drawn.keys(), has_bounds(cases))
+        draw_convergence(axes, cases, drawn, styles)
+        axes.set(title="Gap over time", ylabel="mean gap (%)")
+        note = (
+            "A line is the mean over seeds and instances, from the solver's first plan to the end "
+            f"of its longest run. A band spans the seeds. {_against(runs)}"
+        )
+        yield Chart("convergence", note, figure)
 
 
-def _by_size(runs: pd.DataFrame, styles: Styles, linear: float) -> Figure:
-    figure, (left, right) = panels(2, styles)
-    runs = runs.assign(gap=100 * runs["gap"], seconds=runs["seconds"].clip(_SHORTEST_SECONDS))
-    means = runs.groupby(["solver", "requests", "instance"])[["gap", "seconds"]].mean()
+def _sizes(runs: pd.DataFrame, styles: Styles, linear: float) -> Iterator[Chart]:
+    if runs["requests"].nunique() < 2:
+        return
+    runs = runs.assign(gap=100 * runs["gap"], seconds=runs["seconds"].clip(SHORTEST_SECONDS))
+    note = "A faint mark is one instance, and the line joins the means of each size."
+    if runs["gap"].nunique() > 1:
+        figure = _by_size(runs, "gap", styles, title="Gap against size", ylabel="gap (%)")
+        means = runs.groupby(["solver", "instance"])["gap"].mean()
+        gap_scale(figure.axes[0], "y", means, linear)
+        yield Chart("size", f"{note} {_against(runs)}", figure)
+    # Solvers that all use up one time limit would draw one flat line.
+    ran = runs[~runs["status"].isin(["unsupported", "crashed"])]
+    if ran["requests"].nunique() > 1 and ran["seconds"].max() > 1.5 * ran["seconds"].min():
+        figure = _by_size(ran, "seconds", styles, title="Runtime against size", ylabel="seconds")
+        log_scale(figure.axes[0], "y")
+        yield Chart("runtime", note, figure)
+
+
+def _by_size(runs: pd.DataFrame, column: str, styles: Styles, **texts: str) -> Figure:
+    figure, (axes,) = panels(styles)
+    means = runs.groupby(["solver", "requests", "instance"])[column].mean()
     for solver, own in means.groupby("solver"):
-        style, sizes = line_style(styles[str(solver)]), own.index.get_level_values("requests")
-        for axes, column in ((left, "gap"), (right, "seconds")):
-            axes.plot(sizes, own[column], linestyle="", alpha=0.25, **style)
-            axes.plot(own[column].groupby("requests").mean(), **style)
-    for axes, title, name in ((left, "Gap", "gap (%)"), (right, "Runtime", "seconds")):
-        axes.set(title=f"{title} against size", xlabel="requests", ylabel=name)
-        if runs["requests"].max() > 8 * runs["requests"].min() > 0:
-            log_scale(axes, "x")
-        else:
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    gap_scale(left, "y", means["gap"], linear)
-    log_scale(right, "y")
+        style = styles[str(solver)]
+        faint = line_style(style, linestyle="", alpha=0.25, markersize=2.5)
+        axes.plot(own.index.get_level_values("requests"), own, **faint)
+        axes.plot(own.groupby("requests").mean(), **line_style(style))
+    axes.set(xlabel="requests", **texts)
+    if runs["requests"].max() > 8 * runs["requests"].min() > 0:
+        log_scale(axes, "x")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     return figure
 
 
-def _profiles(runs: pd.DataFrame, styles: Styles, linear: float) -> Figure:
-    figure, (left, right) = panels(2, styles)
+def _profiles(runs: pd.DataFrame, styles: Styles, linear: float, target: float) -> Iterator[Chart]:
     ratios = time_ratios(runs)
-    widest = 2 * max(5.0, ratios.where(np.isfinite(ratios), 1.0).to_numpy().max())
-    percents = 100 * runs["gap"]
-    for solver, own in percents.groupby(runs["solver"]):
-        style = line_style(styles[str(solver)])
-        _draw_share_within(left, ratios[solver], (1.0, widest), style)
-        span = min(percents.min(), 0.0), 1.5 * max(percents.max(), linear)
-        _draw_share_within(right, own, span, style)
-    left.set(title="Time to target", xlabel="factor of the fastest time", ylabel="instances")
-    right.set(title="Final gap", xlabel="gap (%)", ylabel="runs")
-    log_scale(left, "x")
-    gap_scale(right, "x", percents, linear)
-    for axes in (left, right):
-        axes.set_ylim(-0.03, 1.03)
-        axes.yaxis.set_major_formatter(PercentFormatter(1.0))
-    return figure
+    if len(ratios) > 1 and np.isfinite(ratios).any().sum() > 1:
+        note = (
+            "After Dolan and Moré: the share of instances on which a solver reaches the target, a "
+            f"gap of {100 * target:g}%, within a factor of the fastest solver's median time."
+        )
+        yield Chart("profile", note, time_profile(ratios, styles))
+    if runs["gap"].nunique() > 1 and len(runs) > len(styles):
+        note = "The share of runs that end within a gap. Higher is better."
+        yield Chart("final-gap", note, gap_profile(runs, styles, linear))
 
 
-def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each instance and solver, its time to target over the least; infinite if it missed."""
-    times = runs["time_to_target"].fillna(np.inf).clip(_SHORTEST_SECONDS)
-    medians = times.groupby([runs["instance"], runs["solver"]]).median().unstack()
-    return medians.div(medians.min(axis=1), axis=0).fillna(np.inf)
-
-
-def _draw_share_within(
-    axes: Axes, values: pd.Series, span: tuple[float, float], style: dict
-) -> None:
-    steps = np.unique([*span, *values[np.isfinite(values)]])
-    shares = np.searchsorted(np.sort(values), steps, "right") / len(values)
-    axes.step(steps, shares, where="post", markevery=max(1, len(steps) // 8), **style)
+def _against(runs: pd.DataFrame) -> str:
+    return f"Gaps are measured against {say.references(runs)}."
 
 
 def _violations(violations: pd.DataFrame, styles: Styles) -> Figure:
-    counts = violations.pivot(index="constraint", columns="solver", values="violations").fillna(0)
-    figure, (axes,) = panels(1, {solver: styles[solver] for solver in counts.columns})
+    counts = violations.pivot(index="constraint", columns="solver", values="violations")
+    figure, (axes,) = panels({solver: styles[solver] for solver in counts.columns})
     width = 0.8 / max(len(counts.columns), 2)
     for index, solver in enumerate(counts.columns):
         places = np.arange(len(counts)) + (index - (len(counts.columns) - 1) / 2) * width
-        axes.bar_label(axes.bar(places, counts[solver], width, color=styles[solver].colour))
+        axes.bar(places, counts[solver].fillna(0), width, color=styles[solver].colour)
+        marks = line_style(styles[solver], linestyle="", markeredgecolor="black")
+        axes.plot(places, counts[solver], **marks)
     axes.set_xticks(range(len(counts)), counts.index)
-    axes.set(title="Violations by constraint", ylabel="violations", xlim=(-1, len(counts)))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(title="Violations by constraint", ylabel="violations", xlim=(-0.6, len(counts) - 0.4))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     return figure

@@ -13,12 +13,13 @@ from ...instances.travel import Floats
 from ...models import Verdict
 from ..plan_plots.route_map import map_points
 from ..plan_plots.style import label, route_colour
+from .axes import WIDTH
 
-PER_SHEET = 40
+PER_SHEET = 12
 
-_COLUMNS, _WIDTH = 5, 10.0
+_COLUMNS = 3
 # A cell is one unit wide. Its map fills the middle, under two lines of text.
-_CELL_HEIGHT, _MAP_SIZE, _MAP_CENTRE = 1.1, 0.84, (0.5, 0.46)
+_CELL_HEIGHT, _MAP_SIZE, _MAP_CENTRE = 1.2, 0.84, (0.5, 0.46)
 
 
 class Thumbnail(NamedTuple):
@@ -48,7 +49,7 @@ def thumbnail(name: str, caption: str, instance: Instance, verdict: Verdict | No
 
 def contact_sheet(thumbnails: Sequence[Thumbnail]) -> Figure:
     height = _CELL_HEIGHT * math.ceil(len(thumbnails) / _COLUMNS)
-    figure = Figure(figsize=(_WIDTH, _WIDTH * height / _COLUMNS))
+    figure = Figure(figsize=(WIDTH, WIDTH * height / _COLUMNS))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _COLUMNS), ylim=(0, height))
     axes.set_axis_off()
     stops, paths, colours = [], [], []
@@ -59,10 +60,8 @@ def contact_sheet(thumbnails: Sequence[Thumbnail]) -> Figure:
         stops.append(centre + _MAP_SIZE * each.stops)
         paths += [centre + _MAP_SIZE * path for path in each.paths]
         colours += [route_colour(route) for route in range(len(each.paths))]
-        for drop, text, size in ((0.1, each.name, 8.5), (0.18, each.caption, 7)):
-            axes.text(
-                column + 0.5, top - drop, label(text, int(250 / size)), ha="center", size=size
-            )
-    axes.plot(*np.concatenate(stops).T, ".", color="#999999", markersize=2, zorder=1)
-    axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.7), autolim=False)
+        for drop, text in ((0.13, each.name), (0.24, each.caption)):
+            axes.text(column + 0.5, top - drop, label(text, 21), ha="center", size=6.5)
+    axes.plot(*np.concatenate(stops).T, ".", color="#999999", markersize=1, zorder=1)
+    axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.4), autolim=False)
     return figure

@@ -3,35 +3,81 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...instances.travel import Floats
+from ..campaigns.store import Document
 from ..measures.findings import Case
 from .axes import BOUND_LINE, Styles, gap_scale, line_style, log_scale
 
 _MOMENTS = 120
 _EARLIEST_SECONDS = 1e-3
+# More bands than this hide each other.
+_MOST_BANDS = 6
 
 
-def draw_convergence(axes: Axes, cases: Sequence[Case], styles: Styles) -> None:
-    """Several instances are averaged, with the gap at 100% before a run's first plan."""
-    moments = _moments(cases, styles)
-    percents = []
-    for index, (solver, by_seed) in enumerate(_gaps(cases, styles, moments).items()):
-        low, mean, high = (100 * each(by_seed, axis=0) for each in (np.min, np.mean, np.max))
-        style = styles[solver]
-        axes.fill_between(moments, low, high, step="post", color=style.colour, alpha=0.2, lw=0)
-        # Staggered, so that solvers on the same line can all be seen.
-        marks = slice(3 * index % 20, None, 20)
-        axes.step(moments, mean, where="post", markevery=marks, **line_style(style))
-        percents += [low.min(), high.max()]
-    bound = 100 * np.mean([_bound_gaps(case, moments) for case in cases], axis=0)
-    axes.step(moments, bound, where="post", **BOUND_LINE)
-    axes.set(xlabel="seconds", xlim=(moments[0], moments[-1]))
+class Curve(NamedTuple):
+    """Gaps in percent, with a row per seed."""
+
+    moments: Floats
+    percents: Floats
+
+
+def curves(cases: Sequence[Case], styles: Styles) -> dict[str, Curve]:
+    """From a solver's first plan to the end of its longest run; none for one without a plan.
+
+    Several instances are averaged. A run counts as 100% before its first plan.
+    """
+    runs = defaultdict(list)
+    for case in cases:
+        for run in case.runs:
+            if case.reference is not None:
+                runs[run["solver"]].append((run, case.reference))
+    made = {}
+    for solver in styles:
+        if planned := [run for run, _ in runs[solver] if len(run["profits"].seconds)]:
+            first = min(map(_first_plan, planned))
+            moments = _between(first, max(run["seconds"] for run in planned))
+            by_seed = defaultdict(list)
+            for run, reference in runs[solver]:
+                gaps = reference.gap(run["profits"].at(moments))
+                by_seed[run["seed"]].append(100 * np.nan_to_num(gaps, nan=1.0))
+            made[solver] = Curve(moments, np.array([np.mean(g, axis=0) for g in by_seed.values()]))
+    return made
+
+
+def draw_convergence(
+    axes: Axes, cases: Sequence[Case], drawn: dict[str, Curve], styles: Styles
+) -> None:
+    shown = []
+    for index, (solver, (moments, percents)) in enumerate(drawn.items()):
+        low, mean, high = percents.min(axis=0), percents.mean(axis=0), percents.max(axis=0)
+        if len(drawn) <= _MOST_BANDS:
+            colour = styles[solver].colour
+            axes.fill_between(moments, low, high, step="post", color=colour, alpha=0.2, lw=0)
+        # Staggered, so that solvers on the same line can all be seen. One marks the end.
+        marks = [*range(7 * index % 40, _MOMENTS - 10, 40), _MOMENTS - 1]
+        axes.step(moments, mean, where="post", markevery=marks, **line_style(styles[solver]))
+        shown += [low.min(), high.max()]
+    first = min(curve.moments[0] for curve in drawn.values())
+    last = max(curve.moments[-1] for curve in drawn.values())
+    earliest, lowest = min(first / 1.3, last / 10), 0.0
+    if has_bounds(cases):
+        ends = [run["seconds"] for case in cases for run in case.runs if run["bound"] is not None]
+        is_on_record = any(_bound_on_record(case) is not None for case in cases)
+        moments = _between(earliest, max([*ends, last] if is_on_record or not ends else ends))
+        last = max(last, moments[-1])
+        bound = 100 * np.mean([_bound_gaps(case, moments) for case in cases], axis=0)
+        axes.step(moments, bound, where="post", **BOUND_LINE)
+        # Early bounds are far off, and would take half of the height.
+        loosest, final = np.nan_to_num([np.fmin.reduce(bound), bound[-1]])
+        lowest = min(0.0, max(loosest, -1.0), max(final, -100.0))
+    axes.set(xlabel="seconds", xlim=(earliest, 1.3 * last))
     log_scale(axes, "x")
-    gap_scale(axes, "y", [*percents, *np.maximum(bound, -100)], linear_within(cases))
+    gap_scale(axes, "y", shown, linear_within(cases), lowest)
 
 
 def linear_within(cases: Sequence[Case]) -> float:
@@ -43,31 +89,25 @@ def has_bounds(cases: Sequence[Case]) -> bool:
     return all(math.isfinite(case.evidence.bound) for case in cases)
 
 
-def _moments(cases: Sequence[Case], styles: Styles) -> Floats:
-    runs = [run for case in cases for run in case.runs if run["solver"] in styles]
-    firsts = [run["profits"].seconds[0] for run in runs if len(run["profits"].seconds)]
-    last = max((run["seconds"] for run in runs if run["status"] != "hung"), default=1.0)
-    first = max(min(firsts, default=last / 10) / 2, _EARLIEST_SECONDS)
-    return np.geomspace(first, max(1.3 * last, 10 * first), _MOMENTS)
+def _first_plan(run: Document) -> float:
+    """The empty plan that a solver is handed is not its first."""
+    seconds, profits = run["profits"]
+    return float(seconds[np.argmax(profits != 0)])
 
 
-def _gaps(cases: Sequence[Case], styles: Styles, moments: Floats) -> dict[str, Floats]:
-    """For each solver, a row per seed."""
-    curves: dict[str, dict[int, list[Floats]]] = defaultdict(lambda: defaultdict(list))
-    for case in cases:
-        for run in case.runs:
-            if run["solver"] in styles and case.reference is not None:
-                gaps = case.reference.gap(run["profits"].at(moments))
-                curves[run["solver"]][run["seed"]].append(np.nan_to_num(gaps, nan=1.0))
-    return {
-        solver: np.array([np.mean(each, axis=0) for each in by_seed.values()])
-        for solver, by_seed in curves.items()
-    }
+def _between(first: float, last: float) -> Floats:
+    first = max(first, _EARLIEST_SECONDS)
+    return np.geomspace(first, max(first, last), _MOMENTS)
+
+
+def _bound_on_record(case: Case) -> float | None:
+    return (case.instance["best_known"] or {}).get("bound")
 
 
 def _bound_gaps(case: Case, moments: Floats) -> Floats:
-    """The tightest bound that any run had proved by each moment."""
-    bounds = [run["bounds"].at(moments) for run in case.runs if len(run["bounds"].seconds)]
-    if not bounds or case.reference is None or not has_bounds([case]):
-        return np.full(len(moments), np.nan)
-    return case.reference.gap(np.fmin.reduce(bounds))
+    """The tightest bound that was on record, or that any run had proved, by each moment."""
+    on_record = _bound_on_record(case)
+    bounds = [np.full(len(moments), np.nan if on_record is None else on_record)]
+    bounds += [run["bounds"].at(moments) for run in case.runs if len(run["bounds"].seconds)]
+    tightest = np.fmin.reduce(bounds)
+    return tightest * np.nan if case.reference is None else case.reference.gap(tightest)

@@ -1,44 +1,45 @@
-"""A colour and a marker for each solver, the same in every figure and from report to report."""
+"""A colour and a marker for each solver, the same in every figure."""
 
-import zlib
-from collections import Counter
 from collections.abc import Mapping
+from itertools import count
 from typing import NamedTuple
 
 from ..campaigns.store import Document
 
 
 class Style(NamedTuple):
+    """A hollow marker goes with a dashed line."""
+
     colour: str
     marker: str
+    is_hollow: bool
 
 
-# Okabe and Ito's colours, then Paul Tol's: both suit colour-blind readers. Markers differ too.
-_BUILT_IN = {
-    "hga": Style("#0072B2", "o"),
-    "ga": Style("#E69F00", "s"),
-    "exact": Style("#009E73", "D"),
-    "milp": Style("#CC79A7", "^"),
-    "pyvrp": Style("#D55E00", "v"),
-    "ortools": Style("#56B4E9", "P"),
-    "vroom": Style("#332288", "X"),
-    "commiv": Style("#999933", "h"),
-}
-_SPARE = (
-    *(Style("#882255", "<"), Style("#44AA99", ">"), Style("#555555", "*"), Style("#AA4499", "p")),
-    *(Style("#117733", "d"), Style("#CC6677", "H"), Style("#661100", "8"), Style("#6699CC", "x")),
+# In the order of their styles, which they keep from report to report.
+_BUILT_IN = ("hga", "ga", "exact", "milp", "pyvrp", "ortools", "vroom", "commiv")
+_COLOURS = (
+    # Okabe and Ito's, then Paul Tol's: both suit colour-blind readers.
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#332288", "#999933"),
+    # Each is the farthest, in the Oklab space, from all before it.
+    *("#004400", "#880022", "#9933AA", "#22DD77", "#8877FF", "#666600", "#FF88FF", "#CC2266"),
+    *("#886677", "#BBBBAA", "#554455", "#5544CC"),
 )
+_MARKERS = "osD^vPX*<>"
 
 
 def assign_styles(solvers: Mapping[str, Document]) -> dict[str, Style]:
-    """A built-in solver's first entry has its own style. Others draw a spare by their label."""
-    styles: dict[str, Style] = {}
+    """A built-in solver's first entry has its own style. The others take the first that is free."""
+    numbers: dict[str, int] = {}
     for label in sorted(solvers, key=lambda label: label not in _BUILT_IN):
-        own = _BUILT_IN.get(solvers[label]["name"])
-        uses = Counter(styles.values())
-        if own is not None and not uses[own]:
-            styles[label] = own
-        else:
-            first = zlib.crc32(label.encode()) % len(_SPARE)
-            styles[label] = min(_SPARE[first:] + _SPARE[:first], key=uses.__getitem__)
-    return styles
+        name = solvers[label]["name"]
+        if name in _BUILT_IN and _BUILT_IN.index(name) not in numbers.values():
+            numbers[label] = _BUILT_IN.index(name)
+    free = (number for number in count() if number not in numbers.values())
+    return {label: _style(numbers[label] if label in numbers else next(free)) for label in solvers}
+
+
+def _style(number: int) -> Style:
+    """Past the last colour, each comes again with another marker."""
+    lap, colour = divmod(number, len(_COLOURS))
+    is_hollow, marker = divmod((colour + 3 * lap) % len(_COLOURS), len(_MARKERS))
+    return Style(_COLOURS[colour], _MARKERS[marker], bool(is_hollow))

@@ -21,7 +21,7 @@ from .contact_sheet import PER_SHEET, contact_sheet, thumbnail
 
 # An instance's own figure takes about a second, and its share of a contact sheet a twentieth.
 _MOST_OWN_FIGURES = 10
-_DOTS_PER_INCH = 130
+_DOTS_PER_INCH = 300
 
 
 class Picture(NamedTuple):
@@ -58,7 +58,10 @@ def route_pictures(
             yield save(Chart(stem, _note(case), figure), store.folder, name)
         else:
             thumbnails.append(thumbnail(name, _caption(case), instance, verdict))
-    note = "Each instance's best plan, with its profit and solver. Grey dots are stops."
+    note = (
+        "Each best plan with its solver, and its profit or, on a classical instance, its "
+        "vehicles / distance. Grey dots are stops."
+    )
     for number, first in enumerate(range(0, len(thumbnails), PER_SHEET), start=1):
         sheet = thumbnails[first : first + PER_SHEET]
         chart = Chart(f"routes-{number}", note, contact_sheet(sheet))
@@ -78,11 +81,12 @@ def _note(case: Case) -> str:
     best = case.evidence.best_run
     if best is None:
         return "No run found a valid plan."
+    against = f" The gap is to {say.KINDS[case.reference.kind]}." if case.reference else ""
     return (
         f"The best plan, from {best['solver']}, earns {say.fixed(best['profit'])}. It serves "
         f"{best['served']} of {say.counted(case.instance['requests'], 'request')} with "
         f"{say.counted(best['vehicles'], 'vehicle')}, over a distance of "
-        f"{say.fixed(best['distance'])}."
+        f"{say.fixed(best['distance'])}.{against}"
     )
 
 
@@ -91,6 +95,5 @@ def _caption(case: Case) -> str:
     if best is None:
         return "no valid plan"
     if case.instance["classical"]:
-        fleet = say.counted(best["vehicles"], "vehicle")
-        return f"{fleet}, {say.fixed(best['distance'])}, {best['solver']}"
+        return f"{best['vehicles']} / {say.fixed(best['distance'])}, {best['solver']}"
     return f"{say.fixed(best['profit'])}, {best['solver']}"

@@ -7,16 +7,29 @@ import numpy as np
 import pandas as pd
 
 from ..measures import Findings
-from ..measures.paired_tests import pairs_instances
+from ..measures.samples import LEVEL
 from . import wording as say
+from .instance_tables import gaps, instances
 from .table import Column, Table
+from .what_ran import iteration_limit
 
 _SOLVER = Column("solver", "solver")
 
 
 def all_tables(findings: Findings) -> dict[str, Table]:
     """By name, without those that have no rows."""
-    builders = (summary, speed, classical, instances, tests, violations, failures, solvers)
+    builders = (
+        summary,
+        spread,
+        speed,
+        classical,
+        gaps,
+        instances,
+        tests,
+        violations,
+        failures,
+        solvers,
+    )
     tables = (build(findings) for build in builders)
     return {table.name: table for table in tables if not table.data.empty}
 
@@ -41,6 +54,24 @@ def summary(findings: Findings) -> Table:
         "prove their result. Served is the share of requests, and seconds the mean time of a run."
     )
     return Table("summary", "Gaps and runtimes", note, findings.summary.reset_index(), columns)
+
+
+def spread(findings: Findings) -> Table:
+    data, columns, notes = findings.summary.reset_index(), [], []
+    scopes = (
+        ("seed", findings.compared["seed"].any(), "these instances with other seeds"),
+        ("instance", findings.instance_count > 1, "other instances like these"),
+    )
+    for over, is_varied, scope in scopes:
+        if is_varied:
+            columns += [
+                Column(f"{over}_sd", f"sd, {over}s", say.percent),
+                Column(f"{over}_low", f"95%, {over}s", say.interval, (f"{over}_high",)),
+            ]
+            notes.append(f"Over {over}s, it is for {scope}.")
+    note = "The gap's standard deviation (sd), and a 95% interval for its mean, in percent. "
+    shown = [_SOLVER, Column("gap", "mean gap", say.percent), *columns]
+    return Table("spread", "Spread", note + " ".join(notes), data if columns else data[:0], shown)
 
 
 def speed(findings: Findings) -> Table:
@@ -76,32 +107,15 @@ def classical(findings: Findings) -> Table:
     return Table("classical", "Vehicles and distance", note, data, columns)
 
 
-def instances(findings: Findings) -> Table:
-    """A row per instance and solver."""
-    runs = findings.runs
-    groups = runs.groupby(["instance", "solver"], sort=False)
-    averaged = ["profit", "gap", "valid", "vehicles", "distance", "distance_gap", "seconds"]
-    data = groups[["requests", "reference", "reference_kind"]].first().join(groups[averaged].mean())
-    columns = [
-        Column("instance", "instance"),
-        Column("requests", "requests", say.mean_count),
-        Column("reference", "reference", say.fixed),
-        Column("reference_kind", "kind"),
-        _SOLVER,
-        Column("profit", "profit", say.fixed),
-        Column("gap", "gap", say.percent),
-        Column("valid", "valid", say.share),
-        Column("vehicles", "vehicles", say.mean_count),
-        Column("distance", "distance", say.fixed),
-        Column("seconds", "seconds", say.seconds),
-    ]
-    if runs["distance_gap"].notna().any():
-        columns.insert(-1, Column("distance_gap", "distance gap", say.percent))
-    note = "Means over seeds. Profit, vehicles and distance are those of the valid plans."
-    return Table("instances", "Each instance", note, data.reset_index(), columns)
-
-
 def tests(findings: Findings) -> Table:
+    data, count = findings.tests, findings.instance_count
+    scopes = {
+        "holds for instances like these": data["holds_across"],
+        f"holds on {say.these_instances(count)}": data["holds_here"],
+        "favours the other": data["p_holm"] < LEVEL,
+    }
+    is_in_scope = [rows.to_numpy(bool) for rows in scopes.values()]
+    data = data.assign(finding=np.select(is_in_scope, [*scopes], "not significant"))
     columns = [
         Column("first", "solver"),
         Column("second", "against"),
@@ -109,14 +123,21 @@ def tests(findings: Findings) -> Table:
         *(Column(key, key, say.mean_count) for key in ("wins", "ties", "losses")),
         Column("p", "p", say.p_value),
         Column("p_holm", "p (Holm)", say.p_value),
+        Column("low", "95% interval", say.interval, ("high",)),
+        Column("finding", "finding"),
     ]
-    pairs = (
-        "each instance's mean gap"
-        if pairs_instances(findings.compared)
-        else "the gaps of single runs, paired by instance and seed, as there are few instances"
+    note = (
+        "The lead is in mean gap, and wins count instances. The p-values, of a two-sided "
+        "permutation test of the runs on each instance, and the lead's interval are for these "
+        "instances with other seeds."
     )
-    note = f"Two-sided Wilcoxon signed-rank tests on {pairs}."
-    return Table("tests", "Paired tests", note, findings.tests, columns)
+    if count > 1:
+        columns[-1:-1] = [
+            Column("across_p_holm", "across: p (Holm)", say.p_value),
+            Column("across_low", "across: 95% interval", say.interval, ("across_high",)),
+        ]
+        note += " Those across instances, of a Wilcoxon signed-rank test, are for others like them."
+    return Table("tests", "Paired tests", note, data, columns)
 
 
 def violations(findings: Findings) -> Table:
@@ -167,8 +188,8 @@ def solvers(findings: Findings) -> Table:
             label,
             solver["version"],
             *(
-                np.nan if solver[key] is None else solver[key]
-                for key in ("time_limit", "iterations")
+                np.nan if limit is None else limit
+                for limit in (solver["time_limit"], iteration_limit(solver))
             ),
             solver["threads"],
             ", ".join(f"{key}={value}" for key, value in solver["parameters"].items()),

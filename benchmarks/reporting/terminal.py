@@ -8,15 +8,27 @@ from rich.table import Table as RichTable
 
 from ...instances.plain_text import printable
 from ..measures import Findings
-from . import tables
+from . import instance_tables, tables
 from .answer import answer
 from .table import Table
 
 _MOST_INSTANCE_ROWS = 30
+_MOST_GAP_ROWS, _MOST_GAP_COLUMNS = 40, 4
 # Left to the report, so that each table fits 80 columns.
 _HIDDEN = {
-    "instances": ("requests", "reference", "valid", "vehicles", "distance", "distance_gap"),
+    "instances": (
+        "requests",
+        "reference",
+        "valid",
+        "vehicles",
+        "distance",
+        "distance_gap",
+        "seed_sd",
+        "seed_low",
+    ),
+    "gaps": ("requests", "reference", "reference_kind"),
     "summary": ("valid_gap", "at_reference", "served"),
+    "spread": ("gap",),
 }
 _PIPE_WIDTH = 160
 
@@ -26,10 +38,15 @@ def print_findings(findings: Findings, console: Console | None = None) -> None:
         console = Console()
         if not console.is_terminal:
             console.width = max(console.width, _PIPE_WIDTH)
-    by_instance = tables.instances(findings)
-    shown = [tables.summary(findings), tables.classical(findings), tables.failures(findings)]
+    by_instance = instance_tables.instances(findings)
+    shown = [
+        build(findings)
+        for build in (tables.summary, tables.spread, tables.classical, tables.failures)
+    ]
     if len(by_instance.data) <= _MOST_INSTANCE_ROWS:
         shown.insert(0, by_instance)
+    elif len(findings.cases) <= _MOST_GAP_ROWS and len(findings.summary) <= _MOST_GAP_COLUMNS:
+        shown.insert(0, instance_tables.gaps(findings))
     plain: dict = {"markup": False, "emoji": False, "highlight": False}
     for table in shown:
         if not table.data.empty:
@@ -46,7 +63,7 @@ def _rich(table: Table) -> RichTable:
     drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         if column.show:
-            drawn.add_column(column.heading, justify="right", no_wrap=True)
+            drawn.add_column(printable(column.heading), justify="right", no_wrap=True)
         else:
             drawn.add_column(column.heading, overflow="fold")
     for row in table.cells:

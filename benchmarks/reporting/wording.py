@@ -35,6 +35,11 @@ def points(fraction: Any) -> str:
     return _telling(100 * fraction, 2)
 
 
+def interval(low: float, high: float) -> str:
+    """In percent, or in percentage points."""
+    return NOTHING if pd.isna(low) else f"{points(low)} to {points(high)}"
+
+
 def share(fraction: Any) -> str:
     """Never rounded to all or none."""
     if pd.isna(fraction):
@@ -56,6 +61,10 @@ def p_value(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def these_instances(count: int) -> str:
+    return "this instance" if count == 1 else "these instances"
 
 
 def listed(names: Iterable[str]) -> str:

@@ -22,7 +22,8 @@ from .tables import all_tables
 
 # What an earlier report may have written and this one may not. All other files are the user's.
 _OUR_FILES = re.compile(
-    r"(instance-\d+-.*|routes-\d+|convergence|size|profile|violations|classical|tests|failures)"
+    r"(instance-\d+-.*|routes-\d+|convergence|size|runtime|profile|final-gap|violations"
+    r"|spread|classical|tests|failures)"
     r"\.(png|pdf|csv|md|tex|solution\.json)"
 )
 

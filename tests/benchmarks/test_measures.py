@@ -1,15 +1,12 @@
 import math
 from dataclasses import replace
-from itertools import product
 
-import numpy as np
 import pytest
 
 from ridebench.benchmarks import BoundError, compare
 from ridebench.benchmarks.campaigns import store
-from ridebench.benchmarks.measures.paired_tests import holm
 from ridebench.benchmarks.measures.reference import Reference
-from ridebench.benchmarks.reporting.charts import time_ratios
+from ridebench.benchmarks.reporting.profiles import time_ratios
 from ridebench.instances import Vehicle
 from ridebench.instances.best_known import BestKnown
 
@@ -145,30 +142,37 @@ def test_python_raises_when_a_plan_beats_anothers_bound_or_its_own():
     assert list(raised.value.runs["profit"]) == [20, 40, 40]
 
 
-def test_holm_by_hand():
-    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert list(holm(np.array([0.6, 0.9]))) == [1, 1]
+def test_a_tie_and_a_contradiction_allow_for_the_rounding_of_a_large_profit(tmp_path):
+    outcomes = {"a": [[outcome(1e12, status="optimal", bound=1e12)]], "b": [[1e12 + 0.5]]}
+    findings = findings_for(tmp_path, street(), outcomes)
+    assert (findings.contradictions, list(findings.runs["gap"])) == ([], [0, 0])
+    assert findings_for(tmp_path, street(), outcomes | {"b": [[1e12 + 5]]}).contradictions
 
 
-def test_the_test_pairs_instances_and_agrees_with_counting_all_sign_patterns(tmp_path):
-    leads = [1, -2, 3, 4, 5, 6, 7, 8]
-    outcomes = {
-        "b": [[100 - max(lead, 0)] * 2 for lead in leads],
-        "a": [[100 + min(lead, 0)] * 2 for lead in leads],
-    }
-    (test,) = findings_for(tmp_path, STREETS, outcomes).tests.itertuples()
-    sums = [np.dot(signs, np.abs(leads)) for signs in product((1, -1), repeat=len(leads))]
-    assert (test.first, test.wins, test.ties, test.losses) == ("a", 7, 0, 1)
-    assert test.p == pytest.approx(np.mean(np.abs(sums) >= sum(leads)))
-    assert test.difference == pytest.approx(np.mean(leads) / 100)
+def empty(**fields):
+    return outcome(0.0, served=0, vehicles=0, **fields)
 
 
-def test_on_few_instances_a_solver_without_seeds_meets_each_seed_of_the_other(tmp_path):
-    findings = findings_for(tmp_path, street(), {"a": [[9]], "b": [[8]], "c": [[7, 6, 5, 4]]})
-    for label in "ab":
-        findings.solvers[label]["seeded"] = False
-    assert list(findings.tests["wins"]) == [1, 4, 4]
-    assert list(findings.tests["p"]) == pytest.approx([1, 2 / 16, 2 / 16])
+@pytest.mark.parametrize(
+    ("run", "other", "has_plan"),
+    [
+        (empty(seconds=10), 40, False),
+        (empty(seconds=10), outcome(), False),
+        (empty(seconds=10), -5, False),
+        (empty(message="the time limit is too short to build the model"), 40, False),
+        (empty(seconds=10, bound=50), outcome(), False),
+        # It finished, or searched, and chose to serve nobody.
+        (empty(), 40, True),
+        (empty(seconds=10, iterations=900), 40, True),
+        # Nothing is better than serving nobody.
+        (empty(seconds=10, status="optimal", bound=0), outcome(), True),
+        (empty(seconds=10), outcome(bound=0), True),
+        (empty(seconds=10), empty(seconds=10, iterations=900), True),
+    ],
+)
+def test_a_run_cut_off_with_the_empty_plan_has_no_plan(tmp_path, run, other, has_plan):
+    row = findings_for(tmp_path, street(), {"a": [[run]], "b": [[other]]}).runs.iloc[0]
+    assert row["valid"] == (row["profit"] == 0) == (row["status"] != "unknown") == has_plan
 
 
 def test_an_unfinished_campaign_ranks_on_the_instances_that_all_have_met(tmp_path):

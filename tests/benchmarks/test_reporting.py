@@ -1,19 +1,25 @@
+import csv
 import os
 import shutil
 import subprocess
 from html.parser import HTMLParser
 
+import matplotlib.style
 import pandas as pd
 import pytest
 
 from ridebench.benchmarks import compare, report
-from ridebench.benchmarks.campaigns import Store
+from ridebench.benchmarks.campaigns import Store, plan_campaign
+from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.reporting import pictures, wording
 from ridebench.benchmarks.reporting.answer import answer
-from ridebench.benchmarks.reporting.axes import panels
-from ridebench.benchmarks.reporting.convergence import draw_convergence
+from ridebench.benchmarks.reporting.axes import WIDTH, look, panels
+from ridebench.benchmarks.reporting.charts import overview_charts
+from ridebench.benchmarks.reporting.convergence import curves, draw_convergence
 from ridebench.benchmarks.reporting.palette import assign_styles
-from ridebench.benchmarks.reporting.table import Column, Table
+from ridebench.benchmarks.reporting.table import Column, Table, csv_text
+from ridebench.benchmarks.reporting.tables import all_tables
+from ridebench.instances import generate
 from ridebench.models import check, read_solution
 
 from . import user_solvers as mine
@@ -57,7 +63,7 @@ def test_the_page_stands_alone_and_shows_users_words_as_text(folder):
     assert page.all("h1") == ["<i>_best</i> is best"]
     assert page.all("h3") == [AWKWARD]
     assert not {"b", "script", "link"} & {element["tag"] for element in page.elements}
-    assert [source[:15] for source in page.all("img", "src")] == ["data:image/png;"] * 5
+    assert [source[:15] for source in page.all("img", "src")] == ["data:image/png;"] * 3
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
@@ -72,8 +78,8 @@ def test_chromium_shows_the_answer_first_and_then_every_section(folder, tmp_path
     shown = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True)
     headings = [each["text"] for each in Page(shown.stdout).elements if each["tag"] in ("h1", "h2")]
     assert headings == [
-        *("<i>_best</i> is best", "Gaps and runtimes", "Convergence"),
-        *("Gap and runtime against size", "Performance profile", "Paired tests"),
+        *("<i>_best</i> is best", "Gaps and runtimes", "Spread", "Instances by solvers"),
+        *("Paired tests", "Convergence", "Speed", "Performance profile"),
         *("Violations by constraint", "Failed runs", "Each instance", "Best routes", "Solvers"),
     ]
     # The page's policy forbids the network, so anything fetched would be logged here.
@@ -82,9 +88,13 @@ def test_chromium_shows_the_answer_first_and_then_every_section(folder, tmp_path
 
 def test_figures_tables_and_plans_are_saved_under_safe_names(folder):
     stem = "instance-1-_b_a_b_b_x___50_"
-    for name in ("convergence", "size", "profile", "violations", stem):
+    # One instance of one size, and one kind of violation, leave nothing for the other charts.
+    names = {"convergence", "final-gap", stem}
+    assert {file.stem for file in (folder / "figures").iterdir()} == names
+    for name in names:
         assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert b"/MediaBox [ 0 0 244.8 " in (folder / "figures" / f"{name}.pdf").read_bytes()
     plan = read_solution(folder / "plans" / f"{stem}.solution.json", street())
     assert check(street(), plan).profit == 40
     assert list(pd.read_csv(folder / "tables" / "summary.csv")["gap"]) == [0, 0.5, 1, 1]
@@ -98,7 +108,7 @@ def test_report_rebuilds_every_file_from_the_stored_runs_alone(folder, tmp_path)
         return {file.relative_to(top): file.read_bytes() for file in top.rglob("*.*")}
 
     shutil.copy(folder / "campaign.json", tmp_path)
-    for part in ("runs", "instances"):
+    for part in ("runs", "instances", "code"):
         shutil.copytree(folder / part, tmp_path / part)
     (tmp_path / "figures").mkdir()
     for name in ("instance-9-stale.png", "my-own.png"):
@@ -109,22 +119,122 @@ def test_report_rebuilds_every_file_from_the_stored_runs_alone(folder, tmp_path)
 
 
 def test_many_instances_share_contact_sheets(tmp_path):
-    instances = [street(f"street-{fare}", fare) for fare in range(41)]
-    findings = findings_for(tmp_path, instances, {"a": [[0]] * 40 + [[outcome()]]})
+    instances = [street(f"street-{fare}", fare) for fare in range(13)]
+    findings = findings_for(tmp_path, instances, {"a": [[0]] * 12 + [[outcome()]]})
     sheets = pictures.route_pictures(findings, Store(tmp_path), {}, each_instance=False)
     names = tuple(instance.name for instance in instances)
-    assert [sheet.instances for sheet in sheets] == [names[:40], names[40:]]
+    assert [sheet.instances for sheet in sheets] == [names[:12], names[12:]]
 
 
 def test_convergence_draws_the_mean_the_band_and_the_bound(tmp_path):
-    outcomes = {"a": [[outcome(100, bound=110), 80]]}
-    findings = findings_for(tmp_path, street(), outcomes, reference="best_found")
-    styles = assign_styles(findings.solvers)
-    _, (axes,) = panels(1, styles)
-    draw_convergence(axes, list(findings.cases.values()), styles)
-    mean, bound = (line.get_ydata() for line in axes.lines)
-    assert [mean[0], mean[-1], bound[-1]] == pytest.approx([100, 10, -10])
+    late = outcome(80, seconds=2, trace=[[0, 0, None], [2, 80, None]])
+    outcomes = {"a": [[outcome(100, bound=110), late]], "b": [[outcome(50, seconds=9)]]}
+    findings = findings_for(tmp_path, street(), outcomes | {"c": [[None]]}, reference="best_found")
+    styles, cases = assign_styles(findings.solvers), list(findings.cases.values())
+    _, (axes,) = panels(styles)
+    draw_convergence(axes, cases, curves(cases, styles), styles)
+    mean, _, bound = (line.get_ydata() for line in axes.lines)
+    assert [mean[0], mean[-1], bound[-1]] == pytest.approx([50, 10, -10])
     assert set(axes.collections[0].get_paths()[0].vertices[:, 1]) == {0, 20, 100}
+    assert [list(line.get_xdata()[[0, -1]]) for line in axes.lines[:2]] == [[1, 2], [9, 9]]
+
+
+def test_a_chart_is_drawn_only_if_it_has_something_to_compare(tmp_path):
+    def charts(instances, outcomes):
+        findings = findings_for(tmp_path, instances, outcomes)
+        return {chart.name for chart in overview_charts(findings, assign_styles(findings.solvers))}
+
+    assert charts(street(), {"a": [[40]]}) == set()
+    late = outcome(status="invalid", seconds=5, violations={"(11)": 2, "(12)": 1})
+    sizes = [generate(5), generate(9)]
+    assert charts(sizes, {"a": [[40], [40]], "b": [[40], [late]]}) == {
+        *("convergence", "size", "runtime", "profile", "final-gap", "violations")
+    }
+
+
+def test_the_legend_of_twenty_long_names_fits_a_column():
+    names = [f"hga:population=20,iterations=100000,time_limit=1,threads={n}" for n in range(20)]
+    with matplotlib.style.context(["default", look()]):
+        figure, (axes,) = panels(assign_styles({name: {"name": "hga"} for name in names}))
+        (legend,) = figure.legends
+        assert legend.get_window_extent().width <= WIDTH * figure.dpi
+        assert legend.get_window_extent().y1 < axes.get_tightbbox().y0
+    assert [text.get_text().replace("\n", "") for text in legend.get_texts()] == names
+
+
+def test_the_table_of_instances_by_solvers(tmp_path):
+    cut_off = outcome(0.0, served=0, seconds=10)
+    outcomes = {"a": [[100, 80], [50, 50]], "b": [[95], [cut_off]]}
+    table = all_tables(findings_for(tmp_path, STREETS[:2], outcomes))["gaps"]
+    assert table.as_markdown().splitlines()[2:4] == [
+        r"| street-1 | 2 | 100.00 | best\_found | 10.00 ± 14.14 | **5.00** |",
+        r"| street-2 | 2 | 50.00 | best\_found | **0.00** | no plan |",
+    ]
+    assert r"10.00 $\pm$ 14.14 & \textbf{5.00} \\" in table.as_latex()
+
+
+def test_a_table_is_marked_as_utf8_only_where_excel_needs_that(tmp_path):
+    plain, chinese = (csv_text(pd.DataFrame({"instance": [name]})) for name in ("Paris", "北京"))
+    assert list(csv.DictReader(plain.splitlines())) == [{"instance": "Paris"}]
+    (tmp_path / "runs.csv").write_bytes(chinese.encode())
+    assert chinese.encode().startswith(b"\xef\xbb\xbf")
+    assert list(pd.read_csv(tmp_path / "runs.csv")["instance"]) == ["北京"]
+
+
+@pytest.mark.parametrize(
+    ("count", "headline", "scope"),
+    [
+        (1, "a is best on this instance", "about 7 or more"),
+        *((count, "a is best on these instances", "about 7 or more") for count in (5, 6)),
+        (7, "a is best", "It holds for instances like these too"),
+    ],
+)
+def test_a_clear_lead_is_significant_on_any_number_of_instances(tmp_path, count, headline, scope):
+    outcomes = {
+        label: [[profit - at - seed / 10 for seed in range(10)] for at in range(count)]
+        for label, profit in (("a", 100), ("b", 50), ("c", 20))
+    }
+    said = answer(findings_for(tmp_path, STREETS[:count], outcomes))
+    assert said.headline == headline
+    assert scope in said.sentences[-1]
+
+
+@pytest.mark.parametrize(
+    ("seedless", "advice"),
+    [("", "More seeds or instances"), ("a", "as a takes none"), ("ab", "neither solver takes")],
+)
+def test_more_seeds_are_advised_only_where_they_can_help(tmp_path, seedless, advice):
+    findings = findings_for(tmp_path, street(), {"a": [[100]], "b": [[90]]})
+    for label in seedless:
+        findings.solvers[label]["seeded"] = False
+    assert advice in answer(findings).sentences[-1]
+
+
+def test_the_leader_is_best_only_if_it_is_surely_ahead_of_all(tmp_path):
+    outcomes = {"a": [[100] * 10], "b": [[90] * 10], "once": [[80]]}
+    said = answer(findings_for(tmp_path, street(), outcomes))
+    assert said.headline == "a is best on average, but that may be chance"
+    assert said.sentences[-1] == "Its lead over once is not significant."
+
+
+def test_it_says_what_ran(tmp_path):
+    store = Store(tmp_path)
+    impostor = {"name": mine.serve, "label": "mine"}
+    solvers = ["exact", "ga", "ga:fitness=length", "hga", impostor]
+    campaign = plan_campaign(street(), solvers=solvers, seeds=2)
+    store.begin(campaign)
+    for job in campaign.jobs:
+        store.save(job, outcome(40, iterations=500 - job.seed))
+    findings = measure(store)
+    findings.solvers["mine"]["name"] = "exact"
+    starts = (
+        "exact starts from a plan of hga",
+        "ga uses ridebench's",
+        "ga:fitness=length uses the",
+    )
+    *notes, stop = answer(findings).caveats
+    assert all(note.startswith(start) for note, start in zip(notes, starts, strict=True))
+    assert "length stopped at 500 generations, not at a time limit, in 2 of 4 runs" in stop
 
 
 @pytest.mark.parametrize(
@@ -178,5 +288,8 @@ def test_a_solver_keeps_its_colour_and_shares_it_with_no_other():
         return assign_styles({label: {"name": label.partition(":")[0]} for label in labels})
 
     many = styles("mine", "ga:population=9", "milp", "ga", "hga")
-    assert all(many[label] == styles(label)[label] for label in ("mine", "ga", "hga"))
-    assert len({style.colour for style in many.values()}) == 5
+    assert all(many[label] == styles(label)[label] for label in ("ga", "hga"))
+    twenty = styles(*many, *(f"ga:population={size}" for size in range(10, 25))).values()
+    assert len({style.colour for style in twenty}) == 20
+    assert len({(style.marker, style.is_hollow) for style in twenty}) == 20
+    assert len(set(styles(*map(str, range(60))).values())) == 60

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 
 from ....instances import Instance, Vehicle
-from ....instances.plain_text import spreadsheet_safe
+from ....instances.plain_text import marked_as_utf8, spreadsheet_safe
 from ..plan_stops import routes_to_write
 from ..solution import Route, Solution
 from ..verdict import TimedRoute, Verdict
@@ -30,8 +30,7 @@ def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) 
         [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row]
         for row in [header, *rows]
     )
-    # Excel needs the mark to read UTF-8, and without it other programs read ASCII more easily.
-    return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
+    return marked_as_utf8(text.getvalue())
 
 
 def _timed_rows(instance: Instance, vehicle: Vehicle, route: TimedRoute) -> Iterator[list[object]]:
