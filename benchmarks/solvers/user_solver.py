@@ -93,7 +93,7 @@ class UserFunction:
         for name in filter(_SOLVER_MODULE.fullmatch, self.code().modules):
             # If it does call one that refuses to run, it will hear so then.
             with suppress(InputError):
-                import_module(name).warm_up()
+                import_module(name.removesuffix(".solver")).warm_up()
         if callable(self.prepare):
             self.prepare()
 

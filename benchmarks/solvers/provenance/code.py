@@ -14,12 +14,12 @@ from .source import Import, digest_of, read_source
 from .values import Values
 
 _SOLVERS = "ridebench.benchmarks.solvers"
-# ridebench's other code makes, stores and reports runs, and has no say in their outcome.
-_DECIDING = (
-    *("ridebench.instances.", "ridebench.models.", "ridebench.heuristics.", f"{_SOLVERS}."),
-    *(f"ridebench.benchmarks.{old}." for old in ("peers", "seeded_exact")),
+# These plan, store and report runs, and have no say in their outcome.
+_BYSTANDERS = (
+    *(f"ridebench.benchmarks.{name}." for name in ("campaigns", "running", "comparison")),
+    *(f"ridebench.benchmarks.{name}." for name in ("measures", "reporting", "plan_plots")),
+    *(f"{_SOLVERS}.provenance.", "ridebench.instances.trips.", "ridebench.cli."),
 )
-_NOT_DECIDING = (f"{_SOLVERS}.provenance.", "ridebench.instances.trips.")
 # These reach any solver by its name.
 _HUBS = ("ridebench", f"{_SOLVERS}.registry")
 _ANY_SOLVER = (
@@ -121,11 +121,10 @@ class _Walk:
         """Only to where a name is defined, so that an edit to `milp` leaves the runs of `ga`."""
         if wanted.module in _HUBS and wanted.name is None:
             yield from map(Import, _ANY_SOLVER)
-        if wanted.module in ("ridebench", "ridebench.benchmarks") and wanted.name:
-            yield Import(f"{wanted.module}.{wanted.name}")
+        if wanted.module == "ridebench" and wanted.name:
+            yield Import(f"ridebench.{wanted.name}")
         dotted = f"{wanted.module}."
-        is_deciding = dotted.startswith(_DECIDING) and not dotted.startswith(_NOT_DECIDING)
-        if not is_deciding or (module := find_module(wanted.module)) is None:
+        if dotted.startswith(_BYSTANDERS) or (module := find_module(wanted.module)) is None:
             return
         yield from (Import(home, wanted.name) for home in module.homes)
         if module.file is None:

@@ -13,7 +13,7 @@ from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cached_property, partial
 from pathlib import PurePath
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,11 @@ class Values:
         self._known: dict[int, tuple[Any, str]] = {}
 
     def add(self, name: str, value: Any) -> None:
-        self.digests[name] = digest_of(self._describe(value))
+        try:
+            self.digests[name] = digest_of(self._describe(value))
+        except RecursionError:
+            # Such as a long chain of objects. Its pickle errs only towards a needless run.
+            self.digests[name] = _digest_of_pickle(value)
 
     @property
     def imports(self) -> list[Import]:
@@ -69,7 +73,7 @@ class Values:
     def _parts(self, value: Any) -> Any:
         if type(value) in (list, tuple):
             return value
-        if type(value) is dict:
+        if type(value) in (dict, MappingProxyType):
             return value.items()
         if isinstance(value, set | frozenset):
             return sorted(map(self._describe, value))
@@ -107,6 +111,16 @@ class Values:
                 name += "'"
             self.digests[name] = ""
             self.add(name, value)
+
+
+def _digest_of_pickle(value: Any) -> str:
+    import cloudpickle
+
+    try:
+        return digest_of(cloudpickle.dumps(value))
+    except Exception:
+        # Sending it to a worker will fail too, and say so.
+        return ""
 
 
 def _is_importable(value: Any) -> bool:

@@ -136,6 +136,17 @@ def test_the_rest_of_a_script_does_not_count_in_this_process_or_another():
     assert printed.strip() == script_code(SCRIPT).digest
 
 
+def test_the_far_end_of_a_long_chain_counts():
+    script = """
+from types import SimpleNamespace
+CHAIN = {}
+for _ in range(150): CHAIN = SimpleNamespace(rest=CHAIN)
+def solve(): return CHAIN
+"""
+    first, again, edited = (script_code(script.format(end)).digest for end in (1, 1, 2))
+    assert first == again != edited
+
+
 def test_bound_arguments_count():
     assert len({code(partial(mine.serve, riders=riders)).digest for riders in "AB"}) == 2
 
