@@ -124,7 +124,7 @@ def gap_scale(
     if len(ticks) > (_MOST_TICKS if which == "x" else 2 * _MOST_TICKS):
         far = [tick for tick in ticks if abs(tick) > 2 * linear_within]
         axis.set_ticks([0, *(tick for tick in far if round(np.log10(abs(tick))) % 2 == 0)])
-    elif len(ticks) < 5:
+    elif which == "y" and len(ticks) < 5:
         between = [factor * tick for tick in ticks if tick > 0 for factor in (2, 5)]
         axis.set_ticks([*ticks, *(tick for tick in between if tick < limits[1])])
     _plain_ticks(axis)

@@ -29,7 +29,8 @@ class Curve(NamedTuple):
 def curves(cases: Sequence[Case], styles: Styles) -> dict[str, Curve]:
     """From a solver's first plan to the end of its longest run; none for one without a plan.
 
-    Several instances are averaged. A run counts as 100% before its first plan.
+    Several instances are averaged. Before its first plan a run counts as 100%, or as that plan if
+    it is worse, so that no curve rises.
     """
     runs = defaultdict(list)
     for case in cases:
@@ -44,7 +45,8 @@ def curves(cases: Sequence[Case], styles: Styles) -> dict[str, Curve]:
             by_seed = defaultdict(list)
             for run, reference in runs[solver]:
                 gaps = reference.gap(run["profits"].at(moments))
-                by_seed[run["seed"]].append(100 * np.nan_to_num(gaps, nan=1.0))
+                worst = np.fmax.reduce(gaps, initial=1.0)
+                by_seed[run["seed"]].append(100 * np.nan_to_num(gaps, nan=worst))
             made[solver] = Curve(moments, np.array([np.mean(g, axis=0) for g in by_seed.values()]))
     return made
 
