@@ -37,6 +37,10 @@ class Budget:
     def allow(self, iterations: float) -> int:
         return int(min(iterations, self._last - self.iterations))
 
+    def charge(self, iterations: float) -> None:
+        """Count other work as the iterations that would take about as long."""
+        self.iterations += self.allow(math.ceil(iterations))
+
 
 class Stage:
     """A stretch that ends after `iterations`, or when the budget is spent up to `until`."""

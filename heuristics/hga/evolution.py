@@ -1,74 +1,83 @@
-"""The hybrid GA's main loop."""
+"""The hybrid GA's main loop, and how it divides its budget."""
 
 import numpy as np
 
-from ...models.solving.packing import pack_by_diving
-from ...models.solving.route_table import RouteTable
+from .breeder import Breeder
 from .budget import Stage
-from .crossover import cross
 from .education import Educator
 from .fleet import FleetReducer
-from .individual import Individual, Routes
+from .individual import Individual
+from .packing.packer import Packer
+from .packing.pathfinder import Pathfinder, can_afford_pricing
 from .population import Population
 
-# Iterations per rider. A child's annealing is short and cool, to keep what it inherited.
-_FOUNDER, _CHILD, _CATCHING_UP = 100, 15, 200
-_SHORTEST_STAGE = 300
-_CHILD_HEAT = 0.3
-# One long annealing gains from up to about this many iterations per pair of riders. Only a larger
-# budget is better spent on a population.
-_SATURATION = 13
+# One long annealing gains from up to about this many iterations per pair of riders. A smaller
+# budget is short: it goes to that annealing or, if pricing can help, to a few long founders.
+_SATURATION, _RIDERS_AT_SATURATION = 13, 100
 _IMMIGRATION = 0.05
 # Shares of the budget.
-_PROBE, _FOUNDING, _FOR_FLEET, _LAST_FOR_FLEET, _MOST_FOR_PACKING = 0.04, 0.6, 0.4, 0.7, 0.08
-_ITERATIONS_PER_PACKING, _POOLED_ROUTES_PER_RIDER, _MOST_POOLED_ROUTES = 50_000, 50, 5_000
+_PROBE, _FOUNDING, _FOR_FLEET, _FOR_PACKING = 0.04, 0.6, 0.4, 0.05
+_FIRST_PRICING, _MOST_FIRST_PRICING = 0.15, 0.25
+_FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.2
+# Iterations per rider that these get in any case.
+_LEAST_FIRST_PRICING, _LEAST_FOUNDER_IF_SHORT = 50, 200
+# In stakes per rider: a program that promises less has found nothing that annealing would not.
+_LEAST_PROMISE = 0.005
+_ITERATIONS_PER_PACKING, _BACK_OFF = 50_000, 1.3
 
 
 class Evolution:
-    def __init__(self, educator: Educator, rng: np.random.Generator) -> None:
-        self._educator, self._rng = educator, rng
-        self._setting, self._budget = educator.setting, educator.budget
-        self._problem, self._n = self._setting.problem, self._setting.n
+    def __init__(self, educator: Educator) -> None:
+        self._educator, self._rng = educator, educator.rng
+        self._setting, self._budget, self._n = educator.setting, educator.budget, educator.setting.n
         self._parameters = self._setting.parameters
-        self._reducer = FleetReducer(educator, rng)
+        self._reducer = FleetReducer(educator, self._rng)
+        self._breeder = Breeder(educator, self._reducer)
+        self._population = Population(self._n, self._parameters.population)
         self._spent_on_fleet = 0.0
+        self._packer = Packer(educator)
+        self._pricer: Packer | None = None
+        self._packings = 0
         self._packing_interval = float(_ITERATIONS_PER_PACKING)
         self._next_packing = self._budget.iterations + self._packing_interval
 
     def run(self) -> None:
         """Spend the budget. The outcome is the educator's best individual."""
-        educator, budget = self._educator, self._budget
+        educator, budget, population = self._educator, self._budget, self._population
         iterations_expected = self._make_first_plan()
-        if self._parameters.population == 1 or iterations_expected < self._saturation:
-            self._reducer.shrink_best(Stage(budget, until=_LAST_FOR_FLEET), _LAST_FOR_FLEET)
+        is_short = iterations_expected < self._saturation
+        if can_afford_pricing(self._setting, educator.best.routes, iterations_expected):
+            self._try_pricing(iterations_expected, is_short)
+        if population.size == 1 or (is_short and not self._pricer):
+            deadline = self._reducer.deadline
+            self._reducer.shrink_best(Stage(budget, until=deadline), deadline)
             educator.anneal(educator.best, Stage(budget))
             return
 
-        population = Population(self._n, self._parameters.population)
         population.add(self._with_fewer_vehicles(_FOR_FLEET / 2) or educator.best, 0.0)
         births = 1
         while not budget.is_over:
             is_founding = births < population.size and budget.spent < _FOUNDING
+            is_immigrant = not is_short and self._rng.random() < _IMMIGRATION
             if self._is_time_to_shrink():
                 newcomer = self._with_fewer_vehicles(budget.spent + _PROBE)
             elif self._is_time_to_pack():
                 newcomer = self._packed()
-            elif is_founding or len(population) < 2 or self._rng.random() < _IMMIGRATION:
-                newcomer, births = self._founder(), births + 1
+            elif is_founding or is_immigrant or len(population) < 2:
+                newcomer, births = self._founder(is_short or births % 2 == 0), births + 1
             else:
-                host, donor = population.parents(self._rng)
-                newcomer = self._raised(cross(self._problem, host.routes, donor.routes, self._rng))
+                newcomer = self._breeder.child(*population.parents(self._rng))
             if newcomer is not None:
                 population.add(newcomer, self._parameters.diversity * (1.1 - budget.spent))
 
     def _make_first_plan(self) -> float:
         """Returns how many iterations the whole budget seems to hold."""
         educator, budget = self._educator, self._budget
-        by_time = np.argsort(self._problem.nodes["earliest"][: self._n], kind="stable")
+        by_time = np.argsort(self._setting.problem.nodes["earliest"][: self._n], kind="stable")
         plan = educator.fill(educator.best.routes, by_time, self._setting.vehicles)
         educator.calibrate(plan)
         began = budget.spent
-        probe = Stage(budget, self._founder_iterations, began + _PROBE)
+        probe = Stage(budget, self._breeder.founder_iterations, began + _PROBE)
         plan = educator.anneal(plan, probe)
         expected = probe.made / max(budget.spent - began, 1e-9)
         if plan.missing:
@@ -78,54 +87,50 @@ class Evolution:
     @property
     def _saturation(self) -> float:
         """Choosing among many optional riders needs a slower cooling than any founder gets."""
-        choice = 1 if self._setting.required.all() else max(1, self._n / _FOUNDER) ** 2
+        is_choosing = not self._setting.required.all()
+        choice = max(1, is_choosing * self._n / _RIDERS_AT_SATURATION) ** 2
         return _SATURATION * choice * self._n**2
 
-    @property
-    def _founder_iterations(self) -> int:
-        return max(_SHORTEST_STAGE, min(_FOUNDER, 2 * self._n) * self._n)
-
-    def _founder(self) -> Individual:
-        educator, budget, n = self._educator, self._budget, self._n
-        nobody = Routes.from_kinds(self._problem, [])
-        plan = educator.fill(nobody, self._rng.permutation(n), self._setting.vehicles)
-        if plan.missing:
-            plan = educator.complete(
-                plan.routes, self._setting.vehicles, Stage(budget, _CATCHING_UP * n)
+    def _try_pricing(self, expected: float, is_short: bool) -> None:
+        """Make a founder from priced routes. A short budget goes on pricing only if that helps."""
+        breeder, n = self._breeder, self._n
+        if is_short:
+            breeder.founder_iterations = max(
+                _LEAST_FOUNDER_IF_SHORT * n, _FOUNDER_IF_SHORT * expected
             )
-        if self._setting.vehicles_first:
-            plan = educator.anneal(plan, Stage(budget, _CHILD * n))
-            plan = self._reducer.catch_up(plan, Stage(budget, _CATCHING_UP * n))
-        return educator.anneal(plan, Stage(budget, self._founder_iterations))
+        elif not self._setting.required.all():
+            breeder.founder_iterations = max(breeder.founder_iterations, _FOUNDER * expected)
+        pricer = Packer(self._educator, Pathfinder(self._setting, self._budget))
+        share = np.clip(_LEAST_FIRST_PRICING * n / expected, _FIRST_PRICING, _MOST_FIRST_PRICING)
+        packing = pricer.pack(share)
+        if is_short and packing.promise < _LEAST_PROMISE * self._setting.stake * n:
+            breeder.raised(packing.routes)
+            return
+        self._pricer = pricer
+        if founder := breeder.founder_from(packing):
+            self._population.add(founder, 0.0)
 
-    def _raised(self, routes: Routes) -> Individual | None:
-        """A child's routes, filled up and annealed; None if its required riders do not fit."""
-        educator, iterations = self._educator, max(_CHILD * self._n, _SHORTEST_STAGE)
-        fleet = educator.fleet_for(routes)
-        if len(fleet) < len(educator.best.routes.used):
-            fleet = np.union1d(fleet, educator.best.routes.used)[: len(educator.best.routes.used)]
-        child = educator.fill(routes, self._rng.permutation(self._n), fleet)
-        if child.missing:
-            child = educator.complete(child.routes, fleet, Stage(self._budget, iterations))
-        if child.missing > educator.best.missing:
-            return None
-        return educator.anneal(child, Stage(self._budget, iterations), _CHILD_HEAT)
+    def _founder(self, is_priced: bool) -> Individual | None:
+        if self._pricer and is_priced:
+            return self._breeder.founder_from(self._pricer.pack(_FOR_PACKING))
+        return self._breeder.founder()
 
     def _is_time_to_shrink(self) -> bool:
         spent = self._budget.spent
         return (
             self._reducer.has_hope
             and self._spent_on_fleet < _FOR_FLEET * spent
-            and spent < _LAST_FOR_FLEET
+            and spent < self._reducer.deadline
         )
 
     def _with_fewer_vehicles(self, until: float) -> Individual | None:
         budget, began = self._budget, self._budget.spent
         smaller = self._reducer.shrink_best(
-            Stage(budget, until=until), min(until + 0.1, _LAST_FOR_FLEET)
+            Stage(budget, until=until), min(until + 0.1, self._reducer.deadline)
         )
         self._spent_on_fleet += budget.spent - began + 1e-3
-        return smaller and self._educator.anneal(smaller, Stage(budget, self._founder_iterations))
+        stage = Stage(budget, self._breeder.founder_iterations)
+        return smaller and self._educator.anneal(smaller, stage)
 
     def _is_time_to_pack(self) -> bool:
         is_due = self._budget.iterations >= self._next_packing
@@ -133,19 +138,11 @@ class Evolution:
 
     def _packed(self) -> Individual | None:
         """A child of all plans seen. Packing comes less often while it brings nothing."""
-        educator, budget, problem = self._educator, self._budget, self._problem
-        best = educator.best
-        plan = RouteTable.from_routes(problem, best.routes.to_kinds(problem))
-        pool = educator.searcher.pooled_routes(
-            min(_POOLED_ROUTES_PER_RIDER * self._n, _MOST_POOLED_ROUTES)
-        )
-        routes = plan.take(np.isfinite(plan.profits)) + pool
-        fleet_size = len(plan) if self._setting.vehicles_first else None
-        packing = pack_by_diving(
-            problem, routes, budget.run, fleet_size, _MOST_FOR_PACKING * budget.seconds
-        )
-        child = self._raised(Routes.from_kinds(problem, packing)) if len(packing) else None
-        if educator.best.profit <= best.profit + budget.run.tolerance:
-            self._packing_interval *= 1.3
+        educator, budget, best = self._educator, self._budget, self._educator.best
+        child = self._breeder.raised(self._packer.pack(_FOR_PACKING).routes)
+        if self._pricer and self._pricer.is_within_reach and budget.spent > _FOUNDING:
+            child = self._breeder.raised(self._pricer.pack(_FOR_PACKING).routes) or child
+        if educator.best.profit <= best.profit + 1e-6 * self._setting.stake:
+            self._packing_interval *= _BACK_OFF
         self._next_packing = budget.iterations + self._packing_interval
         return child

@@ -3,12 +3,16 @@
 import numpy as np
 
 from .budget import Stage
-from .education import Educator
+from .education import FORCEFUL, GENTLE, PATIENT, Educator
 from .individual import Individual
 
 _FIRST_TRY_PER_RIDER = 50
 # A fleet size is given up after this many tries in a row that each leave this many riders out.
 _HOPELESS_TRIES, _HOPELESS_RIDERS = 3, 3
+
+# Unless a vehicle costs this many trips, driving matters too, and gets more of the budget.
+_OVERRIDING_COST = 100
+_DEADLINE, _EARLY_DEADLINE = 0.7, 0.5
 
 
 class FleetReducer:
@@ -17,6 +21,10 @@ class FleetReducer:
     def __init__(self, educator: Educator, rng: np.random.Generator) -> None:
         self._educator, self._rng = educator, rng
         self._failures = self._bad_failures = 0
+        setting = educator.setting
+        self._minds_driving = setting.fixed_cost < _OVERRIDING_COST * setting.trip_cost
+        # The share of the budget after which no try may run.
+        self.deadline = _EARLY_DEADLINE if self._minds_driving else _DEADLINE
 
     @property
     def has_hope(self) -> bool:
@@ -56,4 +64,5 @@ class FleetReducer:
     def _drop_vehicle(self, plan: Individual, stage: Stage, gently: bool) -> Individual:
         used = plan.routes.used
         dropped = np.argmin(plan.routes.sizes[used] * (1 + self._rng.random(len(used))))
-        return self._educator.complete(plan.routes, np.delete(used, dropped), stage, gently)
+        pressure = PATIENT if self._minds_driving else GENTLE if gently else FORCEFUL
+        return self._educator.complete(plan.routes, np.delete(used, dropped), stage, pressure)

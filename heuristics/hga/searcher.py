@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...models.solving.kernels.atomic import isolated
-from ...models.solving.kernels.records import Floats, Ints
+from ...models.solving.kernels.records import Floats, Ints, Records
 from ...models.solving.kernels.rng import Rng
 from ...models.solving.kernels.routes import new_scratch
 from ...models.solving.route_table import RouteTable
@@ -27,8 +27,6 @@ _ITERATIONS_PER_STEP = 200
 # Bounds the memory of a large fleet, whose routes are short.
 _MOST_VISITS = 300_000
 _POOL_SLOTS, _LONGEST_POOLED_ROUTE = 2**15, 120
-# A small matrix is searched without trusting the triangle inequality.
-_MOST_RIDERS_WITHOUT_SHORTCUTS = 30
 
 
 class Searcher:
@@ -52,6 +50,15 @@ class Searcher:
 
     def set_penalties(self, penalties: Floats) -> None:
         self._search.edit.penalties[:] = penalties
+
+    def spread_fixed_costs(self, riders: float) -> None:
+        """Charge a vehicle's fixed cost by degrees, and in full only from this many riders on.
+
+        A route can then open or close one rider at a time.
+        """
+        rebates = self._search.tools.prober.rebates
+        served = np.arange(len(rebates)) // 2 - 1
+        rebates[:] = (served > 0) * np.maximum(1 - served / max(riders, 1), 0) ** 2
 
     def insert(self, riders: Indices) -> None:
         """Give each unserved one of `riders`, in order, its cheapest place."""
@@ -99,6 +106,11 @@ class Searcher:
         plan = self._search.accepted
         return self._individual(plan.paths, plan.routes["length"], ACCEPTED)
 
+    @property
+    def visits(self) -> Records:
+        """The times along each route of `current`, with its start in column 0."""
+        return self._search.accepted.visits
+
     def _individual(self, paths: Ints, sizes: Ints, which: int) -> Individual:
         routes = Routes(paths[:, 1 : sizes.max()].copy(), (sizes - 2).astype(np.int32))
         score = self._search.best.scores[which]
@@ -125,10 +137,16 @@ def new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
         missing=new_set(n),
         penalties=np.zeros(n),
     )
-    takes_shortcuts = setting.is_metric or n > _MOST_RIDERS_WITHOUT_SHORTCUTS
+    prober = Prober(
+        takes_shortcuts=setting.takes_shortcuts,
+        rebates=np.zeros(width + 1),
+        rng=rng,
+        trial_path=np.zeros(width + 2, np.int32),
+        scratch=new_scratch(problem),
+    )
     has_optional_riders = not problem.riders["required"].all()
     tools = Tools(
-        prober=Prober(takes_shortcuts, rng, np.zeros(width + 2, np.int32), new_scratch(problem)),
+        prober=prober,
         # Riders who compete for a seat are near in time; a required one may move to any time.
         neighbours=new_neighbours(problem, time_weight=1.5 if has_optional_riders else 0.3),
         has_optional_riders=has_optional_riders,

@@ -1,14 +1,25 @@
 """An instance as the search sees it, with its own units for all temperatures and penalties."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
+from ...instances import Vehicle
 from ...instances.problem import direct_legs
+from ...models.solving.kernels.records import Floats
 from ...models.solving.network import Network
 from ...models.solving.windows import narrow_windows
+from .kernels.sets import Indices
 from .parameters import Parameters
 
 # A vehicle is dear if it costs more than this many direct trips for each rider that it must carry.
 _DEAR_VEHICLE = 5
+# A small matrix is searched without trusting the triangle inequality.
+_MOST_RIDERS_WITHOUT_SHORTCUTS = 30
+_OUTLIER_IN_MEDIANS = 10
+# In stakes.
+_PROHIBITIVE = 1000
 
 
 class Setting:
@@ -18,27 +29,56 @@ class Setting:
     trip_cost
         What a typical direct trip costs.
     fare
-        What a typical optional rider pays.
+        What a typical rider pays; an optional one, if there are any.
+    stake
+        The larger of the two.
+    prohibitive
+        A penalty that outweighs whatever a required rider may cost.
+    family_of
+        For each kind, the first that differs from it only in its start and its fixed cost.
     vehicles_first
         Whether all riders are required and vehicles so dear that the fleet should shrink first.
     """
 
     def __init__(self, network: Network, parameters: Parameters) -> None:
         self.network, self.parameters, self.n = network, parameters, network.n
-        self.is_metric = network.instance.travel.metric != "matrix"
-        distance, time = direct_legs(network.instance)
+        is_metric = network.instance.travel.metric != "matrix"
+        self.takes_shortcuts = is_metric or self.n > _MOST_RIDERS_WITHOUT_SHORTCUTS
+        self.direct_distance, self.direct_time = distance, time = direct_legs(network.instance)
         # The margin keeps rounding from turning the direct trip itself away.
-        self.problem = problem = narrow_windows(network.problem, time * (1 - 1e-9) * self.is_metric)
+        self.problem = problem = narrow_windows(network.problem, time * (1 - 1e-9) * is_metric)
         self.vehicles = np.arange(len(network.instance.vehicles))
+        self.kind_of = np.repeat(np.arange(len(problem.kinds)), problem.kinds["vehicles"])
+        self.family_of = _families(network)
         self.required = problem.riders["required"]
 
-        fares = problem.riders["revenue"][~self.required]
-        self.fare = float(fares.mean()) if len(fares) else 0.0
-        driving, idling = (
-            problem.distance_cost * distance.mean(),
-            problem.waiting_cost * time.mean(),
-        )
-        self.trip_cost = float(driving or idling or self.fare or 1.0)
+        self.fare = _typical(problem.riders["revenue"][~self.required | self.required.all()])
+        driving = problem.distance_cost * _typical(distance)
+        self.trip_cost = driving or problem.waiting_cost * _typical(time) or self.fare or 1.0
+        self.stake = max(self.trip_cost, self.fare)
+        self.fixed_cost = float(problem.kinds["fixed_cost"].max())
+        self.prohibitive = _PROHIBITIVE * self.stake + self.fixed_cost
         dear = _DEAR_VEHICLE * self.trip_cost * max(self.n / len(self.vehicles), 1)
-        is_dear = bool(problem.kinds["fixed_cost"].min() > dear)
-        self.vehicles_first = is_dear and not len(fares) and parameters.fleet_reduction
+        is_dear = problem.kinds["fixed_cost"].min() > dear
+        self.vehicles_first = bool(is_dear and self.required.all() and parameters.fleet_reduction)
+
+    def with_cheaper_idling(self, discount: float) -> "Setting":
+        twin = copy(self)
+        twin.problem = self.problem._replace(
+            waiting_cost=self.problem.waiting_cost * (1 - discount)
+        )
+        return twin
+
+
+def _typical(values: Floats) -> float:
+    """A mean that a few absurd values cannot move far."""
+    if not (values > 0).any():
+        return 0.0
+    return float(values.clip(0, _OUTLIER_IN_MEDIANS * np.median(values[values > 0])).mean())
+
+
+def _families(network: Network) -> Indices:
+    first_kinds: dict[Vehicle, int] = {}
+    vehicles = (network.instance.vehicles[group[0]] for group in network.fleet)
+    patterns = (replace(each, id="any", start=0, fixed_cost=0.0) for each in vehicles)
+    return np.array([first_kinds.setdefault(each, kind) for kind, each in enumerate(patterns)])

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...instances import Instance, generate
 from ...instances import validation as valid
+from ...models.plans.checker import check
 from ...models.plans.solution import Solution
 from ...models.solving.compiling.warming import WarmUp
 from ...models.solving.kernels.rng import new_rng
 from ...models.solving.network import Network
 from ...models.solving.result import Result
-from ...models.solving.route_table import RouteTable
 from ...models.solving.run import ProgressCallback, Run
 from .budget import Budget
 from .education import Educator
@@ -72,7 +72,10 @@ def solve_hga(
         plan, made = search(
             run, start, iterations=iterations, seed=seed, threads=threads, parameters=settings
         )
-        is_valid = run.offer(plan) or run.solution is not None
+        if not run.offer(plan):
+            plan = _without_faulty_routes(instance, plan)
+            run.offer(plan)
+        is_valid = run.solution is not None
         return run.result(None if is_valid else plan, iterations=made)
 
 
@@ -98,14 +101,20 @@ def search(
             searcher: Searcher = Team(setting, run, seed, longest_route, pool, threads)
         else:
             searcher = Searcher(setting, run, new_rng(seed), longest_route)
-        educator = Educator(setting, budget, searcher, routes)
+        educator = Educator(setting, budget, searcher, routes, rng)
         if iterations is None and min(seconds, run.time_limit) == math.inf:
-            _evolve_while_gaining(educator, rng)
+            _evolve_while_gaining(educator)
         else:
             seconds = min(seconds, run.remaining - _closing_seconds(network.n))
             budget.renew(math.inf if iterations is None else iterations, seconds)
-            Evolution(educator, rng).run()
+            Evolution(educator).run()
     return network.solution(educator.best.routes.to_kinds(setting.problem)), budget.iterations
+
+
+def _without_faulty_routes(instance: Instance, plan: Solution) -> Solution:
+    """At huge times, rounding can make the checker reject a route that the search accepted."""
+    faulty = {violation.vehicle for violation in check(instance, plan).violations}
+    return Solution([route for route in plan.routes if route.vehicle not in faulty])
 
 
 def _closing_seconds(riders: int) -> float:
@@ -113,13 +122,13 @@ def _closing_seconds(riders: int) -> float:
     return 4e-5 * riders + (0.15 if riders > 1000 else 0.0)
 
 
-def _evolve_while_gaining(educator: Educator, rng: np.random.Generator) -> None:
+def _evolve_while_gaining(educator: Educator) -> None:
     setting, budget = educator.setting, educator.budget
     least_gain = _LEAST_GAIN * setting.trip_cost * setting.n
     while not budget.run.is_over:
         before = educator.best
         budget.renew(min(max(_ROUND_PER_RIDER * setting.n, _SHORTEST_ROUND), _LONGEST_ROUND))
-        Evolution(educator, rng).run()
+        Evolution(educator).run()
         if educator.best.fitness < (-before.missing, before.profit + least_gain):
             return
 
@@ -129,7 +138,7 @@ def _evolve_while_gaining(educator: Educator, rng: np.random.Generator) -> None:
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
     instance = generate(3, 2)
-    search(Run(instance, "hga"), None, iterations=2)
+    # Enough for every kind of step.
+    search(Run(instance, "hga"), None, iterations=400)
     problem = Network(instance).problem
     list_ahead(problem, new_neighbours(problem, 1.0), 0, 1)
-    RouteTable.from_routes(problem, [])

@@ -55,10 +55,11 @@ class Team(Searcher):
         self._fleet, self._are_alike = setting.vehicles, False
 
     def _as_helper(self, search: Search) -> Search:
-        """It shares this thread's lists of neighbours, and leaves the pooling of routes to it."""
+        """It shares this thread's neighbours and rebates, and leaves pooling routes to it."""
         lists = self._search.tools.neighbours
         neighbours = search.tools.neighbours._replace(stops=lists.stops, is_listed=lists.is_listed)
-        tools = search.tools._replace(neighbours=neighbours)
+        prober = search.tools.prober._replace(rebates=self._search.tools.prober.rebates)
+        tools = search.tools._replace(neighbours=neighbours, prober=prober)
         return search._replace(tools=tools, pool=new_pool(search.problem, slots=1, longest_route=0))
 
     def _shared_board(self, seed: int, size: int) -> Board:
@@ -86,6 +87,10 @@ class Team(Searcher):
 
     def set_penalties(self, penalties: Floats) -> None:
         super().set_penalties(penalties)
+        self._are_alike = False
+
+    def spread_fixed_costs(self, riders: float) -> None:
+        super().spread_fixed_costs(riders)
         self._are_alike = False
 
     def insert(self, riders: Indices) -> None:

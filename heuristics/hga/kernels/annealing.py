@@ -11,11 +11,9 @@ from .ruin import ruin
 from .sets import members
 from .state import Search
 from .turns import DONE, KEPT_WAITING, end_turn, take_turn
-from .wandering import wander
 
 # How often room is made near a missing rider, if there is one.
 _FOCUS = 0.6
-_WANDER_RATE = 0.2
 
 
 @kernel
@@ -33,10 +31,7 @@ def anneal(search: Search, board: Board, end: int, temperature: float, penalty_s
         if iteration in (DONE, KEPT_WAITING):
             return iteration == DONE
         seed = _choose_seed(search)
-        if not tools.prober.takes_shortcuts and uniform(tools.prober.rng) < _WANDER_RATE:
-            wander(problem, edit, tools.prober.rng)
-        else:
-            ruin(problem, edit, tools, seed)
+        ruin(problem, edit, tools, seed)
         # Drawn first, so that a hopeless repair can be given up early.
         threshold = temperature * math.log(1 - uniform(tools.prober.rng))
         is_good = recreate(problem, edit, tools, seed, threshold - change(search))

@@ -43,6 +43,17 @@ def _add_if_unserved(edit: Edit, rider: int) -> None:
         add(edit.waiting, rider)
 
 
+@kernel
+def idle_vehicle_near(problem: Problem, edit: Edit, tools: Tools, rider: int) -> int:
+    """One that starts near the rider's pickup, or else any vehicle, which may be in use."""
+    rng, kinds = tools.prober.rng, near_kinds(problem, tools.neighbours, rider)
+    for kind in kinds[below(rng, len(kinds) + 1) :]:
+        for vehicle in range(tools.first_of_kind[kind], tools.first_of_kind[kind + 1]):
+            if contains(edit.fleet, vehicle) and is_idle(edit.plan, vehicle):
+                return vehicle
+    return members(edit.fleet)[below(rng, size_of(edit.fleet))]
+
+
 @view_kernel
 def promising_vehicles(problem: Problem, edit: Edit, tools: Tools, rider: int) -> Indices:
     """The changed routes, a few that pass nearby, vehicles that start nearby, and one at random."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Ints, Problem, Records, leg
+from ....models.solving.kernels.records import Floats, Ints, Problem, Records, leg
 from ....models.solving.kernels.rng import Rng, uniform
 from ....models.solving.kernels.routes import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, is_idle, splice
@@ -26,6 +26,8 @@ class Prober(NamedTuple):
 
     # Whether to give up on a stop that a further detour cannot help, as holds in a metric.
     takes_shortcuts: bool
+    # By the length of a path, the share of its vehicle's fixed cost that the search overlooks.
+    rebates: Floats
     rng: Rng
     trial_path: Ints
     scratch: Records
@@ -68,6 +70,7 @@ def _try_pickups(
     shortcuts = prober.takes_shortcuts and not is_idle(plan, vehicle)
     # The least that any insertion costs beside its detour: it may fill all of the waiting.
     base_cost = kind.fixed_cost if is_idle(plan, vehicle) else -problem.waiting_cost * route.waiting
+    base_cost -= kind.fixed_cost * (prober.rebates[route.length + 2] - prober.rebates[route.length])
     ready = pickup.earliest + pickup.service
     first_gap = _first_gap(visits, route.length, ready) if shortcuts else 0
     for gap in range(first_gap, route.length - 1):

@@ -10,10 +10,12 @@ from .state import ACCEPTED, BEST, Best, Search
 
 @inline_kernel
 def change(search: Search) -> float:
-    """What the edit has gained on the accepted plan, penalties included."""
-    edit, gain = search.edit, 0.0
+    """What the edit has gained on the accepted plan, penalties and rebates included."""
+    edit, rebates, gain = search.edit, search.tools.prober.rebates, 0.0
     for vehicle in members(edit.touched):
-        gain += edit.plan.routes[vehicle].profit - search.accepted.routes[vehicle].profit
+        new, old = edit.plan.routes[vehicle], search.accepted.routes[vehicle]
+        rebate = rebates[new.length] - rebates[old.length]
+        gain += new.profit - old.profit + rebate * search.problem.kinds[new.kind].fixed_cost
     for rider in members(edit.waiting):
         is_out = edit.plan.vehicle_of[rider] == UNSERVED
         if is_out != contains(edit.missing, rider):

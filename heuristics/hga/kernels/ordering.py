@@ -6,7 +6,7 @@ from ....models.solving.kernels.rng import Rng, below, uniform
 from .sets import members, size_of
 from .state import Edit, Tools
 
-_RANDOM, _VALUABLE, _EARLY, _LATE, _URGENT, _REMOTE, _LONG_MISSED = range(7)
+_RANDOM, _VALUABLE, _EARLY, _LATE, _URGENT, _REMOTE, _DEAR_TO_MISS = range(7)
 _NOISE = 0.8
 
 
@@ -27,9 +27,11 @@ def choose_order(problem: Problem, edit: Edit, tools: Tools) -> None:
 @inline_kernel
 def _draw_rule(edit: Edit, tools: Tools, rng: Rng) -> int:
     if size_of(edit.missing) and uniform(rng) < 0.7:
-        return _LONG_MISSED
-    # Where riders compete for seats, those who pay most should nearly always go first.
-    if uniform(rng) < (0.88 if tools.has_optional_riders else 0.3):
+        return _DEAR_TO_MISS
+    # Where riders compete for seats, those who must ride or pay most should nearly always go first.
+    if tools.has_optional_riders and uniform(rng) < 0.5:
+        return _DEAR_TO_MISS
+    if uniform(rng) < (0.76 if tools.has_optional_riders else 0.3):
         return _VALUABLE
     return _RANDOM if uniform(rng) < 0.55 else _EARLY + below(rng, 4)
 
@@ -41,8 +43,8 @@ def _key(problem: Problem, edit: Edit, rule: int, rider: int, noise: float) -> f
     if rule == _VALUABLE:
         direct_cost = problem.distance_cost * leg(problem, rider, rider + n)[0]
         return -(problem.riders[rider].revenue + direct_cost) * noise
-    if rule == _LONG_MISSED:
-        return -edit.penalties[rider] * noise
+    if rule == _DEAR_TO_MISS:
+        return -(edit.penalties[rider] + problem.riders[rider].revenue) * noise
     if rule == _URGENT:
         return min(pickup.latest - pickup.earliest, dropoff.latest - dropoff.earliest) * noise
     if rule == _REMOTE:

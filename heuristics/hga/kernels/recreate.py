@@ -11,9 +11,8 @@ from .ordering import choose_order
 from .plan import FEASIBLE, UNSERVED, refresh, rider_at, splice
 from .sets import add, clear, contains, members
 from .state import Edit, Tools
+from .ventures import draw_venture
 
-# Now and then riders are taken at a loss, because some pay only together.
-_GENEROUS_RATE = 0.03
 _BLINK, _HEAVY_BLINK, _HEAVY_BLINK_RATE = 0.02, 0.3, 0.1
 
 
@@ -29,22 +28,24 @@ def recreate(problem: Problem, edit: Edit, tools: Tools, seed: int, needed_gain:
         add(tools.removed, rider)
     offer_unserved(problem, edit, tools, seed)
     choose_order(problem, edit, tools)
-    is_generous = uniform(prober.rng) < _GENEROUS_RATE
+    favours, opens = draw_venture(problem, edit, tools, rider_at(problem, seed))
     blink = _HEAVY_BLINK if uniform(prober.rng) < _HEAVY_BLINK_RATE else _BLINK
 
     slack = _utmost_gain(problem, edit) - needed_gain if prober.takes_shortcuts else math.inf
     for rider in members(edit.waiting):
-        if edit.plan.vehicle_of[rider] != UNSERVED:
-            continue
         prize = problem.riders[rider].revenue + edit.penalties[rider]
-        limit = slack if is_generous or problem.riders[rider].required else min(prize, slack)
-        if contains(tools.removed, rider) or rider == rider_at(problem, seed):
+        limit = slack if favours or problem.riders[rider].required else min(prize, slack)
+        if opens:
+            vehicles, opens = members(edit.touched)[-1:], False
+        elif contains(tools.removed, rider) or rider == rider_at(problem, seed):
             vehicles = promising_vehicles(problem, edit, tools, rider)
         else:
             # The other routes have not changed since this rider was turned down.
             vehicles = members(edit.touched)
         found = best_insertion(problem, edit.plan, prober, rider, vehicles, (limit, blink))
         slack -= prize if found.vehicle == UNSERVED else max(found.cost, 0.0)
+        if favours and found.vehicle != UNSERVED and found.cost > prize:
+            favours -= 1
         if slack < 0 or (found.vehicle != UNSERVED and not insert(problem, edit, rider, found)):
             return False
     return True

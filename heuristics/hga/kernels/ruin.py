@@ -3,6 +3,7 @@
 from ....models.solving.kernels.jit import inline_kernel, kernel
 from ....models.solving.kernels.records import Problem
 from ....models.solving.kernels.rng import below, uniform
+from .candidates import idle_vehicle_near
 from .neighbours import near_stops
 from .plan import (
     FEASIBLE,
@@ -22,7 +23,7 @@ _MOST_RIDERS_REMOVED = 9
 _LONGEST_STRING = 6
 _SPLIT_RATE = 0.1
 # Where all riders are required, a swap of tails more often leaves one without a place.
-_TAIL_SWAP_RATE, _TAIL_SWAP_RATE_IF_ALL_REQUIRED = 0.25, 0.1
+_TAIL_SWAP_RATE, _TAIL_SWAP_RATE_IF_ALL_REQUIRED = 0.22, 0.1
 # The chance that the second route is the partner of a swap, and not the third.
 _NEAREST_PARTNER_RATE = 0.7
 
@@ -87,11 +88,12 @@ def _remove_string(problem: Problem, edit: Edit, tools: Tools, vehicle: int, pos
 @inline_kernel
 def _hand_over(problem: Problem, edit: Edit, tools: Tools, vehicle: int, cut: int) -> None:
     """Give the tail of a route, or all of it, to an idle vehicle."""
-    fleet, rng = members(edit.fleet), tools.prober.rng
-    other = fleet[below(rng, len(fleet))]
+    cut *= below(tools.prober.rng, 2)
+    first = edit.plan.paths[vehicle, min(cut + 1, edit.plan.routes[vehicle].length - 2)]
+    other = idle_vehicle_near(problem, edit, tools, rider_at(problem, first))
     if is_idle(edit.plan, other):
         add(edit.touched, other)
-        _swap_tails(problem, edit, (vehicle, other), (cut * below(rng, 2), 0))
+        _swap_tails(problem, edit, (vehicle, other), (cut, 0))
 
 
 @kernel

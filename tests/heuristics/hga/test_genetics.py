@@ -1,4 +1,4 @@
-"""Crossover, diversity control and set packing."""
+"""Crossover and diversity control."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,6 @@ from ridebench.heuristics.hga.crossover import cross
 from ridebench.heuristics.hga.individual import Individual, Routes
 from ridebench.heuristics.hga.population import Population
 from ridebench.instances import generate
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.packing import pack_by_diving
-from ridebench.models.solving.route_table import RouteTable
-from ridebench.models.solving.run import Run
-from tests.support.lines import car, on_a_line, ride
 
 
 def test_a_child_has_whole_routes_of_the_donor_and_nobody_twice(searcher_for):
@@ -40,12 +35,3 @@ def test_a_near_twin_does_not_crowd_out_a_different_plan(least_distance, survivo
     for order, profit in (([5, 4, 3, 2, 1, 0], 1), ([0, 1, 2, 3, 5, 4], 8), (range(6), 9)):
         population.add(individual(order, profit), least_distance)
     assert {parent.profit for parent in population.parents(np.random.default_rng(0))} == survivors
-
-
-def test_packing_prefers_two_good_routes_to_the_single_best():
-    riders = [ride("A", 1, 2), ride("B", 2, 3), ride("C", 3, 4), ride("D", 4, 5)]
-    instance = on_a_line([car(), car("2")], riders)
-    problem = Network(instance).problem
-    routes = [(0, [0, 4, 1, 5, 2, 6]), (0, [0, 4, 1, 5]), (0, [2, 6, 3, 7])]
-    packed = pack_by_diving(problem, RouteTable.from_routes(problem, routes), Run(instance, "test"))
-    assert list(packed) == routes[1:]

@@ -67,7 +67,7 @@ def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
 
 
 def test_every_state_of_the_search_is_what_the_checker_finds(searcher_for):
-    """Covers ruin, tail swaps, wandering, recreate, undo and the running totals."""
+    """Covers ruin, tail swaps, ventures, recreate, undo and the running totals."""
     for instance in INSTANCES:
         setting, searcher = searcher_for(instance)
         for temperature in (1000.0, 10.0, 10.0, 0.1):

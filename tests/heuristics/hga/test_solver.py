@@ -15,7 +15,7 @@ from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
 from tests.support.data import SHARED, expected_optima, needs_shared, read_case
 from tests.support.interrupts import ctrl_c_when
-from tests.support.lines import car, on_a_line, ride
+from tests.support.lines import car, on_a_line, plan, ride
 from tests.support.tiny import tiny_instance
 
 
@@ -102,6 +102,14 @@ def test_required_riders_who_do_not_fit_are_named():
     assert (result.status, result.profit) == ("unknown", None)
     assert result.message == "required riders not placed: far"
     assert result.unserved == {"far": "unreachable"}
+
+
+def test_a_route_that_the_checker_rejects_costs_only_that_route(monkeypatch):
+    riders = [ride("A", 1, 2), ride("B", 20, 21, board=(0, 5))]
+    monkeypatch.setattr(hga.solver, "search", lambda *_, **__: (plan("A+ A-", "B+ B-"), 1))
+    monkeypatch.setattr(hga.solver, "warm_up", lambda: None)
+    result = solve_hga(on_a_line([car(), car("2")], riders), iterations=1)
+    assert (result.status, result.solution) == ("feasible", plan("A+ A-"))
 
 
 def test_no_requests():

@@ -1,0 +1,61 @@
+"""The ways in which new individuals come about."""
+
+import numpy as np
+
+from .budget import Stage
+from .crossover import cross
+from .education import Educator
+from .fleet import FleetReducer
+from .individual import Individual, Routes
+from .packing.packer import Packing
+
+# Iterations per rider. A child's annealing is short and cool, to keep what it inherited.
+_FOUNDER, _CHILD, _CATCHING_UP = 100, 15, 200
+_SHORTEST_STAGE = 300
+_CHILD_HEAT, _ROUNDED_HEAT = 0.3, 0.6
+
+
+class Breeder:
+    """A newcomer is None if its required riders do not fit."""
+
+    def __init__(self, educator: Educator, reducer: FleetReducer) -> None:
+        self._educator, self._reducer, self._rng = educator, reducer, educator.rng
+        self._setting, self._budget, self._n = educator.setting, educator.budget, educator.setting.n
+        self.founder_iterations: float = max(_SHORTEST_STAGE, min(_FOUNDER, 2 * self._n) * self._n)
+
+    def founder(self) -> Individual:
+        """A plan that owes nothing to the others."""
+        educator, budget, n = self._educator, self._budget, self._n
+        nobody = Routes.from_kinds(self._setting.problem, [])
+        plan = educator.fill(nobody, self._rng.permutation(n), self._setting.vehicles)
+        if plan.missing:
+            plan = educator.complete(
+                plan.routes, self._setting.vehicles, Stage(budget, _CATCHING_UP * n)
+            )
+        if self._setting.vehicles_first:
+            plan = educator.anneal(plan, Stage(budget, _CHILD * n))
+            plan = self._reducer.catch_up(plan, Stage(budget, _CATCHING_UP * n))
+        return educator.anneal(plan, Stage(budget, self.founder_iterations))
+
+    def founder_from(self, packing: Packing) -> Individual | None:
+        """The more of a packing was rounded, the longer and hotter it is annealed."""
+        heat = max(packing.rounded * _ROUNDED_HEAT, _CHILD_HEAT)
+        return self.raised(packing.routes, packing.rounded * self.founder_iterations, heat)
+
+    def child(self, host: Individual, donor: Individual) -> Individual | None:
+        return self.raised(cross(self._setting.problem, host.routes, donor.routes, self._rng))
+
+    def raised(
+        self, routes: Routes, iterations: float = 0, heat: float = _CHILD_HEAT
+    ) -> Individual | None:
+        """Inherited routes, filled up and annealed."""
+        educator, iterations = self._educator, max(iterations, _CHILD * self._n, _SHORTEST_STAGE)
+        fleet = educator.fleet_for(routes)
+        if len(fleet) < len(educator.best.routes.used):
+            fleet = np.union1d(fleet, educator.best.routes.used)[: len(educator.best.routes.used)]
+        child = educator.fill(routes, self._rng.permutation(self._n), fleet)
+        if child.missing:
+            child = educator.complete(child.routes, fleet, Stage(self._budget, iterations))
+        if child.missing > educator.best.missing:
+            return None
+        return educator.anneal(child, Stage(self._budget, iterations), heat)

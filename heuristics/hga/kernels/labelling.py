@@ -1,0 +1,180 @@
+"""Building whole routes stop by stop, for the most prizes less costs.
+
+Unlike insertion, it finds routes that pay, or are feasible, only as a whole.
+"""
+
+import math
+
+from ....models.solving.kernels.cabin import has_room
+from ....models.solving.kernels.jit import inline_kernel, kernel
+from ....models.solving.kernels.records import Floats, Problem, leg
+from .beam import NO_LABEL, Beam, admit, contest_of
+from .heap import empty, is_empty, pop, push
+
+# Drop-offs are checked in pairs, each against this many others.
+_PARTNERS = 3
+
+
+@kernel
+def find_routes(problem: Problem, beam: Beam, prizes: Floats, openings: Floats) -> int:
+    """Fill `beam.finishes`, and return the number of labels made.
+
+    A rider earns a prize, and a kind its opening. Minus infinity rules either out.
+    """
+    n, count = len(problem.riders), 0
+    empty(beam.heap)
+    for kind in range(len(openings)):
+        if openings[kind] > -math.inf:
+            label, start = beam.labels[count], problem.kinds[kind].start
+            label.node, label.parent, label.kind = start, NO_LABEL, kind
+            label.aboard = label.load = 0
+            label.busy, label.gain = 0.0, openings[kind]
+            label.floor, label.ceiling = problem.nodes[start].earliest, math.inf
+            push(beam.heap, label.floor, count)
+            count += 1
+    while not is_empty(beam.heap) and count + 2 * n <= len(beam.labels):
+        index = pop(beam.heap)
+        label = beam.labels[index]
+        is_start = label.parent == NO_LABEL
+        if not is_start and label.aboard == 0:
+            _finish(problem, beam, index)
+        if not is_start and not admit(beam, index):
+            continue
+        state = _recall(problem, beam, index)
+        for option in range(label.aboard + (n if is_start else beam.successors.shape[1])):
+            rank = option - label.aboard
+            if rank < 0 or is_start:
+                node = option if is_start else beam.due[option]
+            elif label.busy + label.floor <= beam.last_calls[label.node, rank]:
+                node = beam.successors[label.node, rank]
+            else:
+                break
+            prize = prizes[node] if node < n else 0.0
+            if prize > -math.inf and beam.seen_by[node] != index:
+                count += _extend(problem, beam, (index, count), node, prize, state)
+    return count
+
+
+@inline_kernel
+def _recall(problem: Problem, beam: Beam, index: int) -> int:
+    """Walk back along a label's route to fill `seen_by` and `due`. Returns its state."""
+    n, last = len(problem.riders), beam.labels[index]
+    now, found = last.busy + last.floor, 0
+    label, state = last, beam.node_keys[problem.kinds[last.kind].start]
+    while label.parent != NO_LABEL and (
+        found < last.aboard or label.busy + label.floor >= now - beam.widest_window
+    ):
+        beam.seen_by[label.node] = index
+        if label.node < n and beam.seen_by[label.node + n] != index:
+            beam.due[found] = label.node + n
+            found += 1
+            state ^= beam.node_keys[label.node]
+        elif beam.is_thorough and label.node < n and problem.nodes[label.node].latest >= now:
+            state ^= beam.node_keys[label.node] ^ beam.node_keys[label.node + n]
+        label = beam.labels[label.parent]
+    return state
+
+
+@inline_kernel
+def _extend(
+    problem: Problem, beam: Beam, indices: tuple[int, int], node: int, prize: float, state: int
+) -> bool:
+    """Write the label that goes on from the first index to `node` at the second, if it has hope."""
+    n, (parent, index) = len(problem.riders), indices
+    before, label, stop = beam.labels[parent], beam.labels[index], problem.nodes[node]
+    distance, drive = leg(problem, before.node, node)
+    busy = before.busy + problem.nodes[before.node].service + drive
+    floor, ceiling = (
+        max(before.floor, stop.earliest - busy),
+        min(before.ceiling, stop.latest - busy),
+    )
+    if floor > stop.latest - busy or not has_room(problem, before.kind, before.load + stop.load):
+        return False
+    kind, waiting = problem.kinds[before.kind], max(0.0, floor - ceiling)
+    if busy + waiting > kind.max_duration or busy + floor > problem.nodes[kind.end].latest:
+        return False
+    aboard = before.aboard + (1 if node < n else -1)
+    gain = before.gain + prize - problem.distance_cost * distance
+    score = gain - problem.waiting_cost * waiting
+    bar = beam.bars[contest_of(node, aboard)]
+    if score <= bar:
+        return False
+    if node < n:
+        beam.due[before.aboard] = node + n
+    ahead = _distance_ahead(problem, beam, node, busy + floor, max(aboard, before.aboard))
+    score -= problem.distance_cost * ahead
+    if ahead == math.inf or score <= bar:
+        return False
+    label.node, label.parent, label.kind, label.aboard = node, parent, before.kind, aboard
+    label.load, label.state = before.load + stop.load, state ^ beam.node_keys[node]
+    label.busy, label.floor, label.ceiling = busy, floor, ceiling
+    label.gain, label.score = gain, score
+    if problem.has_ride_limits and node >= n and not _ride_fits(problem, beam, index):
+        return False
+    # No label can be here before one that waits, so it need not await its turn to compete.
+    if floor > before.floor and not admit(beam, index):
+        return False
+    push(beam.heap, busy + floor, index)
+    return True
+
+
+@inline_kernel
+def _distance_ahead(problem: Problem, beam: Beam, node: int, time: float, count: int) -> float:
+    """The longest way to any one or two of the first `count` of `due`; infinite if one is late."""
+    leaving, longest = time + problem.nodes[node].service, 0.0
+    for one in range(count):
+        first = beam.due[one]
+        if first != node:
+            distance, drive = leg(problem, node, first)
+            if leaving + drive > problem.nodes[first].latest and beam.takes_shortcuts:
+                return math.inf
+            longest = max(longest, distance)
+    if not beam.takes_shortcuts:
+        return longest
+    for one in range(1, count):
+        for other in range(max(0, one - _PARTNERS), one):
+            first, second = beam.due[one], beam.due[other]
+            if node not in (first, second):
+                forth = _way_through(problem, node, leaving, first, second)
+                back = _way_through(problem, node, leaving, second, first)
+                longest = max(longest, min(forth, back))
+    return longest
+
+
+@inline_kernel
+def _way_through(problem: Problem, node: int, leaving: float, first: int, second: int) -> float:
+    (there, drive), (onward, next_drive) = leg(problem, node, first), leg(problem, first, second)
+    stop = problem.nodes[first]
+    arrival = max(leaving + drive, stop.earliest) + stop.service + next_drive
+    return there + onward if arrival <= problem.nodes[second].latest else math.inf
+
+
+@inline_kernel
+def _ride_fits(problem: Problem, beam: Beam, index: int) -> bool:
+    """Whether the ride that ends here is short enough, if its pickup is as late as windows allow.
+
+    That delay may lengthen another ride, so a finished route still needs `route_profit`.
+    """
+    last = label = beam.labels[index]
+    rider, ceiling = last.node - len(problem.riders), math.inf
+    while label.node != rider:
+        label = beam.labels[label.parent]
+        ceiling = min(ceiling, problem.nodes[label.node].latest - label.busy)
+    ride = last.busy - label.busy + max(0.0, last.floor - ceiling)
+    return ride <= problem.riders[rider].max_ride
+
+
+@inline_kernel
+def _finish(problem: Problem, beam: Beam, index: int) -> None:
+    n, label = len(problem.riders), beam.labels[index]
+    kind = problem.kinds[label.kind]
+    distance, drive = leg(problem, label.node, kind.end)
+    busy = label.busy + problem.nodes[label.node].service + drive
+    latest = problem.nodes[kind.end].latest - busy
+    waiting = max(0.0, label.floor - min(label.ceiling, latest))
+    if label.floor > latest or busy + waiting > kind.max_duration:
+        return
+    gain = label.gain - problem.distance_cost * distance - problem.waiting_cost * waiting
+    for place in (label.node - n, n + label.kind):
+        if gain > beam.finishes[place].gain:
+            beam.finishes[place].label, beam.finishes[place].gain = index, gain

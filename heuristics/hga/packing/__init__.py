@@ -1,0 +1,1 @@
+"""Putting plans together from whole routes, by linear programming."""

@@ -1,0 +1,110 @@
+"""The linear program of set packing: shares of routes, with no rider or vehicle used twice.
+
+A bonus for each required rider stands in for the rule that all of them ride, so it is always
+feasible.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....models.solving.highs.linear import LinearProgram
+from ....models.solving.kernels.records import Floats
+from ....models.solving.packing import route_columns, row_limits
+from ....models.solving.route_table import RouteTable
+from ..budget import Budget
+from ..setting import Setting
+
+_REQUIRED_IN_STAKES = 100
+_ROUTES_PER_RIDER = 6
+# The least share of the routes that is worth deleting.
+_DROPPED_AT_ONCE = 0.2
+_ITERATIONS_PER_SOLVE, _ENTRIES_PER_ITERATION = 30, 500
+
+
+class Prices(NamedTuple):
+    """What a route must earn for each of its riders, and for its kind of vehicle."""
+
+    riders: Floats
+    kinds: Floats
+
+    def surplus(self, routes: RouteTable) -> Floats:
+        paid = np.append(self.riders, np.zeros_like(self.riders))[routes.stops]
+        return routes.profits - np.add.reduceat(paid, routes.starts[:-1]) - self.kinds[routes.kinds]
+
+
+class Master:
+    """
+    Attributes
+    ----------
+    routes, shares, is_fixed
+        Its columns, how much the last solution takes of each, and which it must take.
+    value
+        The last solution's `worth`.
+    prices
+        Those of the last solution; infinite for what the fixed routes have used up.
+    """
+
+    def __init__(self, setting: Setting, budget: Budget, most_vehicles: float) -> None:
+        self._setting, self._budget, self._problem = setting, budget, setting.problem
+        self._unit = 0.1 * setting.stake
+        fixed_costs = self._problem.kinds["fixed_cost"]
+        # Or it would give up required riders to save a dear vehicle.
+        waived = fixed_costs.min() * setting.vehicles_first
+        bonus = _REQUIRED_IN_STAKES * setting.stake + setting.fixed_cost - waived
+        self._bonuses = Prices(-bonus * setting.required, np.full(len(fixed_costs), -waived))
+        upper = row_limits(self._problem, 0, most_vehicles)[1]
+        self._program = LinearProgram()
+        self._program.add_rows(np.full(len(upper), -math.inf), upper)
+        self.routes = RouteTable.from_routes(self._problem, [])
+        self.shares, self.is_fixed = np.zeros(0), np.zeros(0, bool)
+        self.prices, self.value = self._bonuses, 0.0
+
+    def worth(self, routes: RouteTable) -> Floats:
+        """Profits with bonuses."""
+        return self._bonuses.surplus(routes)
+
+    def add(self, routes: RouteTable) -> None:
+        worth = self.worth(routes) / self._unit
+        self._program.add_columns(worth, route_columns(self._problem, routes))
+        self.routes += routes
+        self.is_fixed = np.append(self.is_fixed, np.zeros(len(routes), bool))
+
+    def fix(self, route: int) -> None:
+        self.is_fixed[route] = True
+        self._program.require_columns([route])
+
+    def solve(self) -> bool:
+        """False if the run's time is up."""
+        n, relaxed = self._setting.n, self._program.solve(self._budget.run)
+        self._budget.charge(_ITERATIONS_PER_SOLVE + len(self.routes) * n / _ENTRIES_PER_ITERATION)
+        if relaxed is None:
+            return False
+        duals, fixed = relaxed.prices * self._unit, self.routes.take(self.is_fixed)
+        riders, kinds = (
+            self._bonuses.riders + duals[:n],
+            self._bonuses.kinds + duals[n:-1] + duals[-1],
+        )
+        riders[fixed.stops % n] = math.inf
+        kinds[np.bincount(fixed.kinds, minlength=len(kinds)) == self._problem.kinds["vehicles"]] = (
+            math.inf
+        )
+        self.shares, self.prices = relaxed.values, Prices(riders, kinds)
+        self.value = relaxed.profit * self._unit
+        self._drop(self._poor_routes(relaxed.reduced_profits))
+        return True
+
+    def _poor_routes(self, reduced_profits: Floats) -> NDArray[np.bool_]:
+        """Solves are quicker without the routes that the prices speak against most."""
+        surplus = self.prices.surplus(self.routes)
+        ranks = np.argsort(np.argsort(-surplus, kind="stable"))
+        is_poor = (ranks >= _ROUTES_PER_RIDER * self._setting.n) | (surplus == -math.inf)
+        return is_poor & (reduced_profits < -1e-6) & ~self.is_fixed
+
+    def _drop(self, is_poor: NDArray[np.bool_]) -> None:
+        if is_poor.sum() > _DROPPED_AT_ONCE * len(is_poor):
+            self._program.delete_columns(np.flatnonzero(is_poor))
+            self.routes = self.routes.take(~is_poor)
+            self.shares, self.is_fixed = self.shares[~is_poor], self.is_fixed[~is_poor]

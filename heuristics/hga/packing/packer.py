@@ -1,0 +1,117 @@
+"""Set packing over the routes seen so far, and over new ones that its prices call for."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.solving.kernels.records import Floats
+from ....models.solving.route_table import RouteTable
+from ..budget import Stage
+from ..education import Educator
+from ..individual import Routes
+from .master import Master, Prices
+from .pathfinder import Pathfinder
+from .rounding import round_shares
+
+_WHOLE = 1 - 1e-6
+# Routes per rider: those of the pool that are priced, and those that the program starts with.
+_POOLED, _FIRST_ROUTES = 50, 3
+# In stakes: the surplus for which a route joins the program, and what a dive may lose per rider.
+_LEAST_SURPLUS, _MOST_LOSS, _REACH = 1e-5, 0.008, 0.012
+# The weight of earlier prices. Those of the program alone swing from one extreme to the other.
+_SMOOTHING = 0.4
+_ROUNDS_PER_FIXING = 3
+_NOISE = 0.4
+
+
+class Packing(NamedTuple):
+    routes: Routes
+    # By how much the linear program beat the best plan.
+    promise: float
+    # The share of the routes that had to be rounded.
+    rounded: float
+
+
+class Packer:
+    """It keeps its program's routes from one packing to the next."""
+
+    def __init__(self, educator: Educator, pathfinder: Pathfinder | None = None) -> None:
+        self._educator, self._pathfinder = educator, pathfinder
+        self._setting, self._budget = educator.setting, educator.budget
+        self._value = math.inf
+        self._kept = RouteTable.from_routes(self._setting.problem, [])
+
+    @property
+    def is_within_reach(self) -> bool:
+        """Whether the program came so close to the best plan that a dive may well beat it."""
+        setting = self._setting
+        return self._value - self._educator.best.profit < _REACH * setting.stake * setting.n
+
+    def pack(self, share: float) -> Packing:
+        """Solve the program within `share` of the budget, dive while that pays, and round."""
+        setting, budget, best = self._setting, self._budget, self._educator.best
+        plan = RouteTable.from_routes(setting.problem, best.routes.to_kinds(setting.problem))
+        plan = plan.take(np.isfinite(plan.profits))
+        pool = self._educator.searcher.pooled_routes(_POOLED * setting.n)
+        is_capped = setting.vehicles_first and not best.missing
+        most_vehicles = len(plan) if is_capped else math.inf
+        master = Master(setting, budget, most_vehicles)
+        master.add(
+            plan + (self._kept or pool.take(np.arange(len(pool))[: _FIRST_ROUTES * setting.n]))
+        )
+        share = min(share, (1 - budget.spent) / 4)
+        stage = Stage(budget, until=budget.spent + share)
+        if not (master.solve() and self._generate(master, pool, stage, math.inf)):
+            return Packing(best.routes, 0.0, 0.0)
+        self._kept, promise = master.routes, master.value - master.worth(plan).sum()
+        self._value = best.profit + promise
+        floor = master.value - min(promise, _MOST_LOSS * setting.stake * setting.n)
+        routes, shares = self._dive(master, pool, Stage(budget, until=budget.spent + share), floor)
+        chosen = round_shares(setting.problem, routes, self._shaken(shares), most_vehicles)
+        rounded = 1 - np.count_nonzero(shares > _WHOLE) / len(chosen) if chosen else 0.0
+        return Packing(Routes.from_kinds(setting.problem, chosen), promise, rounded)
+
+    def _dive(
+        self, master: Master, pool: RouteTable, stage: Stage, floor: float
+    ) -> tuple[RouteTable, Floats]:
+        """Fix one route after another. Returns the last shares that were worth `floor`."""
+        halfway = (master.value + floor) / 2
+        while True:
+            routes, shares = master.routes, master.shares
+            open_shares = np.where(shares > _WHOLE, 0.0, shares)
+            if open_shares.max(initial=0.0) < 1 - _WHOLE or self._budget.is_over:
+                return routes, shares
+            master.fix(int(self._shaken(open_shares).argmax()))
+            is_solved = master.solve()
+            if is_solved and master.value < halfway:
+                is_solved = self._generate(master, pool, stage, _ROUNDS_PER_FIXING)
+            if not is_solved or master.value < floor:
+                return routes, shares
+
+    def _generate(self, master: Master, pool: RouteTable, stage: Stage, rounds: float) -> bool:
+        """Add routes with a surplus until there are none. False if the run's time is up."""
+        prices, pathfinder = master.prices, self._pathfinder
+        while rounds > 0 and not stage.is_over:
+            ranking = np.argsort(-master.prices.surplus(pool), kind="stable")
+            found = pool.take(ranking[: self._setting.n])
+            if pathfinder:
+                found += pathfinder.routes(prices)
+            found = found.take(master.prices.surplus(found) > _LEAST_SURPLUS * self._setting.stake)
+            if len(found):
+                master.add(found)
+                if not master.solve():
+                    return False
+                prices, rounds = _blend(prices, master.prices), rounds - 1
+            elif pathfinder and prices is not master.prices:
+                prices = master.prices
+            elif not pathfinder or master.is_fixed.any() or not pathfinder.widen():
+                break
+        return True
+
+    def _shaken(self, shares: Floats) -> Floats:
+        return shares * (1 - _NOISE * self._educator.rng.random(len(shares)))
+
+
+def _blend(old: Prices, new: Prices) -> Prices:
+    return Prices(*(_SMOOTHING * a + (1 - _SMOOTHING) * b for a, b in zip(old, new, strict=True)))

@@ -1,0 +1,126 @@
+"""The beam search for whole routes, as Python sees it."""
+
+import math
+
+import numpy as np
+
+from ....models.solving.kernels.records import Floats, Ints
+from ....models.solving.route_table import RouteTable
+from ..budget import Budget
+from ..individual import Routes
+from ..kernels.beam import FINISH, LABEL, LEADER, LEVELS, NO_LABEL, Beam
+from ..kernels.heap import new_heap
+from ..kernels.labelling import find_routes
+from ..kernels.sets import Indices
+from ..setting import Setting
+from .master import Prices
+
+_SUCCESSORS = 80
+# Bounds a call, in which compiled code sees no clock, to some hundredths of a second.
+_MOST_LABELS, _MOST_LABELS_PER_RIDER = 200_000, 2000
+_ITERATIONS_PER_CALL, _LABELS_PER_ITERATION = 15, 30
+_FIRST_WIDTH, _WIDEST = 4, 32
+
+# Routes of more stops are too many for a linear program to choose among.
+_LONGEST_ROUTE = 120
+_MOST_RIDERS = 1000
+# Pricing needs a budget of this many iterations per rider, or more where riders are many.
+_ITERATIONS_PER_RIDER, _CUBED_RIDERS_PER_ITERATION = 100, 150
+
+
+def can_afford_pricing(setting: Setting, typical: Routes, iterations: float) -> bool:
+    n, parameters = setting.n, setting.parameters
+    is_wanted = parameters.set_packing and parameters.population > 1
+    # Rounding leaves riders out, and the smallest fleet has no room for them. But without the
+    # triangle inequality, some routes can be found in no other way.
+    suits = not (setting.vehicles_first and setting.takes_shortcuts)
+    is_small = n <= _MOST_RIDERS and typical.sizes.max() <= _LONGEST_ROUTE
+    needed = max(_ITERATIONS_PER_RIDER * n, n**3 / _CUBED_RIDERS_PER_ITERATION)
+    return is_wanted and suits and is_small and iterations >= needed
+
+
+class Pathfinder:
+    """
+    Attributes
+    ----------
+    width
+        How many partial routes are kept at a stop for each number of riders aboard. It is halved
+        whenever they outgrow their store; at 0, nothing is found.
+    """
+
+    def __init__(self, setting: Setting, budget: Budget) -> None:
+        self._problem, self._budget = setting.problem, budget
+        self.width, self._fill = _FIRST_WIDTH, 0.0
+        problem, n = setting.problem, setting.n
+        size = min(_MOST_LABELS, _MOST_LABELS_PER_RIDER * n) + len(problem.nodes)
+        keys = np.random.default_rng(0).integers(1, 2**62, size=len(problem.nodes))
+        keys[problem.kinds["start"]] = keys[problem.kinds["start"]][setting.family_of]
+        pickups = problem.nodes[:n]
+        successors, last_calls = _successors(setting)
+        self._beam = Beam(
+            labels=np.zeros(size, LABEL),
+            heap=new_heap(size),
+            leaders=np.zeros((0, 0), LEADER),
+            bars=np.zeros(2 * n * LEVELS),
+            finishes=np.zeros(n + len(problem.kinds), FINISH),
+            successors=successors,
+            last_calls=last_calls,
+            node_keys=keys,
+            widest_window=float((pickups["latest"] - pickups["earliest"]).max()),
+            takes_shortcuts=setting.takes_shortcuts,
+            is_thorough=False,
+            seen_by=np.zeros(2 * n, np.int64),
+            due=np.zeros(n + 1, np.int64),
+        )
+
+    def routes(self, prices: Prices) -> RouteTable:
+        """Routes that earn more than their prices."""
+        problem = self._problem
+        if not self.width:
+            return RouteTable.from_routes(problem, [])
+        leaders = np.zeros((len(self._beam.bars), self.width), LEADER)
+        beam = self._beam._replace(leaders=leaders, is_thorough=self.width >= _WIDEST)
+        beam.leaders["score"] = beam.bars[:] = -math.inf
+        beam.seen_by[:] = beam.finishes["label"] = NO_LABEL
+        beam.finishes["gain"] = 0.0
+        prizes = problem.riders["revenue"] - prices.riders
+        made = find_routes(problem, beam, prizes, -problem.kinds["fixed_cost"] - prices.kinds)
+        self._budget.charge(_ITERATIONS_PER_CALL + made / _LABELS_PER_ITERATION)
+        self._fill = made / len(beam.labels)
+        if self._fill > 0.95:
+            self.width //= 2
+        routes = self._traced(np.setdiff1d(beam.finishes["label"], [NO_LABEL]))
+        return routes.take(np.isfinite(routes.profits))
+
+    def widen(self) -> bool:
+        """False if a wider beam would take too long."""
+        can_widen = 0 < self.width < _WIDEST and self._fill < 0.4
+        self.width *= 1 + can_widen
+        return can_widen
+
+    def _traced(self, last_labels: Indices) -> RouteTable:
+        labels = self._beam.labels
+        parents, steps = labels["parent"], [last_labels]
+        while (is_going := parents[steps[-1]] != NO_LABEL).any():
+            steps.append(np.where(is_going, parents[steps[-1]], steps[-1]))
+        nodes = labels["node"][np.array(steps[::-1]).T]
+        is_stop = nodes < 2 * len(self._problem.riders)
+        kinds = labels["kind"][last_labels]
+        return RouteTable.priced(self._problem, kinds, is_stop.sum(axis=1), nodes[is_stop])
+
+
+def _successors(setting: Setting) -> tuple[Ints, Floats]:
+    """For each stop the pickups that follow with the least driving and idling; see `Beam`."""
+    n = setting.n
+    stops, pickups = setting.problem.nodes[: 2 * n, None], setting.problem.nodes[:n]
+    drive = setting.network.matrices()[1][: 2 * n, :n]
+    arrival = stops["earliest"] + stops["service"] + drive
+    remoteness = drive + 0.5 * np.maximum(pickups["earliest"] - arrival, 0)
+    remoteness[arrival > pickups["latest"]] = math.inf
+    nearest = np.argsort(remoteness, axis=1, kind="stable")[:, :_SUCCESSORS]
+    last_calls = np.take_along_axis(pickups["latest"] - drive - stops["service"], nearest, axis=1)
+    order = np.argsort(-last_calls, axis=1, kind="stable")
+    nearest, last_calls = (
+        np.take_along_axis(each, order, axis=1) for each in (nearest, last_calls)
+    )
+    return nearest.astype(np.int32), last_calls

@@ -1,0 +1,122 @@
+"""The search for whole routes against brute force, and the program that chooses among them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ridebench.heuristics.hga import Parameters
+from ridebench.heuristics.hga.budget import Budget
+from ridebench.heuristics.hga.packing.master import Master, Prices
+from ridebench.heuristics.hga.packing.pathfinder import Pathfinder
+from ridebench.heuristics.hga.packing.rounding import round_shares
+from ridebench.heuristics.hga.setting import Setting
+from ridebench.instances import generate
+from ridebench.models import check
+from ridebench.models.solving.network import Network
+from ridebench.models.solving.route_table import RouteTable
+from ridebench.models.solving.run import Run
+from tests.support.brute_force import best_profit
+from tests.support.crowded import crowded_instance
+from tests.support.lines import car, on_a_line, ride
+from tests.support.tiny import tiny_instance
+
+
+def ground_for(instance):
+    return Setting(Network(instance), Parameters()), Budget(Run(instance, "test"))
+
+
+def no_prices(setting):
+    return Prices(np.zeros(setting.n), np.zeros(len(setting.problem.kinds)))
+
+
+def test_the_widest_beam_finds_the_best_route_at_any_prices():
+    rng, profitable, missed = np.random.default_rng(0), 0, 0
+    for instance in [*map(tiny_instance, range(200)), *map(crowded_instance, range(20))]:
+        instance = replace(instance, vehicles=instance.vehicles[:1])
+        setting, budget = ground_for(instance)
+        prices = no_prices(setting)._replace(riders=rng.random(setting.n) * instance.revenues / 2)
+        left = (instance.revenues - prices.riders).tolist()
+        requests = [
+            replace(request, required=False, revenue=revenue)
+            for request, revenue in zip(instance.requests, left, strict=True)
+        ]
+        pathfinder = Pathfinder(setting, budget)
+        while pathfinder.widen():
+            pass
+        found = prices.surplus(pathfinder.routes(prices)).max(initial=0.0)
+        expected = best_profit(replace(instance, requests=requests))
+        # Labels are compared without regard to their leeway, which idling and limits make count.
+        is_plain = not setting.problem.waiting_cost and not setting.problem.has_ride_limits
+        if is_plain and instance.vehicles[0].max_duration is None:
+            assert found == pytest.approx(expected, abs=1e-4), instance.name
+        assert found <= expected + 1e-4, instance.name
+        profitable, missed = profitable + (found > 0), missed + (found < expected - 1e-4)
+    assert profitable > 100
+    assert missed <= 4
+
+
+@pytest.mark.parametrize("kind", ["city", "shifts", "shuttle", "day"])
+def test_found_routes_are_valid_and_keep_off_what_is_used_up(kind):
+    instance = generate(40, 4, kind=kind)
+    setting, budget = ground_for(instance)
+    prices = no_prices(setting)
+    prices.riders[:5] = math.inf
+    routes = Pathfinder(setting, budget).routes(prices)
+    assert len(routes) > 3
+    assert (routes.stops % setting.n).min() >= 5
+    for route, profit in zip(routes, routes.profits, strict=True):
+        assert (
+            0 < profit == pytest.approx(check(instance, setting.network.solution([route])).profit)
+        )
+
+
+def test_a_beam_that_outgrows_its_store_narrows():
+    setting, budget = ground_for(generate(60, 2, window=600))
+    pathfinder = Pathfinder(setting, budget)
+    width = pathfinder.width
+    pathfinder.routes(no_prices(setting))
+    assert pathfinder.width < width
+
+
+FOUR_IN_A_ROW = [ride("A", 1, 2), ride("B", 2, 3), ride("C", 3, 4), ride("D", 4, 5)]
+ABC, AB, CD = (0, [0, 4, 1, 5, 2, 6]), (0, [0, 4, 1, 5]), (0, [2, 6, 3, 7])
+
+
+def solved(vehicles, riders):
+    setting, budget = ground_for(on_a_line(vehicles, riders))
+    master = Master(setting, budget, math.inf)
+    master.add(RouteTable.from_routes(setting.problem, [ABC, AB, CD]))
+    assert master.solve()
+    return master
+
+
+def taken(master):
+    return list(master.routes.take(master.shares > 0.5))
+
+
+def test_the_program_prefers_two_good_routes_to_the_single_best():
+    master = solved([car(), car("2")], FOUR_IN_A_ROW)
+    assert taken(master) == [AB, CD]
+    assert master.prices.surplus(master.routes).max() == pytest.approx(0, abs=1e-6)
+
+
+def test_the_program_serves_a_required_rider_at_a_loss():
+    assert taken(solved([car()], FOUR_IN_A_ROW)) == [ABC]
+    required = replace(FOUR_IN_A_ROW[3], required=True)
+    assert taken(solved([car()], [*FOUR_IN_A_ROW[:3], required])) == [CD]
+
+
+def test_a_fixed_route_uses_up_its_riders():
+    master = solved([car(), car("2")], FOUR_IN_A_ROW)
+    master.fix(list(master.routes).index(CD))
+    assert master.solve()
+    assert np.isinf(master.prices.riders).tolist() == [False, False, True, True]
+
+
+@pytest.mark.parametrize(("cars", "expected"), [(1, [ABC]), (2, [ABC, (0, [3, 7])])])
+def test_rounding_serves_nobody_twice_and_keeps_to_the_fleet(cars, expected):
+    problem = Network(on_a_line([car(), car("2")][:cars], FOUR_IN_A_ROW)).problem
+    routes = RouteTable.from_routes(problem, [ABC, AB, CD])
+    assert round_shares(problem, routes, np.array([0.6, 0.4, 0.4]), math.inf) == expected
