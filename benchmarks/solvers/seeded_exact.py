@@ -1,5 +1,6 @@
 """`exact` as the command line and the harness run it: started from an `hga` plan."""
 
+import math
 from typing import Any
 
 from ...heuristics import hga
@@ -14,7 +15,7 @@ from ...models.solving.run import ProgressCallback, Run
 
 __all__ = ["Parameters", "solve_exact", "warm_up"]
 
-_TIME_SHARE = 0.2
+_TIME_SHARE, _LAST_SHARE, _LAST_TURN_IN_TURNS = 0.2, 0.9, 10
 _ITERATIONS_PER_PAIR_OF_RIDERS = 40
 _MOST_ITERATIONS = 2_000_000
 
@@ -41,8 +42,8 @@ def solve_exact(
     with Run(instance, "exact", time_limit, on_progress) as run:
         run.start_from(start)
         heuristic = _Heuristic(run, threads)
-        heuristic.take_turn()
-        return prove(run, settings, threads, heuristic.take_turn)
+        heuristic.take_turn(False)
+        return prove(run, settings, heuristic.take_turn)
 
 
 class _Heuristic:
@@ -52,20 +53,24 @@ class _Heuristic:
         self._run, self._threads = run, threads
         self._turns, self._next_turn = 0, 0.0
 
-    def take_turn(self) -> None:
+    def take_turn(self, is_bound_final: bool) -> None:
+        """If the bound will not fall further, it takes most of the time that is left."""
         run, began = self._run, self._run.elapsed
-        if began < self._next_turn:
+        if began < self._next_turn and not is_bound_final:
             return
         iterations = _ITERATIONS_PER_PAIR_OF_RIDERS * len(run.instance.requests) ** 2
+        iterations, seconds = min(iterations, _MOST_ITERATIONS), _TIME_SHARE * run.time_limit
+        if is_bound_final and math.isfinite(run.time_limit):
+            iterations, seconds = _LAST_TURN_IN_TURNS * iterations, _LAST_SHARE * run.remaining
         plan, _ = search(
             run,
             run.solution,
-            iterations=min(iterations, _MOST_ITERATIONS),
-            seconds=_TIME_SHARE * run.time_limit,
+            iterations=iterations,
+            seconds=seconds,
             seed=self._turns,
             threads=self._threads,
         )
         run.offer(plan)
         self._turns += 1
         # The longer a plan has stood, the likelier it is that only the bound needs work.
-        self._next_turn = run.elapsed + (run.elapsed - began) * self._turns
+        self._next_turn = run.elapsed + (run.elapsed - began) * (1 + 2 * self._turns)

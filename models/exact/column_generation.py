@@ -1,6 +1,7 @@
 """Solving one node's relaxation over all routes, by generating those that improve it."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,18 +31,28 @@ class Converged(NamedTuple):
 
 
 class ColumnGeneration:
-    def __init__(self, tree: Tree, labelling: Labelling, limits: Limits) -> None:
+    """`on_round` is called before each labelling."""
+
+    def __init__(
+        self, tree: Tree, labelling: Labelling, limits: Limits, on_round: Callable[[], None]
+    ) -> None:
         self._tree, self._labelling, self._limits = tree, labelling, limits
-        self._run = limits.run
-        # Gains so small that those of all vehicles together stay within the tolerance.
-        self._margin = self._run.tolerance / (4 * labelling.problem.kinds["vehicles"].sum())
+        self._run, self._on_round = limits.run, on_round
+        self._vehicles = labelling.problem.kinds["vehicles"].sum()
         # How long pricing last took at each level.
         self._seconds = [0.0] * _EXACT + [math.inf]
+
+    @property
+    def _margin(self) -> float:
+        """Gains so small that those of all vehicles together stay within the tolerance."""
+        return float(self._run.tolerance / (20 * self._vehicles))
 
     def converge(self, node: Node, master: Master) -> Converged | None:
         """None once the node is closed. Nothing but exact pricing lowers its bound."""
         tree = self._tree
         level, centre = self._worthwhile(_NARROW), Centre()
+        if node.centre is not None:
+            centre, node.centre = Centre(node.centre, node.bound), None
         relaxation = self._solve(master)
         while not tree.is_closed(node):
             prices = (
@@ -80,6 +91,7 @@ class ColumnGeneration:
     def _price(self, node: Node, prices: Prices, level: int) -> Priced:
         if node.listed is not None:
             return node.listed.price(prices, self._margin)
+        self._on_round()
         began = self._run.elapsed
         priced = self._labelling.price(prices, self._margin, _BEAMS[level])
         self._seconds[level] = self._run.elapsed - began

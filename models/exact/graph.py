@@ -9,34 +9,45 @@ from numpy.typing import NDArray
 from ..solving.kernels.records import Floats, Ints, Records
 from ..solving.network import Network
 from ..solving.windows import narrow_windows
+from .kernels.closure import shorten_by_way_of
 from .kernels.records import Graph, Words
+from .limits import Limits
 
 _WINDOW_SLICES = 16
-_MOST_NODES_FOR_SHORTEST_PATHS = 500
+# Shortest paths on a matrix may take this share of the time left.
+_CLOSURE_SHARE, _SECONDS_PER_TRIPLE, _TRIPLES_PER_CALL = 0.15, 5e-10, 10**8
 # Taken off every least time, so that rounding in a sum of legs cannot beat it.
 _ROUNDING = 1e-12
 
 
-def build_graphs(network: Network) -> tuple[Graph, Graph]:
-    """The forward graph and its mirror, in which pickups and drop-offs swap numbers."""
-    problem, n = network.problem, network.n
-    distance, drive = network.matrices()
-    cost = problem.distance_cost * distance
-    is_metric = network.instance.travel.metric != "matrix"
-    least = (drive if is_metric else _quickest(drive, problem.nodes["service"], 2 * n)) * (
-        1 - _ROUNDING
-    )
-    nodes = _narrowed_nodes(network, drive, least)
-    max_ride = problem.riders["max_ride"].copy()
-    forward = _graph(nodes, max_ride, cost, drive, least, problem.waiting_cost)
+def build_graph(network: Network, limits: Limits) -> Graph:
+    problem = network.problem
+    distance, time = network.matrices()
+    time += problem.nodes["service"][:, None]
+    least_time = _least(time, network, limits)
+    nodes = _narrowed_nodes(network, time, least_time)
+    max_ride, cost = problem.riders["max_ride"].copy(), problem.distance_cost * distance
+    return new_graph(nodes, max_ride, cost, time, least_time, problem.waiting_cost)
 
-    order = mirrored(np.arange(len(nodes), dtype=np.int32), n)
-    back = nodes[order]
+
+def mirror_of(graph: Graph) -> Graph:
+    """Backwards in time, with pickups and drop-offs swapping their numbers."""
+    n = len(graph.max_ride)
+    order = mirrored(np.arange(len(graph.nodes), dtype=np.int32), n)
+    back, service = graph.nodes[order], graph.nodes["service"]
     ends = back["latest"] + back["service"], back["earliest"] + back["service"]
     back["earliest"], back["latest"], back["load"] = -ends[0], -ends[1], -back["load"]
-    back_ride = max_ride + back["service"][:n] - nodes["service"][:n]
-    cost, drive, least = (table.T[np.ix_(order, order)] for table in (cost, drive, least))
-    return forward, _graph(back, back_ride, cost, drive, least, problem.waiting_cost)
+    max_ride = graph.max_ride + back["service"][:n] - service[:n]
+    cost = graph.driving_cost.T[np.ix_(order, order)]
+    time, least_time = (
+        (table - service[:, None]).T[np.ix_(order, order)] + back["service"][:, None]
+        for table in (graph.time, graph.least_time)
+    )
+    return new_graph(back, max_ride, cost, time, least_time, graph.waiting_cost)
+
+
+def least_costs(network: Network, graph: Graph, limits: Limits) -> Floats:
+    return _least(graph.driving_cost, network, limits)
 
 
 def mirrored(nodes: Ints, n: int) -> Ints:
@@ -57,61 +68,75 @@ def as_words(flags: NDArray[np.bool_], padding: bool = False) -> Words:
     return np.ascontiguousarray(packed).view("<i8")
 
 
-def _quickest(drive: Floats, service: Floats, stops: int) -> Floats:
-    """A lower limit on the time between two nodes, as a way by other stops may be quicker."""
-    if len(drive) > _MOST_NODES_FOR_SHORTEST_PATHS:
-        elsewhere = np.where(np.eye(len(drive), dtype=bool), np.inf, drive)
+def _least(table: Floats, network: Network, limits: Limits) -> Floats:
+    """A lower limit on its sum along any path, as a way by other stops may be shorter."""
+    stops, size = 2 * network.n, len(table)
+    if network.instance.travel.metric != "matrix":
+        least = table
+    elif _SECONDS_PER_TRIPLE * size**3 > max(_CLOSURE_SHARE * limits.run.remaining, 0.05):
+        elsewhere = np.where(np.eye(size, dtype=bool), np.inf, table)
         out, into = elsewhere[:, :stops].min(axis=1), elsewhere[:stops].min(axis=0)
-        return np.minimum(drive, out[:, None] + service[:stops].min() + into)
-    least = drive.copy()
-    for via in range(stops):
-        np.minimum(least, least[:, via, None] + service[via] + least[via], out=least)
-    return least
+        least = np.minimum(table, out[:, None] + into)
+    else:
+        least, step = table.copy(), max(1, _TRIPLES_PER_CALL // size**2)
+        for via in range(0, stops, step):
+            limits.check_time()
+            shorten_by_way_of(least, via, min(via + step, stops))
+    return least * (1 - _ROUNDING)
 
 
-def _narrowed_nodes(network: Network, drive: Floats, least: Floats) -> Records:
+def _narrowed_nodes(network: Network, time: Floats, least_time: Floats) -> Records:
     problem, n = network.problem, network.n
     nodes = problem.nodes.copy()
     starts, ends = problem.kinds["start"], problem.kinds["end"]
     # A shortest schedule that ends by then exists, so open windows can close there.
-    horizon = nodes["earliest"].max() + (nodes["service"] + drive.max(axis=1)).sum() + 1
+    horizon = nodes["earliest"].max() + time.max(axis=1).sum() + 1
     nodes["latest"] = np.minimum(nodes["latest"], horizon)
     pickups, dropoffs = nodes[:n], nodes[n : 2 * n]
-    arrivals = nodes["earliest"][starts, None] + least[starts, :n]
+    arrivals = nodes["earliest"][starts, None] + least_time[starts, :n]
     pickups["earliest"] = np.maximum(pickups["earliest"], arrivals.min(axis=0))
-    last_calls = nodes["latest"][ends] - least[n : 2 * n, ends] - dropoffs["service"][:, None]
+    last_calls = nodes["latest"][ends] - least_time[n : 2 * n, ends]
     dropoffs["latest"] = np.minimum(dropoffs["latest"], last_calls.max(axis=1))
-    riders = np.arange(n)
-    return narrow_windows(problem._replace(nodes=nodes), least[riders, riders + n]).nodes
+    least_drive = least_time[:n, n : 2 * n].diagonal() - pickups["service"]
+    return narrow_windows(problem._replace(nodes=nodes), least_drive).nodes
 
 
-def _graph(
+def new_graph(
     nodes: Records,
     max_ride: Floats,
     cost: Floats,
-    drive: Floats,
-    least: Floats,
+    time: Floats,
+    least_time: Floats,
     waiting_cost: float,
 ) -> Graph:
     n = len(max_ride)
-    time, least_time = (nodes["service"][:, None] + table for table in (drive, least))
     earliest, latest = nodes["earliest"], nodes["latest"]
     spans = np.maximum(latest - earliest, 0) * (1 - _ROUNDING)
     too_late = [
         as_words((earliest + share * spans)[:, None] + least_time[:, :n] > latest[:n], padding=True)
         for share in np.arange(_WINDOW_SLICES) / _WINDOW_SLICES
     ]
-    sharers = as_words(_can_share(nodes, least_time, n))
+    sharers = as_words(_can_share(nodes, max_ride, least_time))
     return Graph(
         nodes, max_ride, cost, time, least_time, np.stack(too_late, axis=1), sharers, waiting_cost
     )
 
 
-def _can_share(nodes: Records, least_time: Floats, n: int) -> NDArray[np.bool_]:
-    """[a, b]: whether the windows let b be opened while a is aboard."""
+def _can_share(nodes: Records, max_ride: Floats, least_time: Floats) -> NDArray[np.bool_]:
+    """[a, b]: whether the windows and ride limits let b be opened while a is aboard."""
+    n = len(max_ride)
     a, b = np.arange(n)[:, None], np.arange(n)[None, :]
-    orders = (a, b, a + n, b + n), (a, b, b + n, a + n)
-    return np.any([fits_in_order(nodes, least_time, order) for order in orders], axis=0)
+    crossed = fits_in_order(nodes, least_time, (a, b, a + n, b + n))
+    nested = fits_in_order(nodes, least_time, (a, b, b + n, a + n))
+    if np.isfinite(max_ride).any():
+        crossed &= _lasts(least_time, a, b, a + n) <= max_ride[a]
+        crossed &= _lasts(least_time, b, a + n, b + n) <= max_ride[b]
+        nested &= _lasts(least_time, a, b, b + n, a + n) <= max_ride[a]
+    return (crossed | nested) & (a != b)
+
+
+def _lasts(least_time: Floats, *path: NDArray[np.intp]) -> Floats:
+    return np.asarray(sum(least_time[leg] for leg in pairwise(path)))
 
 
 def fits_in_order(

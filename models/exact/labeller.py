@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..solving.kernels.records import Floats, Ints
+from ..solving.kernels.records import Floats, Ints, Problem
 from .kernels.harvest import final_costs, paths_of
-from .kernels.labelling import FINISHED, FULL, Completions, label_routes
-from .kernels.records import LABEL, NONE, PROGRESS, RIDE, Graph, Labels, Task, Words
+from .kernels.labelling import Completions, label_routes
+from .kernels.records import FINISHED, FULL, LABEL, NONE, PROGRESS, RIDE, Graph, Labels, Task, Words
 from .kernels.store import begin, rehash
 from .limits import Limits
 
@@ -18,9 +18,9 @@ _TIME_BUCKETS = 4096
 class Labeller:
     """Labels on one graph. Its arrays grow as needed and serve one run after another."""
 
-    def __init__(self, graph: Graph, limits: Limits, most_aboard: int) -> None:
+    def __init__(self, problem: Problem, graph: Graph, limits: Limits, most_aboard: int) -> None:
         self.graph = graph
-        self._limits = limits
+        self._problem, self._limits = problem, limits
         n = len(graph.max_ride)
         progress = np.zeros(1, PROGRESS)
         first, last = graph.nodes["earliest"][:n].min(), graph.nodes["latest"][: 2 * n].max()
@@ -61,7 +61,9 @@ class Labeller:
         while self.count <= most_labels:
             self._limits.check_time()
             guide = completions or Completions(self.labels, task.node_keys, are_known=False)
-            outcome = label_routes(self.graph, task, self.labels, guide, _WORK_PER_CALL)
+            outcome = label_routes(
+                self._problem, self.graph, task, self.labels, guide, _WORK_PER_CALL
+            )
             if outcome == FINISHED:
                 return True
             if outcome == FULL:

@@ -23,11 +23,13 @@ class Limits:
         if self.run.is_over:
             raise LimitError("interrupted" if self.run.interrupted else "stopped at the time limit")
 
+    @property
+    def room(self) -> float:
+        """The bytes that the whole process may still take."""
+        return float(_HEADROOM * self.memory_gb * _GIGABYTE - self._process.memory_info().rss)
+
     def has_room_for(self, size: float) -> bool:
-        """Whether the whole process stays under the cap with `size` more bytes."""
-        return bool(
-            self._process.memory_info().rss + size <= _HEADROOM * self.memory_gb * _GIGABYTE
-        )
+        return size <= self.room
 
     def reserve(self, size: float) -> None:
         if not self.has_room_for(size):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..solving.highs.linear import LinearProgram, Sparse, money_unit
@@ -12,7 +13,8 @@ from ..solving.route_table import RouteTable
 from .limits import LimitError, Limits
 from .rows import Prices, Rows, SubsetRow
 
-_MOST_COLUMNS, _COLUMNS_KEPT = 4000, 2000
+# The routes that it keeps when it has twice as many.
+_COLUMNS_PER_ROW, _FEWEST_COLUMNS, _MOST_COLUMNS = 6, 500, 3000
 _LARGEST_PENALTY = 1e15
 
 
@@ -29,7 +31,7 @@ class Relaxation(NamedTuple):
 class Master:
     """A lower limit may be missed at a penalty, so the program always has a solution and prices."""
 
-    def __init__(self, rows: Rows, routes: RouteTable, penalty: float, limits: Limits) -> None:
+    def __init__(self, rows: Rows, routes: RouteTable, penalties: Floats, limits: Limits) -> None:
         self.rows = rows
         self._limits = limits
         self._unit = money_unit(limits.run)
@@ -37,7 +39,7 @@ class Master:
         self._program.add_rows(rows.lower, rows.upper)
         self._soft_rows = np.flatnonzero(rows.lower > 0).astype(np.int32)
         count = len(self._soft_rows)
-        self._penalties = np.full(count, penalty)
+        self._penalties = penalties[self._soft_rows]
         self._missed = np.zeros(count, bool)
         units = Sparse(np.arange(count + 1, dtype=np.int32), self._soft_rows, np.ones(count))
         self._program.add_columns(self._penalty_profits(), units)
@@ -111,12 +113,20 @@ class Master:
             ),
             bool(self._missed.any()),
         )
-        if len(self.routes) > _MOST_COLUMNS:
-            self._drop_routes(solution.reduced_profits[first:])
+        kept = min(max(_COLUMNS_PER_ROW * len(self.rows.lower), _FEWEST_COLUMNS), _MOST_COLUMNS)
+        if len(self.routes) > 2 * kept:
+            self._drop_routes(solution.reduced_profits[first:], kept)
         return relaxation
 
-    def _drop_routes(self, reduced_profits: Floats) -> None:
-        is_poor = reduced_profits < min(np.sort(reduced_profits)[-_COLUMNS_KEPT], -1e-3)
+    def profit_without(self, is_barred: NDArray[np.bool_], served: int | None = None) -> float:
+        """A guess at the relaxation's profit without some routes, and with a rider served."""
+        self._limits.check_time()
+        columns = len(self._soft_rows) + np.flatnonzero(is_barred)
+        row = None if served is None or self.rows.lower[served] > 0 else served
+        return self._unit * self._program.estimate(self._limits.run, columns, row)
+
+    def _drop_routes(self, reduced_profits: Floats, kept: int) -> None:
+        is_poor = reduced_profits < min(np.sort(reduced_profits)[-kept], -1e-3)
         self._program.delete_columns(len(self._soft_rows) + np.flatnonzero(is_poor))
         self._known -= {(kind, tuple(stops)) for kind, stops in self.routes.take(is_poor)}
         self.routes = self.routes.take(~is_poor)

@@ -5,18 +5,19 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..solving.kernels.records import Floats, Ints, Problem
 from ..solving.network import Network
 from ..solving.route_table import RouteTable
-from .graph import build_graphs, may_skip_stops, mirrored
-from .kernels.records import Task
+from .graph import may_skip_stops, mirror_of, mirrored
+from .kernels.records import Graph, Task
 from .labeller import Labeller
 from .limits import Limits
 from .rows import Prices, Rows
 from .tasks import exact_task
 
-_ROUTES_PER_ROUND = 300
+_ROUTES_PER_ROUND, _LISTED_PER_ROUND = 300, 150
 
 # A kind, and its routes' sizes and stops.
 KindPaths = tuple[int, Ints, Ints]
@@ -40,15 +41,15 @@ class Labelling:
         common end prices them all in one run.
     """
 
-    def __init__(self, network: Network, limits: Limits) -> None:
+    def __init__(self, network: Network, graph: Graph, limits: Limits) -> None:
         self.problem = problem = network.problem
         self._limits = limits
         self._may_skip_stops = may_skip_stops(network)
         seats = np.cumsum(np.sort(problem.nodes["load"][: network.n]))
         most_aboard = max(1, int(np.sum(seats <= problem.kinds["capacity"].max())))
-        self.graph, mirror = build_graphs(network)
-        self.forward = Labeller(self.graph, limits, most_aboard)
-        self.backward = Labeller(mirror, limits, most_aboard)
+        self.graph = graph
+        self.forward = Labeller(problem, self.graph, limits, most_aboard)
+        self.backward = Labeller(problem, mirror_of(graph), limits, most_aboard)
         groups = defaultdict(list)
         for index, kind in enumerate(problem.kinds):
             end = problem.nodes[kind.end]
@@ -62,13 +63,8 @@ class Labelling:
         found: list[KindPaths] = []
         for group in self.groups:
             is_shared = len(group) > 1
-            labeller = self.backward if is_shared else self.forward
-            task = (
-                self.backward_task(group, prices)
-                if is_shared
-                else self.forward_task(group[0], prices)
-            )
-            labeller.label(task._replace(beam=beam, compares_subsets=self._may_skip_stops))
+            labeller, task = self._pricing_task(group, prices)
+            labeller.label(task._replace(beam=beam))
             finished = labeller.empty_labels()
             for kind in group:
                 self._limits.check_time()
@@ -83,6 +79,22 @@ class Labelling:
                 else:
                     found.append((kind, sizes[::-1], stops[::-1]))
         return Priced(table_of(self.problem, found), best_worth, is_exact=beam == 0)
+
+    def is_done_within(self, prices: Prices, labels: float) -> bool:
+        """Whether exact pricing takes no more labels."""
+        for group in self.groups:
+            labeller, task = self._pricing_task(group, prices)
+            if not labeller.label(task, most_labels=labels):
+                return False
+            labels -= labeller.count
+        return True
+
+    def _pricing_task(self, group: list[int], prices: Prices) -> tuple[Labeller, Task]:
+        if len(group) > 1:
+            labeller, task = self.backward, self.backward_task(group, prices)
+        else:
+            labeller, task = self.forward, self.forward_task(group[0], prices)
+        return labeller, task._replace(compares_subsets=self._may_skip_stops)
 
     def forward_task(self, kind: int, prices: Prices) -> Task:
         return exact_task(self.graph, self.problem.kinds[kind].start, [kind], prices)
@@ -120,11 +132,14 @@ class Inspection:
         np.maximum.at(best_worth, kinds, worth)
         gains = worth - prices.vehicles[kinds]
         improving = np.flatnonzero(gains > margin)
-        chosen = improving[np.argsort(-gains[improving], kind="stable")[:_ROUTES_PER_ROUND]]
+        chosen = improving[np.argsort(-gains[improving], kind="stable")[:_LISTED_PER_ROUND]]
         return Priced(self.routes.take(chosen), best_worth, is_exact=True)
 
     def narrowed(self, prices: Prices, least_worth: Floats) -> "Inspection":
-        return Inspection(self.routes.take(self._worth(prices) >= least_worth[self.routes.kinds]))
+        return self.take(self._worth(prices) >= least_worth[self.routes.kinds])
+
+    def take(self, is_kept: NDArray[np.bool_]) -> "Inspection":
+        return Inspection(self.routes.take(is_kept))
 
     def _worth(self, prices: Prices) -> Floats:
         if self._rows is not prices.rows:

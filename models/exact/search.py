@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...instances.problem import direct_legs
+from ..solving.kernels.records import Floats
 from ..solving.network import Network
 from ..solving.packing import pack_by_diving
 from .branching import split_fleet, split_riders
 from .column_generation import ColumnGeneration, Converged
 from .cuts import violated_cuts
+from .event_bound import EventBound
 from .fleet_bound import fewest_vehicles
+from .graph import build_graph
 from .limits import Limits
 from .listing import Lister
 from .master import Master
@@ -21,18 +25,22 @@ from .rows import Rows
 from .tree import Node, Tree
 
 _MOST_RIDERS_TO_LIST_ALL = 10
+# With fewer, column generation ends before the event graph could repay itself.
+_FEWEST_RIDERS_FOR_EVENTS = 25
 _CUTS_PER_ROUND = 40
 # Cutting ends once rounds close less than this share of the gap; sooner with a list, where
 # branching is cheap.
 _SLOW_ROUND = 0.05
 _DIVING_SHARE = 0.1
 
+PlanFinder = Callable[[bool], None]
+
 
 class Search:
     """`steps` collects the names of the methods used, in order.
 
-    `find_plans` is called between nodes while the gap is too wide to list. It may offer the run
-    a better plan, which best-first search seldom meets by itself.
+    `find_plans` is called often while the gap is too wide to list, with True if the bound is not
+    expected to fall further. It may offer the run a better plan, which the search seldom meets.
     """
 
     def __init__(
@@ -41,14 +49,17 @@ class Search:
         limits: Limits,
         parameters: Parameters,
         steps: list[str],
-        find_plans: Callable[[], None],
+        find_plans: PlanFinder,
     ) -> None:
         self._problem, self._run, self._limits = network.problem, limits.run, limits
         self._parameters, self._steps = parameters, steps
         self._find_plans = find_plans
         self._tree = Tree(network, self._run)
-        self._labelling = Labelling(network, limits)
-        self._generation = ColumnGeneration(self._tree, self._labelling, limits)
+        self._network, self._graph = network, build_graph(network, limits)
+        self._labelling = Labelling(network, self._graph, limits)
+        self._generation = ColumnGeneration(
+            self._tree, self._labelling, limits, lambda: find_plans(False)
+        )
         self._lister = Lister(self._labelling, self._run)
         distance, time = direct_legs(network.instance)
         trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
@@ -58,7 +69,7 @@ class Search:
 
     def solve(self) -> None:
         tree, method = self._tree, self._parameters.method
-        fewest = fewest_vehicles(self._problem, self._labelling.graph)
+        fewest = fewest_vehicles(self._problem, self._graph)
         root = tree.plant(Rows.of(self._problem, fewest))
         if method == "listing" or (
             method == "auto" and len(self._problem.riders) <= _MOST_RIDERS_TO_LIST_ALL
@@ -67,16 +78,35 @@ class Search:
             root.listed = self._lister.list_all(root.rows, at_any_size=method == "listing")
         if self._are_vehicles_dear and (used := len(root.routes)):
             sizes = (used, used), (used + 1, math.inf), (-math.inf, used - 1)
-            tree.split(root, [root.rows.narrowed(root.rows.fleet_row, *size) for size in sizes])
+            tree.split(
+                root,
+                [
+                    replace(root, rows=root.rows.narrowed(root.rows.fleet_row, *size))
+                    for size in sizes
+                ],
+            )
+        is_large = len(self._problem.riders) >= _FEWEST_RIDERS_FOR_EVENTS
+        if is_large and root.listed is None and (node := tree.node_of_best_plan()) is not None:
+            self._bound_by_events(node)
         while (node := tree.best_node()) is not None:
-            parts = self._work_on(node)
-            tree.split(node, parts)
-            if parts and node.listed is None:
-                self._find_plans()
+            tree.split(node, self._work_on(node))
 
-    def _work_on(self, node: Node) -> list[Rows]:
+    def _bound_by_events(self, node: Node) -> None:
+        events = EventBound(self._network, self._labelling, self._tree, node, self._limits)
+        # Where vehicles are dear the gap is one of whole vehicles, which prices do not close.
+        if (sweeper := events.choose_graph(only_if_small=self._are_vehicles_dear)) is None:
+            return
+        is_split = sweeper.seating.is_split
+        self._steps.append("event graph" + (" of split vehicles" if is_split else ""))
+        events.tighten(sweeper)
+        del sweeper
+        if is_split and not self._tree.is_closed(node):
+            # Labelling seldom gets further than that, so a better plan is the better use of time.
+            self._find_plans(True)
+
+    def _work_on(self, node: Node) -> list[Node]:
         """Tighten a node until it is closed, or return the parts into which it must be split."""
-        master = Master(node.rows, node.routes, self._first_penalty(node.rows), self._limits)
+        master = Master(node.rows, node.routes, self._first_penalties(node), self._limits)
         slow_rounds = 0
         while True:
             if node.listed is None:
@@ -90,7 +120,7 @@ class Search:
                 return []
             relaxation = converged.relaxation
             node.rows, node.routes = master.rows, master.routes
-            if self._are_vehicles_dear and (parts := split_fleet(relaxation)):
+            if self._are_vehicles_dear and (parts := split_fleet(node, relaxation)):
                 return parts
             self._dive(node)
             if self._tree.is_closed(node):
@@ -105,7 +135,15 @@ class Search:
                 self._steps.append("cuts")
             else:
                 self._steps.append("branching")
-                return split_fleet(relaxation) or split_riders(relaxation)
+                gap = min(node.bound - self._tree.cutoff, 1e3 * self._run.stake)
+                return split_fleet(node, relaxation) or split_riders(node, relaxation, master, gap)
+
+    def _first_penalties(self, node: Node) -> Floats:
+        """By row. They limit the prices, and so must leave room for those that are expected."""
+        penalties = np.full(len(node.rows.lower), self._first_penalty(node.rows))
+        if node.centre is not None:
+            penalties += np.maximum(-node.centre, 0.0)
+        return penalties
 
     def _first_penalty(self, rows: Rows) -> float:
         """A low penalty keeps prices low, and low prices keep labelling quick."""

@@ -1,9 +1,10 @@
 """`solve_exact`: the route formulation, solved as far as time and memory allow."""
 
-from collections.abc import Callable
+import math
 from functools import cache
 from typing import Any
 
+import numpy as np
 from numba import config
 
 from ...instances import InputError, Instance, generate
@@ -14,9 +15,10 @@ from ..solving.network import Network
 from ..solving.result import Result
 from ..solving.run import ProgressCallback, Run
 from .capping import with_capped_costs
+from .kernels.closure import shorten_by_way_of
 from .limits import LimitError, Limits
 from .parameters import Parameters
-from .search import Search
+from .search import PlanFinder, Search
 from .share_bound import share_bound
 
 # What building the graphs takes for each pair of nodes, on the safe side.
@@ -43,23 +45,21 @@ def solve_exact(
     start
         A valid plan to begin with. A good one, from `solve_hga` say, shortens the proof a lot.
     threads
-        For HiGHS's final integer search; the rest uses one.
+        Accepted as by the other solvers. The search uses one.
     on_progress
         Called with each new `TracePoint`.
     **parameters
         ``method``, ``cuts``, ``gap_listing`` and ``memory_gb``; see docs/exact.md.
     """
     settings = valid.parameters(Parameters, parameters)
-    threads = valid.checked("threads", threads, valid.count)
+    valid.checked("threads", threads, valid.count)
     warm_up()
     with Run(instance, "exact", time_limit, on_progress) as run:
         run.start_from(start)
-        return prove(run, settings, threads)
+        return prove(run, settings)
 
 
-def prove(
-    run: Run, parameters: Parameters, threads: int, find_plans: Callable[[], None] = lambda: None
-) -> Result:
+def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: None) -> Result:
     """Take up a run that may already hold a plan. See `Search` for `find_plans`."""
     limits, message = Limits(run, parameters.memory_gb), ""
     steps: list[str] = []
@@ -73,6 +73,8 @@ def prove(
         message = str(error)
     except MemoryError:
         message = f"stopped short of the memory cap of {parameters.memory_gb:g} GB"
+    if message and math.isfinite(run.time_limit) and not (run.is_settled or run.is_over):
+        find_plans(True)
     if run.is_settled:
         message = ""
     elif not message:
@@ -96,4 +98,7 @@ def warm_up() -> None:
     if config.DISABLE_JIT:
         # Its sets of riders count on machine words that wrap around.
         raise InputError("exact runs only compiled; unset NUMBA_DISABLE_JIT")
-    prove(Run(generate(6, 2), "exact"), Parameters(), threads=1)
+    # The first is listed whole, and the second is large enough for the event graph.
+    for instance in (generate(6, 2), generate(25, 1, window=0)):
+        prove(Run(instance, "exact"), Parameters())
+    shorten_by_way_of(np.zeros((1, 1)), 0, 0)

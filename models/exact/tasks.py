@@ -14,6 +14,13 @@ def random_keys(graph: Graph) -> Words:
     return np.random.default_rng(0).integers(2**62, size=len(graph.nodes))
 
 
+def aboard_keys(graph: Graph) -> Words:
+    """Closing a rider cancels the key of opening, which leaves a key for those aboard."""
+    keys, n = random_keys(graph), len(graph.max_ride)
+    keys[n : 2 * n] = keys[:n]
+    return keys
+
+
 def exact_task(
     graph: Graph, source: int, kinds: list[int], prices: Prices, priced_at: int = 0
 ) -> Task:
@@ -36,21 +43,19 @@ def exact_task(
         )
         ahead = np.column_stack([reaches[:, row].any(axis=1) for row in marks[priced].T])
 
-    # Closing a rider cancels the key of opening, which leaves a key for those aboard.
-    keys = random_keys(graph)
-    keys[n : 2 * n] = keys[:n]
     vehicle, ends = problem.kinds[kinds[0]], problem.nodes[problem.kinds["end"][kinds]]
     # A duration limit that the shift implies would only weaken dominance.
     is_limited = vehicle.max_duration + 1e-10 < (ends["latest"] - ends["earliest"]).max()
     return Task(
         source=int(source),
-        capacity=int(vehicle.capacity),
+        kind=int(kinds[0]),
+        least_load=int(nodes["load"][:n].min()),
         max_duration=float(vehicle.max_duration) if is_limited else math.inf,
         node_cost=node_cost,
         row_cost=prices.subsets[active],
         row_marks=as_words(marks),
         rows_ahead=as_words(ahead),
-        node_keys=keys,
+        node_keys=aboard_keys(graph),
         is_listing=False,
         compares_subsets=False,
         beam=0,

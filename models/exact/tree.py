@@ -1,8 +1,9 @@
 """The search tree's bookkeeping: which parts are open, and what that proves about the whole."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from ..solving.kernels.records import Floats
 from ..solving.network import Network
 from ..solving.route_table import RouteTable
 from ..solving.run import Run
@@ -21,6 +22,8 @@ class Node:
     routes: RouteTable
     # Every route that such a plan could use, once that is known.
     listed: Inspection | None = None
+    # Prices near which the best ones are expected, until column generation has taken them up.
+    centre: Floats | None = None
     # Whether prices have lowered its bound, or that of a node above it.
     is_priced: bool = False
 
@@ -55,13 +58,22 @@ class Tree:
         self._publish()
         return max(self._open, key=lambda node: node.bound, default=None)
 
-    def split(self, node: Node, parts: list[Rows]) -> None:
+    def node_of_best_plan(self) -> Node | None:
+        """The open node that allows the best plan's number of vehicles, or the only one."""
+        used = len(self.incumbent())
+        fitting = (
+            node
+            for node in self._open
+            if len(self._open) == 1 or node.rows.fleet_range[0] <= used <= node.rows.fleet_range[1]
+        )
+        return next((node for node in fitting if not self.is_closed(node)), None)
+
+    def split(self, node: Node, parts: list[Node]) -> None:
         """Replace a node by parts that cover it. Without parts, its bound stands for good."""
         self._open.remove(node)
-        for rows in parts:
-            self._open.append(
-                replace(node, rows=rows, bound=min(node.bound, self._bound_by_fleet(rows)))
-            )
+        for part in parts:
+            part.bound = min(node.bound, self._bound_by_fleet(part.rows))
+        self._open += parts
         if not parts:
             self._left_behind = max(self._left_behind, node.bound)
 

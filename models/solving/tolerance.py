@@ -9,6 +9,7 @@ from ..plans.verdict import Verdict
 
 # Shares of a stake: the gap that counts as closed, and the most blur under which that is a proof.
 _CLOSED, _MOST_BLUR = 1e-6, 1e-3
+_BLUR_FOR_TIES = 1e-4
 # What rounding may do to a sum of money, as a share of its terms.
 _ROUNDING = 1e-13
 # A bound lets each route wait less by the slack on its deadlines, rounding included.
@@ -21,6 +22,8 @@ class Tolerance:
     def __init__(self, instance: Instance) -> None:
         prices, (distance, time) = instance.economics, direct_legs(instance)
         self._waiting_cost = prices.waiting_cost
+        routes = min(len(instance.vehicles), len(instance.requests))
+        self._most_underrated = prices.waiting_cost * _WAITING_SLACK * routes
         amounts = _positive(instance.revenues, prices.distance_cost * distance) or _positive(
             prices.waiting_cost * time, [vehicle.fixed_cost for vehicle in instance.vehicles]
         )
@@ -29,22 +32,28 @@ class Tolerance:
         self._least = min(float(each.min()) for each in amounts)
 
     def stake(self, plan: Verdict | None) -> float:
-        """A low fare or trip cost, and no more than what the plan turns over for each rider."""
+        """A low fare or trip cost, and no more than the plan's own for each rider."""
         if plan is None:
             return self._typical
-        per_rider = (plan.fares + plan.driving_cost + plan.waiting_cost) / max(len(plan.served), 1)
-        return min(self._typical, max(per_rider, self._least))
+        riders = max(len(plan.served), 1)
+        turnover = plan.fares + plan.driving_cost + plan.waiting_cost
+        driving = plan.driving_cost / riders or self._typical
+        return min(self._typical, driving, max(turnover / riders, self._least))
 
     def above(self, plan: Verdict | None) -> float:
         """The largest gap that counts as closed."""
-        blur = 0.0 if plan is None else _rounding(plan) + self._underrated_waiting(plan)
-        return _CLOSED * self.stake(plan) + blur
+        stake = self.stake(plan)
+        # An equally good plan may wait on more of its routes.
+        waiting = min(self._most_underrated, _BLUR_FOR_TIES * stake)
+        if plan is None:
+            return _CLOSED * stake + waiting
+        return _CLOSED * stake + max(waiting, self._underrated_waiting(plan)) + _rounding(plan)
 
     def doubt(self, plan: Verdict) -> str:
         """Why a closed gap would be no proof; empty if it is one."""
-        if _rounding(plan) > _MOST_BLUR * self._typical:
+        if _rounding(plan) > _MOST_BLUR * self.stake(plan):
             return "not proved: the plan's amounts differ too much in size for double precision"
-        if self._underrated_waiting(plan) > _MOST_BLUR * self._typical:
+        if self._underrated_waiting(plan) > _MOST_BLUR * self.stake(plan):
             return (
                 "not proved: waiting for the checker's tolerance of 1e-6 costs too much to "
                 "neglect; use a smaller unit of time"
@@ -56,11 +65,8 @@ class Tolerance:
 
 
 def gap_tolerance(instance: Instance) -> float:
-    """The gap that may count as closed above any plan, but for the rounding of its total."""
-    stake = Tolerance(instance).stake(None)
-    routes = min(len(instance.vehicles), len(instance.requests))
-    waiting = instance.economics.waiting_cost * _WAITING_SLACK * routes
-    return _CLOSED * stake + min(waiting, _MOST_BLUR * stake)
+    """The gap that counts as closed before any plan is known."""
+    return Tolerance(instance).above(None)
 
 
 def _rounding(plan: Verdict) -> float:

@@ -53,7 +53,7 @@ def test_heuristics_share_the_checkers_meaning_of_on_time(case, solve):
 )
 def test_edge_instances(prover, count):
     statuses = Counter()
-    for instance in map(edge_instance, [*range(count), 684, 822]):
+    for instance in map(edge_instance, [*range(count), 684, 822, 3126, 8585]):
         result = PROVERS[prover](instance)
         assert false_claim(result) is None, instance.name
         assert result.status in ("optimal", "infeasible") or result.message, instance.name

@@ -6,6 +6,7 @@ of difference constraints, solved by Bellman and Ford's shortest paths.
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
@@ -129,16 +130,21 @@ class _Driver:
         events = [self.vehicle, *map(self.stop, route), self.vehicle]
         finish, clock = len(events) - 1, len(events)
         zero = max(event.earliest for event in events)
-        limits = [(event + 1, event, -step) for event, step in enumerate(steps)][::-1]
+        # Floats would blur the tolerance on a route that spans years.
+        is_vast = any(zero - each > 1e7 for event in events for each in event.window if each)
+        number = Fraction if is_vast else float
+        zero, slack = number(zero), number(slack)
+        limits = [(event + 1, event, -number(step)) for event, step in enumerate(steps)][::-1]
         for event, window in enumerate(events):
-            limits.append((event, clock, zero - window.earliest))
-            limits.append((clock, event, window.latest - zero + slack))
+            limits.append((event, clock, zero - number(window.earliest)))
+            if window.latest < math.inf:
+                limits.append((clock, event, number(window.latest) - zero + slack))
         if self.vehicle.max_duration is not None:
-            limits.append((0, finish, self.vehicle.max_duration + slack))
+            limits.append((0, finish, number(self.vehicle.max_duration) + slack))
         for event, (rider, action) in enumerate(route, start=1):
             request = self.instance.requests[rider]
             if action == "pickup" and request.max_ride_time is not None:
-                most = request.pickup.service + request.max_ride_time + slack
+                most = number(request.pickup.service + request.max_ride_time) + slack
                 limits.append((event, route.index((rider, "dropoff")) + 1, most))
         return limits
 
@@ -146,7 +152,7 @@ class _Driver:
 def _shortest_paths(arcs, size, source):
     """None if a cycle is negative, which means that the constraints contradict each other."""
     reach = [math.inf] * size
-    reach[source] = 0.0
+    reach[source] = 0
     for _ in range(size + 1):
         before = list(reach)
         for tail, head, length in arcs:

@@ -2,8 +2,9 @@
 
 import math
 
+from ...solving.kernels.cabin import has_room
 from ...solving.kernels.jit import inline_kernel
-from ...solving.kernels.records import Ints, Records
+from ...solving.kernels.records import Ints, Problem, Records
 from .bits import flip, lowest
 from .records import Graph, Labels, Task
 
@@ -20,7 +21,9 @@ def drive(graph: Graph, label: Records, node: int) -> tuple[float, float, float,
 
 
 @inline_kernel
-def extend(graph: Graph, task: Task, labels: Labels, parent: int, node: int, aboard: Ints) -> bool:
+def extend(
+    problem: Problem, graph: Graph, task: Task, labels: Labels, parent: int, node: int, aboard: Ints
+) -> bool:
     """Draft the label that follows `parent` at `node` in the first free record, before prices.
 
     `aboard` lists the parent's riders. False if the route could never be finished from there.
@@ -30,7 +33,7 @@ def extend(graph: Graph, task: Task, labels: Labels, parent: int, node: int, abo
     cost, time, calm_until, duration = drive(graph, source, node)
     if (
         time > stop.latest
-        or source.load + stop.load > task.capacity
+        or not has_room(problem, task.kind, source.load + stop.load)
         or duration > task.max_duration
     ):
         return False

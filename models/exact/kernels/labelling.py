@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
+from ...solving.kernels.cabin import has_room
 from ...solving.kernels.jit import inline_kernel, kernel
-from ...solving.kernels.records import Ints
+from ...solving.kernels.records import Ints, Problem
 from .bits import list_members, lowest
 from .extension import charge_prices, extend, window_slice
-from .records import NONE, Graph, Labels, Task, Words
+from .records import FINISHED, FULL, NONE, PAUSED, Graph, Labels, Task, Words
 from .store import admit, has_dominator, pop, slot_of
-
-FINISHED, PAUSED, FULL = range(3)
 
 
 class Completions(NamedTuple):
@@ -22,7 +21,7 @@ class Completions(NamedTuple):
 
 @kernel
 def label_routes(
-    graph: Graph, task: Task, labels: Labels, completions: Completions, work: int
+    problem: Problem, graph: Graph, task: Task, labels: Labels, completions: Completions, work: int
 ) -> int:
     """Go on for about `work` comparisons. Returns FINISHED, PAUSED, or FULL if room is short."""
     n = len(graph.max_ride)
@@ -42,11 +41,13 @@ def label_routes(
             continue
         if task.compares_subsets and _is_beaten_by_subset(graph, task, labels, index, aboard):
             continue
-        successors = labels.aboard[n : n + _list_successors(graph, task, labels, index, aboard)]
+        successors = labels.aboard[
+            n : n + _list_successors(problem, graph, task, labels, index, aboard)
+        ]
         for node in successors:
             work -= 1
             draft = labels.progress[0].count
-            if not extend(graph, task, labels, index, node, aboard):
+            if not extend(problem, graph, task, labels, index, node, aboard):
                 continue
             if completions.are_known and not _can_finish_cheaply(
                 graph, task, labels, completions, aboard
@@ -62,13 +63,15 @@ def label_routes(
 
 
 @inline_kernel
-def _list_successors(graph: Graph, task: Task, labels: Labels, index: int, aboard: Ints) -> int:
+def _list_successors(
+    problem: Problem, graph: Graph, task: Task, labels: Labels, index: int, aboard: Ints
+) -> int:
     """Write the nodes worth trying to the second half of `labels.aboard`. Returns how many."""
     n, size, label = len(graph.max_ride), graph.sharers.shape[1], labels.records[index]
     successors, count = labels.aboard[n:], len(aboard)
     for rank in range(count):
         successors[rank] = n + aboard[rank]
-    if label.load >= task.capacity:
+    if not has_room(problem, task.kind, label.load + task.least_load):
         return count
     moment = window_slice(graph, label.node, label.time)
     for word in range(size):

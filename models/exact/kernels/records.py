@@ -14,6 +14,8 @@ from ...solving.kernels.records import Floats, Ints, Records, record_type
 # Sets as bits, 64 to a word.
 Words = NDArray[np.int64]
 NONE = -1
+# How a kernel that works in short calls has come back.
+FINISHED, PAUSED, FULL = range(3)
 
 
 class Graph(NamedTuple):
@@ -34,7 +36,9 @@ class Task(NamedTuple):
     """One labelling run: whose routes, at which prices, and by which rules."""
 
     source: int
-    capacity: int
+    # A vehicle kind with the cabin, and the load of the smallest party.
+    kind: int
+    least_load: int
     max_duration: float
     node_cost: Floats
     # A subset row costs `row_cost` at every second visit to a node that `row_marks` flags for it.

@@ -12,6 +12,7 @@ from ..run import Run
 from .engine import new_highs, run_highs, set_options
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+_FEW_PIVOTS = 60
 
 
 def money_unit(run: Run) -> float:
@@ -87,6 +88,24 @@ class LinearProgram:
             -np.array(solution.row_dual),
             -np.array(solution.col_dual),
         )
+
+    def estimate(self, run: Run, barred: ArrayLike, filled_row: int | None) -> float:
+        """The profit after a few pivots, with some columns at 0 and a row `<= 1` held at 1."""
+        barred, highs = np.asarray(barred, np.int32), self._highs
+        zeros, basis = np.zeros(len(barred)), highs.getBasis()
+        self._expect_ok(highs.changeColsBounds(len(barred), barred, zeros, zeros))
+        if filled_row is not None:
+            highs.changeRowBounds(filled_row, 1.0, 1.0)
+        set_options(highs, simplex_strategy=_DUAL_SIMPLEX, simplex_iteration_limit=_FEW_PIVOTS)
+        run_highs(highs, highs.getRunTime() + run.remaining)
+        is_infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+        profit = -math.inf if is_infeasible else -highs.getObjectiveValue()
+        set_options(highs, simplex_iteration_limit=highspy.kHighsIInf)
+        highs.changeColsBounds(len(barred), barred, zeros, zeros + math.inf)
+        if filled_row is not None:
+            highs.changeRowBounds(filled_row, -math.inf, 1.0)
+        highs.setBasis(basis)
+        return profit
 
     def _solution_without_columns(self) -> LpSolution | None:
         """HiGHS calls such a model empty and gives no answer."""

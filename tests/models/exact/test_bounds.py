@@ -8,7 +8,8 @@ import pytest
 from ridebench.instances import Economics, InputError, generate, read
 from ridebench.models import check, read_solution, solve_exact
 from ridebench.models.exact.fleet_bound import fewest_vehicles
-from ridebench.models.exact.graph import build_graphs
+from ridebench.models.exact.graph import build_graph
+from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.share_bound import least_conceivable_profit, share_bound
 from ridebench.models.solving.network import Network
 from ridebench.models.solving.run import Run
@@ -33,7 +34,9 @@ def test_closed_form_bounds_hold_at_the_optimum():
             network = Network(instance)
             assert least_conceivable_profit(network) < optimum
             assert share_bound(network, Run(instance, "test")) >= optimum - 1e-6
-            needed = fewest_vehicles(network.problem, build_graphs(network)[0])
+            needed = fewest_vehicles(
+                network.problem, build_graph(network, Limits(Run(instance, "test"), 64))
+            )
             assert needed <= len(check(instance, best_plan(instance)).routes)
 
 

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.listing import Lister
 from ridebench.models.exact.pricing import Labelling
@@ -44,7 +45,8 @@ def test_pricing_and_listing_match_the_slow_twin():
     listed_in_all = 0
     for instance in INSTANCES:
         network, run = Network(instance), Run(instance, "test")
-        labelling, prices = Labelling(network, Limits(run, 64)), random_prices(network)
+        limits, prices = Limits(run, 64), random_prices(network)
+        labelling = Labelling(network, build_graph(network, limits), limits)
         worth = worth_by_group(network, prices)
         kinds = range(len(network.fleet))
 

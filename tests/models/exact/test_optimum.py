@@ -60,6 +60,16 @@ def test_agrees_with_brute_force(method, with_start):
     assert all(steps[step] >= 5 for step in EVIDENCE[method]), steps
 
 
+def test_agrees_with_brute_force_after_the_event_graph(monkeypatch):
+    monkeypatch.setattr("ridebench.models.exact.search._FEWEST_RIDERS_FOR_EVENTS", 1)
+    used = 0
+    for instance in [*map(tiny_instance, range(200, 260)), *map(crowded_instance, range(20))]:
+        result = solve_exact(instance, method="column_generation")
+        assert_proves(result, best_profit(instance))
+        used += "event graph" in result.method
+    assert used >= 30
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_deeper_searches_agree_with_the_full_list(seed):
     instance = crowded_instance(seed, size=10)

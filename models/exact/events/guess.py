@@ -1,0 +1,46 @@
+"""A first guess at each rider's prize, from the best plan so far."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solving.kernels.records import Floats, Problem
+from ...solving.route_table import RouteTable
+
+# The part of a prize that does not grow with the trip, and the weight of the declined riders.
+_FLAT, _SCARCITY = 0.4, 0.7
+_TRACK_DETOUR = 0.3
+
+
+def guess_prizes(
+    problem: Problem,
+    trip_costs: Floats,
+    plan: RouteTable,
+    is_reached: NDArray[np.bool_],
+    stake: float,
+) -> Floats:
+    """At the best prices a rider's prize is what it costs to serve the rider.
+
+    That is at least the plan's mean cost. Where riders are declined, it is as much as they pay.
+    """
+    n, revenues = len(trip_costs), problem.riders["revenue"]
+    sizes = np.clip(trip_costs, 1e-3 * stake, 1e3 * stake) * np.sqrt(problem.nodes["load"][:n])
+    weights = _FLAT + (1 - _FLAT) * sizes / sizes.mean()
+    served = plan.stops[plan.stops < n]
+    if not len(served):
+        return weights * max(float(np.median(sizes)), stake)
+    fixed_costs = problem.kinds["fixed_cost"][plan.kinds].sum()
+    cost = revenues[served].sum() - plan.profits.sum() - fixed_costs
+    # Far dearer vehicles are counted and not priced.
+    level = (cost + min(fixed_costs, 2 * cost)) / len(served)
+    is_choice = is_reached & ~problem.riders["required"]
+    if is_choice.any() and (declined := 1 - is_choice[served].sum() / is_choice.sum()) > 0:
+        marginal_fare = np.quantile((revenues / weights)[is_choice], declined, method="lower")
+        level += _SCARCITY * max(0.0, min(marginal_fare, 20 * level) - level)
+    return weights * max(level, stake / 10)
+
+
+def guess_track_prizes(problem: Problem, trip_costs: Floats, stake: float) -> Floats:
+    """In a split vehicle a party pays for its own seats, over a somewhat longer way."""
+    seats = problem.nodes["load"][: len(trip_costs)] / problem.kinds["capacity"].max()
+    costs = np.clip(trip_costs, stake / 10, 1e3 * stake)
+    return seats * (costs + _TRACK_DETOUR * costs.mean())

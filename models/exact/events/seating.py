@@ -1,0 +1,164 @@
+"""Whose states the event graph holds: whole vehicles, or vehicles split into tracks.
+
+Where too many groups could share a vehicle, its seats are split into *tracks* of a few seats each.
+Every route can be dealt out to its vehicle's tracks, a large party in pieces. A track that drives
+only to its own stops is no longer and no later than the route. So if each track pays for its
+share of the seats, and none for waiting, the tracks together earn at least what the route does.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solving.kernels.records import Floats, Ints, Problem, Records
+from ...solving.network import Network
+from ..graph import as_words, least_costs, new_graph
+from ..kernels.records import Graph
+from ..limits import Limits
+
+# A rider who could be served this often within the windows would keep a sweep going round.
+_MOST_REPEATS = 25
+# Shifts that stand for a duration limit exceed it by this share, or by more if they would be many.
+_OVERLAP, _MOST_SHIFTS = 0.025, 32
+
+
+class Shift(NamedTuple):
+    """The earliest departure and the latest finish."""
+
+    opening: float
+    closing: float
+
+
+class Track(NamedTuple):
+    """What one sweep prices: `copies` equal tracks in each vehicle of some kinds."""
+
+    kinds: Ints
+    # Each route lies within one of them.
+    shifts: list[Shift]
+    # A kind in `Seating.problem` that has the track's seats.
+    cabin: int
+    cost_share: float = 1.0
+    copies: int = 1
+
+
+@dataclass(frozen=True)
+class Seating:
+    """The graph's rider p is the piece `shares[p]` of the instance's rider `riders[p]`."""
+
+    problem: Problem
+    graph: Graph
+    tracks: list[Track]
+    riders: NDArray[np.intp]
+    shares: Floats
+    is_split: bool = False
+
+    def prizes(self, by_rider: Floats) -> Floats:
+        return by_rider[self.riders] * self.shares
+
+    def merged(self) -> "Seating":
+        """With one sweep for each cabin: any vehicle may take the nearest end and any shift."""
+        groups = defaultdict(list)
+        for track in self.tracks:
+            groups[self.problem.kinds[track.cabin].capacity, track.cost_share, track.copies].append(
+                track
+            )
+        tracks = []
+        for alike in groups.values():
+            shifts = [shift for track in alike for shift in track.shifts]
+            widest = Shift(min(s.opening for s in shifts), max(s.closing for s in shifts))
+            kinds = np.concatenate([track.kinds for track in alike])
+            tracks.append(alike[0]._replace(kinds=kinds, shifts=[widest]))
+        return replace(self, tracks=tracks)
+
+    @property
+    def cabins(self) -> Ints:
+        """A kind for each size of cabin."""
+        capacities = self.problem.kinds["capacity"]
+        by_size = {capacities[track.cabin]: track.cabin for track in self.tracks}
+        return np.array(list(by_size.values()), np.int32)
+
+
+def whole_vehicles(problem: Problem, graph: Graph) -> Seating:
+    n = len(problem.riders)
+    tracks = [Track(kinds, shifts, int(kinds[0])) for kinds, shifts in _alike(problem, graph)]
+    return Seating(problem, graph, tracks, np.arange(n), np.ones(n))
+
+
+def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -> Seating:
+    problem, n = network.problem, network.n
+    parties = problem.nodes["load"][:n]
+    pieces = np.where(parties <= problem.kinds["capacity"].max(), np.minimum(parties, seats), 0)
+    riders = np.repeat(np.arange(n), pieces)
+    sizes = 1 + np.arange(len(riders)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    order = np.concatenate([riders, n + riders, np.arange(2 * n, len(graph.nodes))])
+    nodes = graph.nodes[order]
+    nodes["load"][: 2 * len(riders)] = np.concatenate([sizes, -sizes])
+    cost = least_costs(network, graph, limits)[np.ix_(order, order)]
+    time = graph.least_time[np.ix_(order, order)]
+    split = new_graph(nodes, graph.max_ride[riders], cost, time, time, waiting_cost=0.0)
+    # A track takes its part of a party as one piece.
+    split.sharers[:] &= as_words(riders[:, None] != riders)
+
+    cabins = np.zeros(seats + 1, problem.kinds.dtype)
+    cabins["capacity"] = np.arange(seats + 1)
+    tracks = []
+    for kinds, shifts in _alike(problem, graph):
+        capacity = int(problem.kinds[kinds[0]].capacity)
+        count, rest = divmod(capacity, seats)
+        tracks += [Track(kinds, shifts, seats, seats / capacity, count)] if count else []
+        tracks += [Track(kinds, shifts, rest, rest / capacity)] if rest else []
+    return Seating(
+        problem._replace(kinds=cabins),
+        split,
+        tracks,
+        riders,
+        sizes / parties[riders],
+        is_split=True,
+    )
+
+
+def can_repeat_endlessly(graph: Graph) -> NDArray[np.bool_]:
+    """By rider. A sweep must give these no prize."""
+    n = len(graph.max_ride)
+    pickups, dropoffs = np.arange(n), np.arange(n, 2 * n)
+    round_trip = graph.least_time[pickups, dropoffs] + graph.least_time[dropoffs, pickups]
+    widths = graph.nodes["latest"] - graph.nodes["earliest"]
+    return np.minimum(widths[pickups], widths[dropoffs]) >= _MOST_REPEATS * round_trip
+
+
+def _alike(problem: Problem, graph: Graph) -> list[tuple[Ints, list[Shift]]]:
+    """Kinds that share their end, their cabin and their duration limit."""
+    groups = defaultdict(list)
+    for index, kind in enumerate(problem.kinds):
+        end = problem.nodes[kind.end]
+        groups[end.place, end.latest, kind.capacity, kind.max_duration].append(index)
+    return [
+        (
+            np.array(kinds, np.int32),
+            _shifts(problem.kinds[kinds], graph, _MOST_SHIFTS / len(groups) ** 0.5),
+        )
+        for kinds in groups.values()
+    ]
+
+
+def _shifts(kinds: Records, graph: Graph, most: float) -> list[Shift]:
+    """A sweep knows no duration limit. So it tries staggered shifts that are a little longer."""
+    nodes, n, limit = graph.nodes, len(graph.max_ride), float(kinds[0].max_duration)
+    opening, closing = (
+        float(nodes["earliest"][kinds["start"]].min()),
+        float(nodes["latest"][kinds[0].end]),
+    )
+    # A route that departs outside these times is covered by the first shift or the last.
+    first = max(opening, nodes["earliest"][:n].min() - limit)
+    last = min(closing - limit, nodes["earliest"][: 2 * n].max())
+    if not last - first > _OVERLAP * limit:
+        return [Shift(opening, closing)]
+    count = math.ceil(min((last - first) / (_OVERLAP * limit), most))
+    departures = np.linspace(first, last, count + 1).tolist()
+    openings = [opening, *departures[1:-1]]
+    closings = [*(departure + limit for departure in departures[1:-1]), closing]
+    return list(map(Shift, openings, closings))

@@ -1,0 +1,111 @@
+"""A track's best paths and their near rivals, as a smooth model of its worth around some prizes."""
+
+import math
+
+import numpy as np
+
+from ...solving.kernels.records import Floats, Ints, Records
+from ...solving.kernels.rng import Rng
+from ..kernels.records import NONE
+from .kernels.heap import ENTRY
+from .kernels.sketching import POINT, Canvas, draw
+from .kernels.softening import ARC, SPOT, Web, draw_paths, spread, weigh
+from .seating import Track
+from .sweeper import Sweeper
+
+_ROOM_PER_POINT = 6
+# As a share of a typical pickup window.
+_BLUR = 0.3
+
+
+class Sketch:
+    """Draw it right after a sweep for the track, which found `worth` for each of its kinds.
+
+    It takes `size` points, within the `most_regret` of an arc and of a path.
+
+    Attributes
+    ----------
+    reach
+        The regret at which it ran out of points or room; infinite if it ran out of paths.
+    """
+
+    def __init__(
+        self,
+        sweeper: Sweeper,
+        track: Track,
+        worth: Floats,
+        fixed_costs: Floats,
+        size: int,
+        most_regret: tuple[float, float],
+    ) -> None:
+        self._kinds, self.worth, terms = track.kinds, worth, sweeper.terms
+        self._prizes = terms.prizes[: len(terms.prizes) // 2]
+        graph, events = sweeper.seating.graph, sweeper.arrays
+        self._gains = np.zeros(len(graph.nodes))
+        pickups = graph.nodes[: len(graph.max_ride)]
+        blur = _BLUR * float(np.median(pickups["latest"] - pickups["earliest"]))
+        room = (
+            _ROOM_PER_POINT * size + len(graph.max_ride) * (2 + len(track.kinds)) + len(track.kinds)
+        )
+        canvas = Canvas(
+            np.zeros(room + 1, POINT),
+            np.zeros(room, ARC),
+            np.zeros(room + 1, ENTRY),
+            np.full(len(events.states), NONE, np.int32),
+            blur,
+            *most_regret,
+        )
+        kinds = len(track.kinds)
+        starts, states = canvas.points[:kinds], events.states[events.starts[track.kinds]]
+        starts["state"], starts["node"] = events.starts[track.kinds], states["node"]
+        starts["time"], starts["calm_until"] = (
+            np.maximum(states["earliest"], terms.opening),
+            graph.nodes["latest"][states["node"]],
+        )
+        starts["regret"], starts["outlook"] = _shortfalls(worth - fixed_costs), -worth
+        starts["first_arc"] = NONE
+        canvas.heap["state"][: kinds + 1] = kinds, *range(kinds)
+        canvas.heap["key"][1 : kinds + 1] = -math.inf
+        made, self.reach = draw(graph, events, terms, canvas, size + kinds)
+        self._web, self._starts = _in_order_of_time(canvas.points[:made], canvas.arcs, kinds)
+
+    def soft_worth(self, prizes: Floats, temperature: float) -> Floats:
+        """For each kind, at other prizes; minus infinity if the sketch has no path for it."""
+        self._gains[: len(prizes)] = prizes - self._prizes
+        weigh(self._web, self._gains, temperature)
+        return self.worth + self._web.points["value"][self._starts]
+
+    def add_visits(self, vehicles: Floats, visits: Floats) -> None:
+        """After `soft_worth`: add the mean visits to each node, by so many of each kind."""
+        self._web.points["flow"][self._starts] = vehicles
+        spread(self._web, visits)
+
+    def sample(self, paths: Ints, rng: Rng, most_stops: int) -> tuple[Ints, Ints, Ints]:
+        """After `soft_worth`: the kinds, sizes and stops of so many random paths of each kind."""
+        places = np.random.default_rng(0).permutation(np.repeat(np.arange(len(paths)), paths))
+        sizes, stops = np.zeros(len(places), np.int32), np.zeros(most_stops, np.int32)
+        draw_paths(self._web, self._starts[places], rng, sizes, stops)
+        return self._kinds[places], sizes, stops[: sizes.sum()]
+
+
+def _shortfalls(surplus: Floats) -> Floats:
+    """How far each kind is from setting out, or from being the first to."""
+    bar = min(0.0, surplus.max()) if np.isfinite(surplus).any() else 0.0
+    return np.maximum(bar - surplus, 0.0)
+
+
+def _in_order_of_time(points: Records, arcs: Records, kinds: int) -> tuple[Web, Ints]:
+    """Without the points that were not taken. Also returns where the first `kinds` points went."""
+    taken = np.flatnonzero(points["first_arc"] != NONE)
+    order = taken[np.argsort(points["time"][taken], kind="stable")]
+    ranks = np.full(len(points), NONE, np.int32)
+    ranks[order] = np.arange(len(order))
+    first, counts = points["first_arc"][order], (points["end_arc"] - points["first_arc"])[order]
+    ends = np.cumsum(counts)
+    arcs = arcs[np.repeat(first - (ends - counts), counts) + np.arange(counts.sum())]
+    arcs["target"] = ranks[arcs["target"]]
+    is_kept = arcs["target"] != NONE
+    first_arc = np.concatenate([[0], np.cumsum(is_kept)])[np.concatenate([[0], ends])]
+    spots = np.zeros(len(order), SPOT)
+    spots["node"], spots["final_regret"] = points["node"][order], points["final_regret"][order]
+    return Web(spots, first_arc.astype(np.int32), arcs[is_kept]), ranks[:kinds].copy()
