@@ -12,7 +12,11 @@ from .packing.packer import Packing
 # Iterations per rider. A child's annealing is short and cool, to keep what it inherited.
 _FOUNDER, _CHILD, _CATCHING_UP = 100, 15, 200
 _SHORTEST_STAGE = 300
-_CHILD_HEAT, _ROUNDED_HEAT = 0.3, 0.6
+_CHILD_HEAT = 0.3
+# A rounded plan can stand more heat if it has longer to cool: iterations per rider, and heats.
+_ROUNDED_HEATS = (200, 800), (0.6, 0.85)
+# The share of the budget by which a long founder ends, so that it can still have children.
+_LAST_FOUNDER = 0.9
 
 
 class Breeder:
@@ -39,14 +43,15 @@ class Breeder:
 
     def founder_from(self, packing: Packing) -> Individual | None:
         """The more of a packing was rounded, the longer and hotter it is annealed."""
-        heat = max(packing.rounded * _ROUNDED_HEAT, _CHILD_HEAT)
-        return self.raised(packing.routes, packing.rounded * self.founder_iterations, heat)
+        iterations = packing.rounded * self.founder_iterations
+        heat = packing.rounded * float(np.interp(iterations / self._n, *_ROUNDED_HEATS))
+        return self.raised(packing.routes, iterations, max(heat, _CHILD_HEAT), _LAST_FOUNDER)
 
     def child(self, host: Individual, donor: Individual) -> Individual | None:
         return self.raised(cross(self._setting.problem, host.routes, donor.routes, self._rng))
 
     def raised(
-        self, routes: Routes, iterations: float = 0, heat: float = _CHILD_HEAT
+        self, routes: Routes, iterations: float = 0, heat: float = _CHILD_HEAT, until: float = 1.0
     ) -> Individual | None:
         """Inherited routes, filled up and annealed."""
         educator, iterations = self._educator, max(iterations, _CHILD * self._n, _SHORTEST_STAGE)
@@ -58,4 +63,4 @@ class Breeder:
             child = educator.complete(child.routes, fleet, Stage(self._budget, iterations))
         if child.missing > educator.best.missing:
             return None
-        return educator.anneal(child, Stage(self._budget, iterations), heat)
+        return educator.anneal(child, Stage(self._budget, iterations, until), heat)

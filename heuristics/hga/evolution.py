@@ -10,6 +10,7 @@ from .individual import Individual
 from .packing.packer import Packer
 from .packing.pathfinder import Pathfinder, can_afford_pricing
 from .population import Population
+from .setting import FEW_RIDERS
 
 # One long annealing gains from up to about this many iterations per pair of riders. A smaller
 # budget is short: it goes to that annealing or, if pricing can help, to a few long founders.
@@ -18,12 +19,13 @@ _IMMIGRATION = 0.05
 # Shares of the budget.
 _PROBE, _FOUNDING, _FOR_FLEET, _FOR_PACKING = 0.04, 0.6, 0.4, 0.05
 _FIRST_PRICING, _MOST_FIRST_PRICING = 0.15, 0.25
-_FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.2
+_FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.6
 # Iterations per rider that these get in any case.
 _LEAST_FIRST_PRICING, _LEAST_FOUNDER_IF_SHORT = 50, 200
 # In stakes per rider: a program that promises less has found nothing that annealing would not.
 _LEAST_PROMISE = 0.005
-_ITERATIONS_PER_PACKING, _BACK_OFF = 50_000, 1.3
+# Iterations: per pair of riders, and in all.
+_BETWEEN_PACKINGS, _MOST_BETWEEN_PACKINGS, _BACK_OFF = 4, 50_000, 1.3
 
 
 class Evolution:
@@ -38,15 +40,17 @@ class Evolution:
         self._packer = Packer(educator)
         self._pricer: Packer | None = None
         self._packings = 0
-        self._packing_interval = float(_ITERATIONS_PER_PACKING)
+        self._packing_interval: float = min(_MOST_BETWEEN_PACKINGS, _BETWEEN_PACKINGS * self._n**2)
         self._next_packing = self._budget.iterations + self._packing_interval
 
     def run(self) -> None:
         """Spend the budget. The outcome is the educator's best individual."""
         educator, budget, population = self._educator, self._budget, self._population
         iterations_expected = self._make_first_plan()
-        is_short = iterations_expected < self._saturation
+        is_short = iterations_expected < self._saturation and self._n > FEW_RIDERS
         if can_afford_pricing(self._setting, educator.best.routes, iterations_expected):
+            # The program keeps to the best plan's fleet where vehicles come first.
+            self._with_fewer_vehicles(_FOR_FLEET / 2)
             self._try_pricing(iterations_expected, is_short)
         if population.size == 1 or (is_short and not self._pricer):
             deadline = self._reducer.deadline

@@ -13,6 +13,8 @@ from ...models.solving.windows import narrow_windows
 from .kernels.sets import Indices
 from .parameters import Parameters
 
+# Up to here, set packing can often find the best plan outright.
+FEW_RIDERS = 40
 # A vehicle is dear if it costs more than this many direct trips for each rider that it must carry.
 _DEAR_VEHICLE = 5
 # A small matrix is searched without trusting the triangle inequality.

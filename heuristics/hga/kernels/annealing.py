@@ -6,7 +6,7 @@ from ....models.solving.kernels.jit import inline_kernel, kernel
 from ....models.solving.kernels.rng import below, uniform
 from .board import Board
 from .journal import change, rides_fit
-from .recreate import recreate
+from .recreate import line_up, recreate
 from .ruin import ruin
 from .sets import members
 from .state import Search
@@ -32,9 +32,10 @@ def anneal(search: Search, board: Board, end: int, temperature: float, penalty_s
             return iteration == DONE
         seed = _choose_seed(search)
         ruin(problem, edit, tools, seed)
+        venture = line_up(problem, edit, tools, seed)
         # Drawn first, so that a hopeless repair can be given up early.
         threshold = temperature * math.log(1 - uniform(tools.prober.rng))
-        is_good = recreate(problem, edit, tools, seed, threshold - change(search))
+        is_good = recreate(problem, edit, tools, seed, venture, threshold - change(search))
         is_good = is_good and change(search) >= threshold
         for vehicle in members(edit.touched):
             is_good = is_good and rides_fit(search, vehicle)

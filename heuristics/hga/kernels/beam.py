@@ -57,7 +57,7 @@ class Beam(NamedTuple):
     # Nobody can be picked up twice at times further apart than this.
     widest_window: float
     takes_shortcuts: bool
-    # Whether labels differ in state if they have served different riders who could still board.
+    # Whether labels differ in state if they have served different riders.
     is_thorough: bool
     # Working space: the label whose route a stop was last seen on, and the drop-offs that are due.
     seen_by: Indices

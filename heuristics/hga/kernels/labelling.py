@@ -62,14 +62,16 @@ def _recall(problem: Problem, beam: Beam, index: int) -> int:
     now, found = last.busy + last.floor, 0
     label, state = last, beam.node_keys[problem.kinds[last.kind].start]
     while label.parent != NO_LABEL and (
-        found < last.aboard or label.busy + label.floor >= now - beam.widest_window
+        beam.is_thorough
+        or found < last.aboard
+        or label.busy + label.floor >= now - beam.widest_window
     ):
         beam.seen_by[label.node] = index
         if label.node < n and beam.seen_by[label.node + n] != index:
             beam.due[found] = label.node + n
             found += 1
             state ^= beam.node_keys[label.node]
-        elif beam.is_thorough and label.node < n and problem.nodes[label.node].latest >= now:
+        elif beam.is_thorough and label.node < n:
             state ^= beam.node_keys[label.node] ^ beam.node_keys[label.node + n]
         label = beam.labels[label.parent]
     return state

@@ -11,24 +11,31 @@ from .ordering import choose_order
 from .plan import FEASIBLE, UNSERVED, refresh, rider_at, splice
 from .sets import add, clear, contains, members
 from .state import Edit, Tools
-from .ventures import draw_venture
+from .ventures import Venture, draw_venture
 
 _BLINK, _HEAVY_BLINK, _HEAVY_BLINK_RATE = 0.02, 0.3, 0.1
 
 
-@kernel
-def recreate(problem: Problem, edit: Edit, tools: Tools, seed: int, needed_gain: float) -> bool:
-    """Insert the removed riders and unserved ones nearby.
-
-    Gives up, and returns False, as soon as the ruined plan can no longer gain `needed_gain`.
-    """
-    prober = tools.prober
+@inline_kernel
+def line_up(problem: Problem, edit: Edit, tools: Tools, seed: int) -> Venture:
+    """Put the removed riders, and unserved ones nearby, in the order in which they will choose."""
     clear(tools.removed)
     for rider in members(edit.waiting):
         add(tools.removed, rider)
     offer_unserved(problem, edit, tools, seed)
     choose_order(problem, edit, tools)
-    favours, opens = draw_venture(problem, edit, tools, rider_at(problem, seed))
+    return draw_venture(problem, edit, tools, rider_at(problem, seed))
+
+
+@kernel
+def recreate(
+    problem: Problem, edit: Edit, tools: Tools, seed: int, venture: Venture, needed_gain: float
+) -> bool:
+    """Insert the waiting riders.
+
+    Gives up, and returns False, as soon as the ruined plan can no longer gain `needed_gain`.
+    """
+    prober, (favours, opens) = tools.prober, venture
     blink = _HEAVY_BLINK if uniform(prober.rng) < _HEAVY_BLINK_RATE else _BLINK
 
     slack = _utmost_gain(problem, edit) - needed_gain if prober.takes_shortcuts else math.inf

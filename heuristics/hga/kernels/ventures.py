@@ -5,16 +5,19 @@ Where only shared rides pay, or a vehicle has a fixed cost, no route could begin
 
 from typing import NamedTuple
 
-from ....models.solving.kernels.jit import inline_kernel
+from ....models.solving.kernels.jit import inline_kernel, kernel
 from ....models.solving.kernels.records import Problem
-from ....models.solving.kernels.rng import uniform
+from ....models.solving.kernels.rng import below, uniform
 from .candidates import idle_vehicle_near
-from .plan import is_idle
-from .sets import add, contains, members
+from .plan import UNSERVED, is_idle, stops_of
+from .ruin import make_feasible, take_out
+from .sets import add, contains, members, size_of
 from .state import Edit, Tools
 
 _FAVOUR_RATE, _FURTHER_FAVOUR_RATE = 0.22, 0.45
 _PROMOTION_RATE, _OPENING_RATE = 0.2, 0.07
+# Of promotions: a vehicle gives up its whole route, if that is short, for the promoted rider.
+_REDEPLOYMENT_RATE, _LONGEST_ROUTE_GIVEN_UP = 0.15, 30
 
 
 class Venture(NamedTuple):
@@ -24,11 +27,11 @@ class Venture(NamedTuple):
     opens: bool
 
 
-@inline_kernel
+@kernel
 def draw_venture(problem: Problem, edit: Edit, tools: Tools, seed_rider: int) -> Venture:
-    """It may also move the seed's rider to the front of those waiting, as a favourite."""
+    """It may promote the seed's rider to the front of those waiting, and empty a route for it."""
     rng, riders = tools.prober.rng, members(edit.waiting)
-    favours, opens = 0, False
+    favours, vehicle = 0, UNSERVED
     while uniform(rng) < (_FURTHER_FAVOUR_RATE if favours else _FAVOUR_RATE):
         favours += 1
     is_optional = not problem.riders[seed_rider].required
@@ -37,9 +40,24 @@ def draw_venture(problem: Problem, edit: Edit, tools: Tools, seed_rider: int) ->
         for place in range(len(riders) - 1, 0, -1):
             if riders[place] == seed_rider:
                 riders[place], riders[place - 1] = riders[place - 1], seed_rider
-    if len(riders) and uniform(rng) < _OPENING_RATE:
+        if not contains(tools.removed, seed_rider) and uniform(rng) < _REDEPLOYMENT_RATE:
+            vehicle = _redeployed(problem, edit, tools)
+    if vehicle == UNSERVED and len(riders) and uniform(rng) < _OPENING_RATE:
         vehicle = idle_vehicle_near(problem, edit, tools, riders[0])
-        if is_idle(edit.plan, vehicle) and not contains(edit.touched, vehicle):
-            favours, opens = max(favours, 1), True
-            add(edit.touched, vehicle)
-    return Venture(favours, opens)
+    if vehicle == UNSERVED or not is_idle(edit.plan, vehicle) or contains(edit.touched, vehicle):
+        return Venture(favours, False)
+    add(edit.touched, vehicle)
+    return Venture(max(favours, 1), True)
+
+
+@inline_kernel
+def _redeployed(problem: Problem, edit: Edit, tools: Tools) -> int:
+    """Empty the route of a vehicle drawn at random, and return it; UNSERVED if it is no good."""
+    vehicle = members(edit.fleet)[below(tools.prober.rng, size_of(edit.fleet))]
+    stops = stops_of(edit.plan, vehicle)
+    if len(stops) > _LONGEST_ROUTE_GIVEN_UP or contains(edit.touched, vehicle):
+        return UNSERVED
+    for node in stops:
+        take_out(problem, edit, node)
+    make_feasible(problem, edit, vehicle)
+    return vehicle

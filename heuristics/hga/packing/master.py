@@ -47,8 +47,9 @@ class Master:
         Those of the last solution; infinite for what the fixed routes have used up.
     """
 
-    def __init__(self, setting: Setting, budget: Budget, most_vehicles: float) -> None:
-        self._setting, self._budget, self._problem = setting, budget, setting.problem
+    def __init__(self, setting: Setting, budget: Budget, most_vehicles: int) -> None:
+        self.setting, self._budget, self._problem = setting, budget, setting.problem
+        self.most_vehicles = most_vehicles
         self._unit = 0.1 * setting.stake
         fixed_costs = self._problem.kinds["fixed_cost"]
         # Or it would give up required riders to save a dear vehicle.
@@ -61,6 +62,11 @@ class Master:
         self.routes = RouteTable.from_routes(self._problem, [])
         self.shares, self.is_fixed = np.zeros(0), np.zeros(0, bool)
         self.prices, self.value = self._bonuses, 0.0
+
+    @property
+    def rider_values(self) -> Floats:
+        """What the last solution would lose without each rider."""
+        return self.prices.riders - self._bonuses.riders
 
     def worth(self, routes: RouteTable) -> Floats:
         """Profits with bonuses."""
@@ -78,7 +84,7 @@ class Master:
 
     def solve(self) -> bool:
         """False if the run's time is up."""
-        n, relaxed = self._setting.n, self._program.solve(self._budget.run)
+        n, relaxed = self.setting.n, self._program.solve(self._budget.run)
         self._budget.charge(_ITERATIONS_PER_SOLVE + len(self.routes) * n / _ENTRIES_PER_ITERATION)
         if relaxed is None:
             return False
@@ -100,7 +106,7 @@ class Master:
         """Solves are quicker without the routes that the prices speak against most."""
         surplus = self.prices.surplus(self.routes)
         ranks = np.argsort(np.argsort(-surplus, kind="stable"))
-        is_poor = (ranks >= _ROUTES_PER_RIDER * self._setting.n) | (surplus == -math.inf)
+        is_poor = (ranks >= _ROUTES_PER_RIDER * self.setting.n) | (surplus == -math.inf)
         return is_poor & (reduced_profits < -1e-6) & ~self.is_fixed
 
     def _drop(self, is_poor: NDArray[np.bool_]) -> None:

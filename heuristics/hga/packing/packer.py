@@ -10,6 +10,7 @@ from ....models.solving.route_table import RouteTable
 from ..budget import Stage
 from ..education import Educator
 from ..individual import Routes
+from .combination import better_plan
 from .master import Master, Prices
 from .pathfinder import Pathfinder
 from .rounding import round_shares
@@ -18,7 +19,7 @@ _WHOLE = 1 - 1e-6
 # Routes per rider: those of the pool that are priced, and those that the program starts with.
 _POOLED, _FIRST_ROUTES = 50, 3
 # In stakes: the surplus for which a route joins the program, and what a dive may lose per rider.
-_LEAST_SURPLUS, _MOST_LOSS, _REACH = 1e-5, 0.008, 0.012
+_LEAST_SURPLUS, _MOST_LOSS, _REACH = 1e-5, 0.005, 0.012
 # The weight of earlier prices. Those of the program alone swing from one extreme to the other.
 _SMOOTHING = 0.4
 _ROUNDS_PER_FIXING = 3
@@ -55,7 +56,7 @@ class Packer:
         plan = plan.take(np.isfinite(plan.profits))
         pool = self._educator.searcher.pooled_routes(_POOLED * setting.n)
         is_capped = setting.vehicles_first and not best.missing
-        most_vehicles = len(plan) if is_capped else math.inf
+        most_vehicles = len(plan) if is_capped else len(setting.vehicles)
         master = Master(setting, budget, most_vehicles)
         master.add(
             plan + (self._kept or pool.take(np.arange(len(pool))[: _FIRST_ROUTES * setting.n]))
@@ -66,6 +67,11 @@ class Packer:
             return Packing(best.routes, 0.0, 0.0)
         self._kept, promise = master.routes, master.value - master.worth(plan).sum()
         self._value = best.profit + promise
+        known = master.routes + pool
+        if self._pathfinder:
+            known += self._pathfinder.near_misses(master.prices)
+        if better := better_plan(master, budget, known, master.value - promise):
+            return Packing(Routes.from_kinds(setting.problem, better), promise, 0.0)
         floor = master.value - min(promise, _MOST_LOSS * setting.stake * setting.n)
         routes, shares = self._dive(master, pool, Stage(budget, until=budget.spent + share), floor)
         chosen = round_shares(setting.problem, routes, self._shaken(shares), most_vehicles)

@@ -12,14 +12,16 @@ from ..kernels.beam import FINISH, LABEL, LEADER, LEVELS, NO_LABEL, Beam
 from ..kernels.heap import new_heap
 from ..kernels.labelling import find_routes
 from ..kernels.sets import Indices
-from ..setting import Setting
+from ..setting import FEW_RIDERS, Setting
 from .master import Prices
 
 _SUCCESSORS = 80
 # Bounds a call, in which compiled code sees no clock, to some hundredths of a second.
 _MOST_LABELS, _MOST_LABELS_PER_RIDER = 200_000, 2000
 _ITERATIONS_PER_CALL, _LABELS_PER_ITERATION = 15, 30
-_FIRST_WIDTH, _WIDEST = 4, 32
+_FIRST_WIDTH, _FIRST_WIDTH_IF_FEW, _WIDEST, _ROOM_TO_WIDEN = 4, 8, 32, 2.5
+# Per rider.
+_NEAR_MISSES = 30
 
 # Routes of more stops are too many for a linear program to choose among.
 _LONGEST_ROUTE = 120
@@ -31,9 +33,8 @@ _ITERATIONS_PER_RIDER, _CUBED_RIDERS_PER_ITERATION = 100, 150
 def can_afford_pricing(setting: Setting, typical: Routes, iterations: float) -> bool:
     n, parameters = setting.n, setting.parameters
     is_wanted = parameters.set_packing and parameters.population > 1
-    # Rounding leaves riders out, and the smallest fleet has no room for them. But without the
-    # triangle inequality, some routes can be found in no other way.
-    suits = not (setting.vehicles_first and setting.takes_shortcuts)
+    # Rounding leaves riders out, and the smallest fleet has no room for them.
+    suits = not setting.vehicles_first or n <= FEW_RIDERS
     is_small = n <= _MOST_RIDERS and typical.sizes.max() <= _LONGEST_ROUTE
     needed = max(_ITERATIONS_PER_RIDER * n, n**3 / _CUBED_RIDERS_PER_ITERATION)
     return is_wanted and suits and is_small and iterations >= needed
@@ -50,7 +51,9 @@ class Pathfinder:
 
     def __init__(self, setting: Setting, budget: Budget) -> None:
         self._problem, self._budget = setting.problem, budget
-        self.width, self._fill = _FIRST_WIDTH, 0.0
+        self.width = _FIRST_WIDTH_IF_FEW if setting.n <= FEW_RIDERS else _FIRST_WIDTH
+        # The width at which the labels would about fill their store.
+        self._room = math.inf
         problem, n = setting.problem, setting.n
         size = min(_MOST_LABELS, _MOST_LABELS_PER_RIDER * n) + len(problem.nodes)
         keys = np.random.default_rng(0).integers(1, 2**62, size=len(problem.nodes))
@@ -75,26 +78,37 @@ class Pathfinder:
 
     def routes(self, prices: Prices) -> RouteTable:
         """Routes that earn more than their prices."""
-        problem = self._problem
         if not self.width:
-            return RouteTable.from_routes(problem, [])
-        leaders = np.zeros((len(self._beam.bars), self.width), LEADER)
-        beam = self._beam._replace(leaders=leaders, is_thorough=self.width >= _WIDEST)
+            return RouteTable.from_routes(self._problem, [])
+        made = self._search(prices, self.width, is_thorough=False)
+        self._room = self.width * len(self._beam.labels) / (made + 1)
+        if made + 2 * len(self._problem.riders) > len(self._beam.labels):
+            self.width //= 2
+        return self._traced(np.setdiff1d(self._beam.finishes["label"], [NO_LABEL]))
+
+    def near_misses(self, prices: Prices) -> RouteTable:
+        """Many routes that earn about their prices, even where a like one earns more."""
+        width = _WIDEST if self._room > _WIDEST and len(prices.riders) <= FEW_RIDERS else self.width
+        labels = self._beam.labels[: self._search(prices, width, is_thorough=True) if width else 0]
+        ends = np.flatnonzero((labels["aboard"] == 0) & (labels["parent"] != NO_LABEL))
+        ranking = np.argsort(-labels["score"][ends], kind="stable")
+        return self._traced(ends[ranking[: _NEAR_MISSES * len(self._problem.riders)]])
+
+    def _search(self, prices: Prices, width: int, is_thorough: bool) -> int:
+        """Returns the number of labels made."""
+        leaders = np.zeros((len(self._beam.bars), width), LEADER)
+        problem, beam = self._problem, self._beam._replace(leaders=leaders, is_thorough=is_thorough)
         beam.leaders["score"] = beam.bars[:] = -math.inf
         beam.seen_by[:] = beam.finishes["label"] = NO_LABEL
         beam.finishes["gain"] = 0.0
         prizes = problem.riders["revenue"] - prices.riders
         made = find_routes(problem, beam, prizes, -problem.kinds["fixed_cost"] - prices.kinds)
         self._budget.charge(_ITERATIONS_PER_CALL + made / _LABELS_PER_ITERATION)
-        self._fill = made / len(beam.labels)
-        if self._fill > 0.95:
-            self.width //= 2
-        routes = self._traced(np.setdiff1d(beam.finishes["label"], [NO_LABEL]))
-        return routes.take(np.isfinite(routes.profits))
+        return made
 
     def widen(self) -> bool:
         """False if a wider beam would take too long."""
-        can_widen = 0 < self.width < _WIDEST and self._fill < 0.4
+        can_widen = 0 < self.width < _WIDEST and self._room > _ROOM_TO_WIDEN * self.width
         self.width *= 1 + can_widen
         return can_widen
 
@@ -106,7 +120,8 @@ class Pathfinder:
         nodes = labels["node"][np.array(steps[::-1]).T]
         is_stop = nodes < 2 * len(self._problem.riders)
         kinds = labels["kind"][last_labels]
-        return RouteTable.priced(self._problem, kinds, is_stop.sum(axis=1), nodes[is_stop])
+        routes = RouteTable.priced(self._problem, kinds, is_stop.sum(axis=1), nodes[is_stop])
+        return routes.take(np.isfinite(routes.profits))
 
 
 def _successors(setting: Setting) -> tuple[Ints, Floats]:

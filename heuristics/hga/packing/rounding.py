@@ -10,7 +10,7 @@ _LEAST_CLAIM = 0.02
 
 
 def round_shares(
-    problem: Problem, routes: RouteTable, shares: Floats, most_vehicles: float
+    problem: Problem, routes: RouteTable, shares: Floats, most_vehicles: int
 ) -> list[KindRoute]:
     """Take routes with large shares first, each without the riders whom earlier ones have taken.
 

@@ -1,5 +1,6 @@
 """The search for whole routes against brute force, and the program that chooses among them."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 
 from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.budget import Budget
+from ridebench.heuristics.hga.packing.combination import better_plan
 from ridebench.heuristics.hga.packing.master import Master, Prices
 from ridebench.heuristics.hga.packing.pathfinder import Pathfinder
 from ridebench.heuristics.hga.packing.rounding import round_shares
@@ -43,10 +45,9 @@ def test_the_widest_beam_finds_the_best_route_at_any_prices():
             for request, revenue in zip(instance.requests, left, strict=True)
         ]
         pathfinder = Pathfinder(setting, budget)
-        while pathfinder.widen():
-            pass
-        found = prices.surplus(pathfinder.routes(prices)).max(initial=0.0)
+        found = prices.surplus(pathfinder.near_misses(prices)).max(initial=0.0)
         expected = best_profit(replace(instance, requests=requests))
+        assert prices.surplus(pathfinder.routes(prices)).max(initial=0.0) <= expected + 1e-4
         # Labels are compared without regard to their leeway, which idling and limits make count.
         is_plain = not setting.problem.waiting_cost and not setting.problem.has_ride_limits
         if is_plain and instance.vehicles[0].max_duration is None:
@@ -86,7 +87,7 @@ ABC, AB, CD = (0, [0, 4, 1, 5, 2, 6]), (0, [0, 4, 1, 5]), (0, [2, 6, 3, 7])
 
 def solved(vehicles, riders):
     setting, budget = ground_for(on_a_line(vehicles, riders))
-    master = Master(setting, budget, math.inf)
+    master = Master(setting, budget, len(vehicles))
     master.add(RouteTable.from_routes(setting.problem, [ABC, AB, CD]))
     assert master.solve()
     return master
@@ -119,4 +120,39 @@ def test_a_fixed_route_uses_up_its_riders():
 def test_rounding_serves_nobody_twice_and_keeps_to_the_fleet(cars, expected):
     problem = Network(on_a_line([car(), car("2")][:cars], FOUR_IN_A_ROW)).problem
     routes = RouteTable.from_routes(problem, [ABC, AB, CD])
-    assert round_shares(problem, routes, np.array([0.6, 0.4, 0.4]), math.inf) == expected
+    assert round_shares(problem, routes, np.array([0.6, 0.4, 0.4]), cars) == expected
+
+
+def best_by_trying_all(routes, worth, most_routes):
+    riders = [frozenset(stops) for _, stops in routes]
+    return max(
+        worth[list(chosen)].sum()
+        for size in range(most_routes + 1)
+        for chosen in itertools.combinations(range(len(routes)), size)
+        if sum(len(riders[each]) for each in chosen)
+        == len(set().union(*(riders[each] for each in chosen)))
+        and len({routes.kinds[each] for each in chosen}) == size
+    )
+
+
+@pytest.mark.parametrize("most_routes", [2, 3])
+def test_the_best_combination_of_given_routes_is_found(most_routes):
+    fractional = 0
+    for seed in range(25):
+        instance = generate(12, 3, seed, window=20)
+        instance = replace(
+            instance,
+            requests=[replace(each, required=each.id == "1") for each in instance.requests],
+        )
+        setting, budget = ground_for(instance)
+        routes = Pathfinder(setting, budget).near_misses(no_prices(setting))
+        routes = routes.take(np.random.default_rng(seed).permutation(len(routes))[:25])
+        master = Master(setting, budget, most_routes)
+        master.add(routes)
+        assert master.solve()
+        expected = best_by_trying_all(routes, master.worth(routes), most_routes)
+        found = better_plan(master, budget, routes, to_beat=0.0)
+        assert master.worth(found).sum() == pytest.approx(expected), seed
+        assert better_plan(master, budget, routes, to_beat=expected) is None
+        fractional += master.value > expected + 1e-3
+    assert fractional > 5
