@@ -34,7 +34,7 @@ _PAIRS_PER_ITERATION, _ITERATIONS_PER_RECHAINING = 100, 20
 # Penalties on a missing rider, in typical stakes: at first, and more for each iteration. Gentle
 # ones are slower, but keep routes short meanwhile, which makes room too.
 Pressure = tuple[float, float]
-FORCEFUL, GENTLE, PATIENT = (100, 1.0), (3, 0.1), (0.2, 0.003)
+FORCEFUL, GENTLE, PATIENT = (100, 1.0), (3, 0.1), (0.2, 0.0007)
 
 _fitness = attrgetter("fitness")
 

@@ -17,7 +17,7 @@ from .setting import FEW_RIDERS
 _SATURATION, _RIDERS_AT_SATURATION = 13, 100
 _IMMIGRATION = 0.05
 # Shares of the budget.
-_PROBE, _FOUNDING, _FOR_FLEET, _FOR_PACKING = 0.04, 0.6, 0.4, 0.05
+_PROBE, _FOUNDING, _FOR_FLEET, _LAST_FOR_FLEET, _FOR_PACKING = 0.04, 0.6, 0.4, 0.7, 0.05
 _FIRST_PRICING, _MOST_FIRST_PRICING = 0.15, 0.25
 _FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.6
 # Iterations per rider that these get in any case.
@@ -41,7 +41,7 @@ class Evolution:
         self._pricer: Packer | None = None
         self._packings = 0
         self._packing_interval: float = min(_MOST_BETWEEN_PACKINGS, _BETWEEN_PACKINGS * self._n**2)
-        self._next_packing = self._budget.iterations + self._packing_interval
+        self._next_packing: float = self._budget.iterations + self._packing_interval
 
     def run(self) -> None:
         """Spend the budget. The outcome is the educator's best individual."""
@@ -53,8 +53,7 @@ class Evolution:
             self._with_fewer_vehicles(_FOR_FLEET / 2)
             self._try_pricing(iterations_expected, is_short)
         if population.size == 1 or (is_short and not self._pricer):
-            deadline = self._reducer.deadline
-            self._reducer.shrink_best(Stage(budget, until=deadline), deadline)
+            self._reducer.shrink_best(Stage(budget, until=_LAST_FOR_FLEET), _LAST_FOR_FLEET)
             educator.anneal(educator.best, Stage(budget))
             return
 
@@ -124,13 +123,13 @@ class Evolution:
         return (
             self._reducer.has_hope
             and self._spent_on_fleet < _FOR_FLEET * spent
-            and spent < self._reducer.deadline
+            and spent < _LAST_FOR_FLEET
         )
 
     def _with_fewer_vehicles(self, until: float) -> Individual | None:
         budget, began = self._budget, self._budget.spent
         smaller = self._reducer.shrink_best(
-            Stage(budget, until=until), min(until + 0.1, self._reducer.deadline)
+            Stage(budget, until=until), min(until + 0.1, _LAST_FOR_FLEET)
         )
         self._spent_on_fleet += budget.spent - began + 1e-3
         stage = Stage(budget, self._breeder.founder_iterations)

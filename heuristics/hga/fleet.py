@@ -10,9 +10,9 @@ _FIRST_TRY_PER_RIDER = 50
 # A fleet size is given up after this many tries in a row that each leave this many riders out.
 _HOPELESS_TRIES, _HOPELESS_RIDERS = 3, 3
 
-# Unless a vehicle costs this many trips, driving matters too, and gets more of the budget.
-_OVERRIDING_COST = 100
-_DEADLINE, _EARLY_DEADLINE = 0.7, 0.5
+# Unless a vehicle costs this many trips, driving matters too. Tries are then patient and longer,
+# and one is begun only if there is time for some multiple of the last.
+_OVERRIDING_COST, _PATIENT_FIRST_TRY_PER_RIDER, _GROWTH = 100, 100, 2
 
 
 class FleetReducer:
@@ -23,8 +23,6 @@ class FleetReducer:
         self._failures = self._bad_failures = 0
         setting = educator.setting
         self._minds_driving = setting.fixed_cost < _OVERRIDING_COST * setting.trip_cost
-        # The share of the budget after which no try may run.
-        self.deadline = _EARLY_DEADLINE if self._minds_driving else _DEADLINE
 
     @property
     def has_hope(self) -> bool:
@@ -36,12 +34,14 @@ class FleetReducer:
     def shrink_best(self, stage: Stage, until: float) -> Individual | None:
         """Start tries during the stage; one may run on up to `until`. None if the fleet stays."""
         educator, smaller = self._educator, None
-        plan = educator.best
-        while self.has_hope and not stage.is_over and educator.budget.spent < until:
-            length = _FIRST_TRY_PER_RIDER * educator.setting.n * 2**self._failures
+        plan, budget, needed = educator.best, educator.budget, 0.0
+        first_try = _PATIENT_FIRST_TRY_PER_RIDER if self._minds_driving else _FIRST_TRY_PER_RIDER
+        while self.has_hope and not stage.is_over and budget.spent + needed < until:
+            length, began = first_try * educator.setting.n * 2**self._failures, budget.spent
             attempt = self._drop_vehicle(
                 plan, Stage(educator.budget, length, until), self._failures % 2 == 1
             )
+            needed = _GROWTH * (budget.spent - began) * self._minds_driving
             if attempt.missing:
                 self._failures += 1
                 self._bad_failures = (
