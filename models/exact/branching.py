@@ -13,6 +13,7 @@ from ..solving.kernels.records import Floats, Problem
 from ..solving.route_table import RouteTable
 from .cuts import rider_incidence
 from .master import Master, Relaxation
+from .pricing import Legs
 from .rows import SubsetRow
 from .tree import Node
 
@@ -70,30 +71,26 @@ def split_riders(node: Node, relaxation: Relaxation, master: Master, gap: float)
         profits = master.profit_without(if_no), master.profit_without(if_yes, question.riders[0])
         return math.prod(min(max(relaxation.profit - each, 1e-3 * gap), gap) for each in profits)
 
-    questions = list(_open_questions(relaxation, with_legs=node.listed is not None))
+    questions = list(_open_questions(relaxation))
     if not questions:
         return []
     return _parts(node, max(questions[:_QUESTIONS_TRIED], key=strength))
 
 
-def _open_questions(relaxation: Relaxation, with_legs: bool) -> Iterator[Question]:
-    """On one rider, on two (Ryan and Foster) and on legs in turn, each the least settled first.
-
-    Labelling keeps one order for a set of riders, so legs may be asked about only within a list.
-    """
+def _open_questions(relaxation: Relaxation) -> Iterator[Question]:
+    """On one rider, on two (Ryan and Foster) and on legs in turn, each the least settled first."""
     problem, serves = relaxation.prices.rows.problem, rider_incidence(relaxation)
     n, routes = len(problem.riders), relaxation.routes
     together = serves.T @ (serves * relaxation.shares[:, None])
     riders = [Question((rider,)) for rider in _least_settled(together.diagonal())]
     pairs = [Question(divmod(pair, n)) for pair in _least_settled(np.triu(together, 1).ravel())]
-    legs = []
-    if with_legs:
-        ends = np.column_stack([_previous_nodes(problem, routes), routes.stops])
-        driven, which = np.unique(ends, axis=0, return_inverse=True)
-        flows = np.bincount(which.ravel(), np.repeat(relaxation.shares, routes.sizes))
-        for origin, node in driven[_least_settled(flows.astype(float))].tolist():
-            concerned = {stop % n for stop in (origin, node) if stop < 2 * n}
-            legs.append(Question(tuple(concerned), (origin, node)))
+    ends = np.column_stack([_previous_nodes(problem, routes), routes.stops])
+    driven, which = np.unique(ends, axis=0, return_inverse=True)
+    flows = np.bincount(which.ravel(), np.repeat(relaxation.shares, routes.sizes)).astype(float)
+    legs = [
+        Question(tuple({stop % n for stop in leg if stop < 2 * n}), tuple(leg))
+        for leg in driven[_least_settled(flows)].tolist()
+    ]
     return (question for turn in zip_longest(riders, pairs, legs) for question in turn if question)
 
 
@@ -104,26 +101,33 @@ def _least_settled(shares: Floats) -> list[int]:
 
 
 def _parts(node: Node, question: Question) -> list[Node]:
+    """The answers no and yes. Each is told to labelling too, unless the routes are listed."""
     rows, riders = node.rows, question.riders
-    no, yes = rows, rows
+    no, yes = replace(node), replace(node)
     for rider in riders:
-        yes = yes.narrowed(rider, lower=1)
-    if node.listed is None and len(riders) == 1:
-        no = rows.narrowed(riders[0], upper=0)
-    elif node.listed is None:
-        no = rows.with_subsets(SubsetRow(riders, -math.inf, 0.0))
-        yes = rows.with_subsets(SubsetRow(riders, 1.0, 1.0))
-    barred = question.barred_by_answer(rows.problem, node.routes)
-    parts = [
-        replace(node, rows=side, routes=node.routes.take(~bar))
-        for side, bar in zip((no, yes), barred, strict=True)
-    ]
+        yes.rows = yes.rows.narrowed(rider, lower=1)
     if node.listed is not None:
-        for part, bar in zip(
-            parts, question.barred_by_answer(rows.problem, node.listed.routes), strict=True
-        ):
-            part.listed = node.listed.take(~bar)
-    return parts
+        barred = question.barred_by_answer(rows.problem, node.listed.routes)
+        no.listed, yes.listed = (node.listed.take(~each) for each in barred)
+    elif question.leg is not None:
+        no.closed_legs += ((np.array(question.leg[:1]), np.array(question.leg[1:])),)
+        yes.closed_legs += _rivals(rows.problem, *question.leg)
+    elif len(riders) == 1:
+        no.rows = rows.narrowed(riders[0], upper=0)
+    else:
+        no.rows = rows.with_subsets(SubsetRow(riders, -math.inf, 0.0))
+        yes.rows = rows.with_subsets(SubsetRow(riders, 1.0, 1.0))
+    barred = question.barred_by_answer(rows.problem, node.routes)
+    no.routes, yes.routes = (node.routes.take(~each) for each in barred)
+    return [no, yes]
+
+
+def _rivals(problem: Problem, origin: int, node: int) -> tuple[Legs, ...]:
+    """The other legs into `node` and, unless several vehicles may start there, out of `origin`."""
+    everywhere = np.arange(len(problem.nodes), dtype=np.int32)
+    into = np.delete(everywhere, origin), everywhere[[node]]
+    out = everywhere[[origin]], np.delete(everywhere, node)
+    return (into, out) if origin < 2 * len(problem.riders) else (into,)
 
 
 def _previous_nodes(problem: Problem, routes: RouteTable) -> NDArray[np.int32]:

@@ -20,13 +20,16 @@ _BEAMS = (5, 40, 300, 0)
 _NARROW, _MEDIUM, _WIDE, _EXACT = range(len(_BEAMS))
 # A beam has done its part once it promises less than this share of the gap.
 _TAILING_OFF = 0.05
+# The last digits take longest, so it stops when at most this share of the gap is in doubt.
+_NEAR_ENOUGH = 0.04
 # When this share of the time has gone without a bound, pricing turns exact to get one.
 _LAST_CALL = 0.5
 
 
 class Converged(NamedTuple):
     relaxation: Relaxation
-    # By exact pricing at the relaxation's prices.
+    # The best worth of each kind by exact pricing, at prices near the relaxation's.
+    prices: Prices
     best_worth: Floats
 
 
@@ -50,9 +53,10 @@ class ColumnGeneration:
     def converge(self, node: Node, master: Master) -> Converged | None:
         """None once the node is closed. Nothing but exact pricing lowers its bound."""
         tree = self._tree
+        self._labelling.close_legs(node.closed_legs)
         level, centre = self._worthwhile(_NARROW), Centre()
         if node.centre is not None:
-            centre, node.centre = Centre(node.centre, node.bound), None
+            centre, node.centre = Centre(node.centre.on(master.rows).values), None
         relaxation = self._solve(master)
         while not tree.is_closed(node):
             prices = (
@@ -66,8 +70,11 @@ class ColumnGeneration:
             is_dry = not is_hit and prices is relaxation.prices
             centre.update(prices, estimate, is_hit)
 
-            if priced.is_exact and is_dry and not relaxation.falls_short:
-                return None if tree.is_closed(node) else Converged(relaxation, priced.best_worth)
+            is_near = estimate - relaxation.profit < _NEAR_ENOUGH * (estimate - tree.cutoff)
+            is_done = is_dry or (is_near and self._run.solution is not None)
+            if priced.is_exact and is_done and not relaxation.falls_short:
+                done = Converged(relaxation, prices, priced.best_worth)
+                return None if tree.is_closed(node) else done
             is_spent = is_dry or (not priced.is_exact and self._tails_off(relaxation, centre))
             if is_spent and self._is_penalty_too_low(relaxation, priced, level):
                 master.raise_penalties()

@@ -48,7 +48,7 @@ class EventBound:
         except (EndlessSweepError, MemoryError):
             return
         if not is_split:
-            node.routes, node.centre = node.routes + descent.routes(), descent.prices.values
+            node.routes, node.centre = node.routes + descent.routes(), descent.prices
 
     def _guess(self, is_reached: np.ndarray) -> Floats:
         plan, stake = self._tree.incumbent(), self._limits.run.stake

@@ -16,12 +16,15 @@ _MOST_LABELS = 4_000_000
 # A try may take about a third of the time spent so far, and the next one waits for a smaller gap.
 _FIRST_LABELS, _LABELS_PER_SECOND = 100_000, 300_000
 _GAP_FOR_NEXT_TRY = 0.6
+# The share of the search's time that tries may waste.
+_LOST_SHARE = 0.12
 
 
 class Lister:
     def __init__(self, labelling: Labelling, run: Run) -> None:
         self._labelling, self._problem, self._run = labelling, labelling.problem, run
         self._gap_too_wide = math.inf
+        self._began, self._seconds_lost = run.elapsed, 0.0
 
     def list_all(self, rows: Rows, at_any_size: bool) -> Inspection | None:
         """Every feasible route; None if there are too many."""
@@ -32,12 +35,14 @@ class Lister:
 
     def list_within(self, prices: Prices, least_worth: Floats, gap: float) -> Inspection | None:
         """The routes worth `least_worth` or more; None if there are too many."""
-        if gap >= self._gap_too_wide:
+        began = self._run.elapsed
+        if gap >= self._gap_too_wide or self._seconds_lost > _LOST_SHARE * (began - self._began):
             return None
-        most_labels = min(_MOST_LABELS, _FIRST_LABELS + _LABELS_PER_SECOND * self._run.elapsed)
+        most_labels = min(_MOST_LABELS, _FIRST_LABELS + _LABELS_PER_SECOND * (began - self._began))
         listed = self._list(prices, least_worth, most_labels, _MOST_ROUTES)
         if listed is None:
             self._gap_too_wide = _GAP_FOR_NEXT_TRY * gap
+            self._seconds_lost += self._run.elapsed - began
         return listed
 
     def _list(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ _ROUTES_PER_ROUND, _LISTED_PER_ROUND = 300, 150
 
 # A kind, and its routes' sizes and stops.
 KindPaths = tuple[int, Ints, Ints]
+# From each of some nodes to each of some others.
+Legs = tuple[Ints, Ints]
 
 
 class Priced(NamedTuple):
@@ -54,7 +56,21 @@ class Labelling:
         for index, kind in enumerate(problem.kinds):
             end = problem.nodes[kind.end]
             groups[end.place, end.latest, kind.capacity, kind.max_duration].append(index)
+        self._closed: list[tuple[Floats, Any, Floats]] = []
         self.groups = list(groups.values())
+
+    def close_legs(self, closed: tuple[Legs, ...]) -> None:
+        """Open all legs but these. A closed one takes forever."""
+        for table, cells, times in reversed(self._closed):
+            table[cells] = times
+        self._closed, n = [], len(self.problem.riders)
+        for origins, nodes in closed:
+            for labeller, cells in (
+                (self.forward, np.ix_(origins, nodes)),
+                (self.backward, np.ix_(mirrored(nodes, n), mirrored(origins, n))),
+            ):
+                self._closed.append((labeller.graph.time, cells, labeller.graph.time[cells]))
+                labeller.graph.time[cells] = math.inf
 
     def price(self, prices: Prices, margin: float, beam: int) -> Priced:
         """Exact if `beam` is 0. A route must improve the linear program by more than `margin`."""
@@ -94,7 +110,8 @@ class Labelling:
             labeller, task = self.backward, self.backward_task(group, prices)
         else:
             labeller, task = self.forward, self.forward_task(group[0], prices)
-        return labeller, task._replace(compares_subsets=self._may_skip_stops)
+        # Passing a stop by could take a closed leg.
+        return labeller, task._replace(compares_subsets=self._may_skip_stops and not self._closed)
 
     def forward_task(self, kind: int, prices: Prices) -> Task:
         return exact_task(self.graph, self.problem.kinds[kind].start, [kind], prices)

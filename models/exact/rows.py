@@ -103,6 +103,12 @@ class Prices:
         """A row without a lower limit cannot have a negative price."""
         return Prices(rows, np.where(np.isfinite(rows.lower), values, np.maximum(values, 0.0)))
 
+    def on(self, rows: Rows) -> "Prices":
+        """The same prices on other rows. A new row has none."""
+        known = dict(zip(self.rows.subsets, self.subsets, strict=True))
+        subsets = [known.get(row, 0.0) for row in rows.subsets]
+        return Prices.valid(rows, np.concatenate([self.values[: rows.fleet_row + 1], subsets]))
+
     @property
     def riders(self) -> Floats:
         return self.values[: len(self.rows.problem.riders)]

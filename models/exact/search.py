@@ -119,7 +119,7 @@ class Search:
             if converged is None:
                 return []
             relaxation = converged.relaxation
-            node.rows, node.routes = master.rows, master.routes
+            node.rows, node.routes, node.centre = master.rows, master.routes, converged.prices
             if self._are_vehicles_dear and (parts := split_fleet(node, relaxation)):
                 return parts
             self._dive(node)
@@ -142,7 +142,7 @@ class Search:
         """By row. They limit the prices, and so must leave room for those that are expected."""
         penalties = np.full(len(node.rows.lower), self._first_penalty(node.rows))
         if node.centre is not None:
-            penalties += np.maximum(-node.centre, 0.0)
+            penalties += np.maximum(-node.centre.on(node.rows).values, 0.0)
         return penalties
 
     def _first_penalty(self, rows: Rows) -> float:
@@ -168,7 +168,7 @@ class Search:
 
     def _shorten_list(self, node: Node, converged: Converged) -> None:
         """List the routes that could be in a better plan (Baldacci et al. 2011)."""
-        prices, cutoff = converged.relaxation.prices, self._tree.cutoff - self._run.tolerance / 2
+        prices, cutoff = converged.prices, self._tree.cutoff - self._run.tolerance / 2
         least_worth = prices.least_useful_worth(converged.best_worth, cutoff)
         if node.listed is not None:
             node.listed = node.listed.narrowed(prices, least_worth)

@@ -12,8 +12,8 @@ _WEIGHT_LOST_PER_MISS = 0.4
 class Centre:
     """The prices with the lowest estimated bound so far. The LP's own swing wildly around them."""
 
-    def __init__(self, values: Floats | None = None, estimate: float = math.inf) -> None:
-        self._values, self.estimate = values, estimate
+    def __init__(self, values: Floats | None = None) -> None:
+        self._values, self.estimate = values, math.inf
         self._misses = 0
 
     def blend(self, prices: Prices) -> Prices:

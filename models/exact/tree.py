@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from ..solving.kernels.records import Floats
 from ..solving.network import Network
 from ..solving.route_table import RouteTable
 from ..solving.run import Run
-from .pricing import Inspection
-from .rows import Rows
+from .pricing import Inspection, Legs
+from .rows import Prices, Rows
 from .share_bound import least_conceivable_profit
 
 
@@ -23,7 +22,9 @@ class Node:
     # Every route that such a plan could use, once that is known.
     listed: Inspection | None = None
     # Prices near which the best ones are expected, until column generation has taken them up.
-    centre: Floats | None = None
+    centre: Prices | None = None
+    # The legs between nodes that its plans do not drive.
+    closed_legs: tuple[Legs, ...] = ()
     # Whether prices have lowered its bound, or that of a node above it.
     is_priced: bool = False
 

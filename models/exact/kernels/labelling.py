@@ -112,7 +112,8 @@ def _score(graph: Graph, task: Task, labels: Labels, index: int) -> float:
         aboard = labels.words[index, word]
         while aboard:
             rider = lowest(word, aboard)
-            ahead, whole = graph.time[label.node, n + rider], graph.time[rider, n + rider]
+            ahead = graph.least_time[label.node, n + rider]
+            whole = graph.least_time[rider, n + rider]
             score += max(0.0, -task.node_cost[rider]) * (ahead / whole if ahead < whole else 1.0)
             aboard &= aboard - 1
     return score
