@@ -7,6 +7,8 @@ from ..solving.run import Run
 _GIGABYTE = 10**9
 # Kept free for what is allocated between two checks.
 _HEADROOM = 0.85
+# What the tables take for each pair of nodes, on the safe side.
+_BYTES_PER_LEG, _SECONDS_PER_LEG = 120, 3e-7
 
 
 class LimitError(Exception):
@@ -34,6 +36,13 @@ class Limits:
     def reserve(self, size: float) -> None:
         if not self.has_room_for(size):
             raise MemoryError
+
+    def reserve_tables(self, nodes: int) -> None:
+        """Filling the tables between all nodes cannot be interrupted, so it must fit beforehand."""
+        self.check_time()
+        self.reserve(_BYTES_PER_LEG * nodes**2)
+        if _SECONDS_PER_LEG * nodes**2 > self.run.remaining + 0.5:
+            raise LimitError("too large to search within the time limit")
 
     def check(self) -> None:
         self.check_time()

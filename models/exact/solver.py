@@ -1,7 +1,6 @@
 """`solve_exact`: the route formulation, solved as far as time and memory allow."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,9 +19,6 @@ from .limits import LimitError, Limits
 from .parameters import Parameters
 from .search import PlanFinder, Search
 from .share_bound import share_bound
-
-# What building the graphs takes for each pair of nodes, on the safe side.
-_BYTES_PER_ARC, _SECONDS_PER_ARC = 120, 3e-7
 
 
 def solve_exact(
@@ -67,7 +63,7 @@ def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: N
         network = Network(with_capped_costs(run.instance), for_bounds=True)
         run.tighten(share_bound(network, run))
         if not run.is_settled:
-            _check_room_for_graphs(network, limits)
+            limits.reserve_tables(len(network.problem.nodes))
             Search(network, limits, parameters, steps, find_plans).solve()
     except LimitError as error:
         message = str(error)
@@ -82,16 +78,6 @@ def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: N
     return run.result(method=", ".join(dict.fromkeys(steps)) or "share bound", message=message)
 
 
-def _check_room_for_graphs(network: Network, limits: Limits) -> None:
-    """Building them cannot be interrupted, so it must fit beforehand."""
-    limits.check_time()
-    arcs = len(network.problem.nodes) ** 2
-    limits.reserve(_BYTES_PER_ARC * arcs)
-    if _SECONDS_PER_ARC * arcs > limits.run.remaining + 0.5:
-        raise LimitError("too large to search within the time limit")
-
-
-@cache
 @WarmUp
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""

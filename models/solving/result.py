@@ -70,7 +70,7 @@ class Result:
         """The reason for each request that the plan leaves out, by request id.
 
         One of ``too_many_seats``, ``unreachable``, ``displaced``, ``unprofitable`` and
-        ``overlooked``; docs/formats.md defines them.
+        ``overlooked``; docs/formats.md defines them. The last three hold for this plan only.
         """
         from .unserved import explain_unserved
 

@@ -95,6 +95,7 @@ def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -
     riders = np.repeat(np.arange(n), pieces)
     sizes = 1 + np.arange(len(riders)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     order = np.concatenate([riders, n + riders, np.arange(2 * n, len(graph.nodes))])
+    limits.reserve_tables(len(order))
     nodes = graph.nodes[order]
     nodes["load"][: 2 * len(riders)] = np.concatenate([sizes, -sizes])
     cost = least_costs(network, graph, limits)[np.ix_(order, order)]
