@@ -30,7 +30,7 @@ _SPREAD, _SPREAD_STEPS = 1.5, 12
 _IDLING_DISCOUNT = 0.3
 # Iterations between two rechainings, for each that the first was worth.
 _RECHAINING_PAUSE = 30
-_PAIRS_PER_ITERATION, _ITERATIONS_PER_RECHAINING = 100, 20
+_ITERATIONS_PER_RECHAINING, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
 # Penalties on a missing rider, in typical stakes: at first, and more for each iteration. Gentle
 # ones are slower, but keep routes short meanwhile, which makes room too.
 Pressure = tuple[float, float]
@@ -91,7 +91,7 @@ class Educator:
             if new_spread != spread:
                 best, spread = max(searcher.best(), best, key=_fitness), new_spread
                 searcher.spread_fixed_costs(spread)
-            if budget.iterations >= self._next_rechaining:
+            if setting.parameters.rechaining and budget.iterations >= self._next_rechaining:
                 best = max(searcher.best(), best, key=_fitness)
                 self._rechain(fleet, warmth)
             budget.iterations += searcher.anneal(self._step(stage), self._temperature(stage, heat))
@@ -118,8 +118,9 @@ class Educator:
         routes = searcher.current().routes
         setting = self.setting.with_cheaper_idling(_IDLING_DISCOUNT * warmth)
         pieces = pieces_of(setting, routes, searcher.visits, lateness=self.rng.random())
-        searcher.load(rechain(setting, budget, routes, pieces, fleet, self.rng), fleet)
-        budget.charge(_ITERATIONS_PER_RECHAINING + self.setting.n / 5)
+        chained = rechain(setting, budget, routes, pieces, fleet, self.rng)
+        searcher.load(chained if chained.sizes.max() <= searcher.most_stops else routes, fleet)
+        budget.charge(_ITERATIONS_PER_RECHAINING + setting.n / _RIDERS_PER_ITERATION)
         self._next_rechaining = budget.iterations + _RECHAINING_PAUSE * (budget.iterations - began)
 
     def complete(

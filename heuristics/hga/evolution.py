@@ -18,7 +18,7 @@ _SATURATION, _RIDERS_AT_SATURATION = 13, 100
 _IMMIGRATION = 0.05
 # Shares of the budget.
 _PROBE, _FOUNDING, _FOR_FLEET, _LAST_FOR_FLEET, _FOR_PACKING = 0.04, 0.6, 0.4, 0.7, 0.05
-_FIRST_PRICING, _MOST_FIRST_PRICING = 0.15, 0.25
+_FIRST_PRICING, _MOST_FIRST_PRICING, _LAST_PRICING = 0.15, 0.25, 0.9
 _FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.6
 # Iterations per rider that these get in any case.
 _LEAST_FIRST_PRICING, _LEAST_FOUNDER_IF_SHORT = 50, 200
@@ -39,7 +39,6 @@ class Evolution:
         self._spent_on_fleet = 0.0
         self._packer = Packer(educator)
         self._pricer: Packer | None = None
-        self._packings = 0
         self._packing_interval: float = min(_MOST_BETWEEN_PACKINGS, _BETWEEN_PACKINGS * self._n**2)
         self._next_packing: float = self._budget.iterations + self._packing_interval
 
@@ -143,7 +142,11 @@ class Evolution:
         """A child of all plans seen. Packing comes less often while it brings nothing."""
         educator, budget, best = self._educator, self._budget, self._educator.best
         child = self._breeder.raised(self._packer.pack(_FOR_PACKING).routes)
-        if self._pricer and self._pricer.is_within_reach and budget.spent > _FOUNDING:
+        if (
+            self._pricer
+            and self._pricer.is_within_reach
+            and _FOUNDING < budget.spent < _LAST_PRICING
+        ):
             child = self._breeder.raised(self._pricer.pack(_FOR_PACKING).routes) or child
         if educator.best.profit <= best.profit + 1e-6 * self._setting.stake:
             self._packing_interval *= _BACK_OFF

@@ -18,6 +18,10 @@ class Parameters:
         shrinks as the search goes on.
     set_packing
         Whether routes from all plans seen are recombined by linear programming.
+    pricing
+        Whether set packing also builds the routes that its prices call for.
+    rechaining
+        Whether routes are cut where the vehicle is empty, and the pieces chained anew.
     fleet_reduction
         Whether dear vehicles are removed before distance is saved.
     tail_swaps
@@ -27,6 +31,8 @@ class Parameters:
     population: int = 8
     diversity: float = 0.1
     set_packing: bool = True
+    pricing: bool = True
+    rechaining: bool = True
     fleet_reduction: bool = True
     tail_swaps: bool = True
 
@@ -36,6 +42,8 @@ class Parameters:
             population=valid.count,
             diversity=valid.fraction,
             set_packing=valid.flag,
+            pricing=valid.flag,
+            rechaining=valid.flag,
             fleet_reduction=valid.flag,
             tail_swaps=valid.flag,
         )

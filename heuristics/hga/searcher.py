@@ -44,9 +44,15 @@ class Searcher:
         """How many to make at one temperature."""
         return _ITERATIONS_PER_STEP
 
+    @property
+    def most_stops(self) -> int:
+        """A longer route is not taken up."""
+        return self._search.accepted.paths.shape[1] - 2
+
     def load(self, routes: Routes, fleet: Indices) -> None:
         """Take up the routes of `fleet`, less any riders who do not fit. It also resets `best`."""
-        load(self._search, routes.stops, routes.sizes, fleet, self._iterations)
+        sizes = routes.sizes * (routes.sizes <= self.most_stops)
+        load(self._search, routes.stops, sizes, fleet, self._iterations)
 
     def set_penalties(self, penalties: Floats) -> None:
         self._search.edit.penalties[:] = penalties

@@ -50,7 +50,8 @@ def solve_hga(
     time_limit
         Seconds, set-up included. With neither limit, it stops when progress ends.
     iterations
-        Steps of ruin and recreate. Without a time limit, a seed always gives the same plan.
+        Steps of ruin and recreate; other work counts as the steps that would take as long.
+        Without a time limit, a seed always gives the same plan.
     threads
         They share the work; at most one is used per 100 requests.
     start

@@ -18,6 +18,8 @@ from ..budget import Budget
 from ..setting import Setting
 
 _REQUIRED_IN_STAKES = 100
+# A larger fare or loss counts as this much, so that the rest does not drown in rounding.
+_MOST_STAKES = 1e5
 _ROUTES_PER_RIDER = 6
 # The least share of the routes that is worth deleting.
 _DROPPED_AT_ONCE = 0.2
@@ -51,11 +53,7 @@ class Master:
         self.setting, self._budget, self._problem = setting, budget, setting.problem
         self.most_vehicles = most_vehicles
         self._unit = 0.1 * setting.stake
-        fixed_costs = self._problem.kinds["fixed_cost"]
-        # Or it would give up required riders to save a dear vehicle.
-        waived = fixed_costs.min() * setting.vehicles_first
-        bonus = _REQUIRED_IN_STAKES * setting.stake + setting.fixed_cost - waived
-        self._bonuses = Prices(-bonus * setting.required, np.full(len(fixed_costs), -waived))
+        self._bonuses = _bonuses(setting)
         upper = row_limits(self._problem, 0, most_vehicles)[1]
         self._program = LinearProgram()
         self._program.add_rows(np.full(len(upper), -math.inf), upper)
@@ -73,7 +71,7 @@ class Master:
         return self._bonuses.surplus(routes)
 
     def add(self, routes: RouteTable) -> None:
-        worth = self.worth(routes) / self._unit
+        worth = self.worth(routes).clip(-_MOST_STAKES * self.setting.stake) / self._unit
         self._program.add_columns(worth, route_columns(self._problem, routes))
         self.routes += routes
         self.is_fixed = np.append(self.is_fixed, np.zeros(len(routes), bool))
@@ -84,23 +82,24 @@ class Master:
 
     def solve(self) -> bool:
         """False if the run's time is up."""
-        n, relaxed = self.setting.n, self._program.solve(self._budget.run)
-        self._budget.charge(_ITERATIONS_PER_SOLVE + len(self.routes) * n / _ENTRIES_PER_ITERATION)
+        relaxed = self._program.solve(self._budget.run)
+        entries = len(self.routes) * self.setting.n
+        self._budget.charge(_ITERATIONS_PER_SOLVE + entries / _ENTRIES_PER_ITERATION)
         if relaxed is None:
             return False
-        duals, fixed = relaxed.prices * self._unit, self.routes.take(self.is_fixed)
-        riders, kinds = (
-            self._bonuses.riders + duals[:n],
-            self._bonuses.kinds + duals[n:-1] + duals[-1],
-        )
-        riders[fixed.stops % n] = math.inf
-        kinds[np.bincount(fixed.kinds, minlength=len(kinds)) == self._problem.kinds["vehicles"]] = (
-            math.inf
-        )
-        self.shares, self.prices = relaxed.values, Prices(riders, kinds)
-        self.value = relaxed.profit * self._unit
+        self.shares, self.value = relaxed.values, relaxed.profit * self._unit
+        self.prices = self._prices(relaxed.prices * self._unit)
         self._drop(self._poor_routes(relaxed.reduced_profits))
         return True
+
+    def _prices(self, duals: Floats) -> Prices:
+        n, vehicles = self.setting.n, self._problem.kinds["vehicles"]
+        riders = self._bonuses.riders + duals[:n]
+        kinds = self._bonuses.kinds + duals[n:-1] + duals[-1]
+        fixed = self.routes.take(self.is_fixed)
+        riders[fixed.stops % n] = math.inf
+        kinds[np.bincount(fixed.kinds, minlength=len(kinds)) == vehicles] = math.inf
+        return Prices(riders, kinds)
 
     def _poor_routes(self, reduced_profits: Floats) -> NDArray[np.bool_]:
         """Solves are quicker without the routes that the prices speak against most."""
@@ -114,3 +113,13 @@ class Master:
             self._program.delete_columns(np.flatnonzero(is_poor))
             self.routes = self.routes.take(~is_poor)
             self.shares, self.is_fixed = self.shares[~is_poor], self.is_fixed[~is_poor]
+
+
+def _bonuses(setting: Setting) -> Prices:
+    """As prices, so a bonus is negative."""
+    revenues, fixed_costs = setting.problem.riders["revenue"], setting.problem.kinds["fixed_cost"]
+    # Or the program would give up required riders to save a dear vehicle.
+    waived = fixed_costs.min() * setting.vehicles_first
+    bonus = _REQUIRED_IN_STAKES * setting.stake + np.median(fixed_costs) - waived
+    excess = np.maximum(revenues - _MOST_STAKES * setting.stake, 0)
+    return Prices(excess - bonus * setting.required, np.full(len(fixed_costs), -waived))

@@ -18,11 +18,14 @@ from .rounding import round_shares
 _WHOLE = 1 - 1e-6
 # Routes per rider: those of the pool that are priced, and those that the program starts with.
 _POOLED, _FIRST_ROUTES = 50, 3
-# In stakes: the surplus for which a route joins the program, and what a dive may lose per rider.
-_LEAST_SURPLUS, _MOST_LOSS, _REACH = 1e-5, 0.005, 0.012
+# In stakes: the surplus for which a route joins the program.
+_LEAST_SURPLUS = 1e-5
+# In stakes per rider: what a dive may lose, and a gap to the best plan that one may close.
+_MOST_LOSS, _REACH = 0.005, 0.012
 # The weight of earlier prices. Those of the program alone swing from one extreme to the other.
 _SMOOTHING = 0.4
 _ROUNDS_PER_FIXING = 3
+# By how much shares are shaken, so that no two packings are alike.
 _NOISE = 0.4
 
 
@@ -50,7 +53,10 @@ class Packer:
         return self._value - self._educator.best.profit < _REACH * setting.stake * setting.n
 
     def pack(self, share: float) -> Packing:
-        """Solve the program within `share` of the budget, dive while that pays, and round."""
+        """Solve the program, and search its routes for a better plan, or else dive and round.
+
+        Solving and diving may each take `share` of the budget.
+        """
         setting, budget, best = self._setting, self._budget, self._educator.best
         plan = RouteTable.from_routes(setting.problem, best.routes.to_kinds(setting.problem))
         plan = plan.take(np.isfinite(plan.profits))
@@ -58,9 +64,8 @@ class Packer:
         is_capped = setting.vehicles_first and not best.missing
         most_vehicles = len(plan) if is_capped else len(setting.vehicles)
         master = Master(setting, budget, most_vehicles)
-        master.add(
-            plan + (self._kept or pool.take(np.arange(len(pool))[: _FIRST_ROUTES * setting.n]))
-        )
+        first_routes = self._kept or pool.take(np.arange(len(pool))[: _FIRST_ROUTES * setting.n])
+        master.add(plan + first_routes)
         share = min(share, (1 - budget.spent) / 4)
         stage = Stage(budget, until=budget.spent + share)
         if not (master.solve() and self._generate(master, pool, stage, math.inf)):

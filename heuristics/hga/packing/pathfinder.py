@@ -16,27 +16,28 @@ from ..setting import FEW_RIDERS, Setting
 from .master import Prices
 
 _SUCCESSORS = 80
-# Bounds a call, in which compiled code sees no clock, to some hundredths of a second.
+# Bounds a call, in which compiled code sees no clock, to about a tenth of a second.
 _MOST_LABELS, _MOST_LABELS_PER_RIDER = 200_000, 2000
 _ITERATIONS_PER_CALL, _LABELS_PER_ITERATION = 15, 30
-_FIRST_WIDTH, _FIRST_WIDTH_IF_FEW, _WIDEST, _ROOM_TO_WIDEN = 4, 8, 32, 2.5
-# Per rider.
-_NEAR_MISSES = 30
+_FIRST_WIDTH, _FIRST_WIDTH_IF_FEW, _WIDEST = 4, 8, 32
+# Twice the width makes a little over twice the labels.
+_ROOM_TO_WIDEN = 2.5
+_NEAR_MISSES_PER_RIDER = 30
 
 # Routes of more stops are too many for a linear program to choose among.
 _LONGEST_ROUTE = 120
-_MOST_RIDERS = 1000
-# Pricing needs a budget of this many iterations per rider, or more where riders are many.
-_ITERATIONS_PER_RIDER, _CUBED_RIDERS_PER_ITERATION = 100, 150
+_MOST_NODES = 2500
+# The least budget for pricing, in iterations: by riders, by their cube, and by pairs of nodes.
+_PER_RIDER, _PER_CUBED_RIDERS, _PER_PAIR = 100, 1 / 150, 1 / 50
 
 
 def can_afford_pricing(setting: Setting, typical: Routes, iterations: float) -> bool:
-    n, parameters = setting.n, setting.parameters
-    is_wanted = parameters.set_packing and parameters.population > 1
+    n, nodes, parameters = setting.n, len(setting.problem.nodes), setting.parameters
+    is_wanted = parameters.pricing and parameters.set_packing and parameters.population > 1
     # Rounding leaves riders out, and the smallest fleet has no room for them.
     suits = not setting.vehicles_first or n <= FEW_RIDERS
-    is_small = n <= _MOST_RIDERS and typical.sizes.max() <= _LONGEST_ROUTE
-    needed = max(_ITERATIONS_PER_RIDER * n, n**3 / _CUBED_RIDERS_PER_ITERATION)
+    is_small = nodes <= _MOST_NODES and typical.sizes.max() <= _LONGEST_ROUTE
+    needed = max(_PER_RIDER * n, _PER_CUBED_RIDERS * n**3, _PER_PAIR * nodes**2)
     return is_wanted and suits and is_small and iterations >= needed
 
 
@@ -88,11 +89,14 @@ class Pathfinder:
 
     def near_misses(self, prices: Prices) -> RouteTable:
         """Many routes that earn about their prices, even where a like one earns more."""
-        width = _WIDEST if self._room > _WIDEST and len(prices.riders) <= FEW_RIDERS else self.width
-        labels = self._beam.labels[: self._search(prices, width, is_thorough=True) if width else 0]
+        n = len(prices.riders)
+        width = _WIDEST if n <= FEW_RIDERS and self._room > _WIDEST else self.width
+        if not width or self._budget.is_over:
+            return RouteTable.from_routes(self._problem, [])
+        labels = self._beam.labels[: self._search(prices, width, is_thorough=True)]
         ends = np.flatnonzero((labels["aboard"] == 0) & (labels["parent"] != NO_LABEL))
         ranking = np.argsort(-labels["score"][ends], kind="stable")
-        return self._traced(ends[ranking[: _NEAR_MISSES * len(self._problem.riders)]])
+        return self._traced(ends[ranking[: _NEAR_MISSES_PER_RIDER * n]])
 
     def _search(self, prices: Prices, width: int, is_thorough: bool) -> int:
         """Returns the number of labels made."""
@@ -135,7 +139,5 @@ def _successors(setting: Setting) -> tuple[Ints, Floats]:
     nearest = np.argsort(remoteness, axis=1, kind="stable")[:, :_SUCCESSORS]
     last_calls = np.take_along_axis(pickups["latest"] - drive - stops["service"], nearest, axis=1)
     order = np.argsort(-last_calls, axis=1, kind="stable")
-    nearest, last_calls = (
-        np.take_along_axis(each, order, axis=1) for each in (nearest, last_calls)
-    )
-    return nearest.astype(np.int32), last_calls
+    rows = np.arange(2 * n)[:, None]
+    return nearest[rows, order].astype(np.int32), last_calls[rows, order]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ridebench.heuristics import solve_hga
 from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.kernels import sets
 from ridebench.heuristics.hga.kernels.insertion import best_insertion
@@ -19,6 +20,7 @@ from ridebench.models.solving.network import Network
 from ridebench.models.solving.route_table import RouteTable
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
+from tests.support.lines import car, on_a_line, ride
 from tests.support.tiny import tiny_instance
 
 
@@ -85,6 +87,17 @@ def test_loading_sheds_the_riders_who_do_not_fit(searcher_for):
     kept = searcher.current().routes.to_kinds(setting.problem)
     assert 0 < len(kept[0][1]) < 40
     assert check(instance, setting.network.solution(kept)).feasible
+
+
+def test_a_route_that_outgrows_its_row_is_not_taken_up(searcher_for, monkeypatch):
+    monkeypatch.setattr("ridebench.heuristics.hga.searcher._MOST_VISITS", 0)
+    riders = [ride(str(time), 0, 1, (time, time)) for time in range(0, 120, 3)]
+    instance = on_a_line([car(), car("2")], riders)
+    setting, searcher = searcher_for(instance)
+    whole = [node for rider in range(40) for node in (rider, rider + 40)]
+    searcher.load(Routes.from_lists([whole[:-2], whole[-2:]]), setting.vehicles)
+    assert searcher.current().routes.to_lists() == [[], whole[-2:]]
+    assert not solve_hga(instance, iterations=5000).unserved
 
 
 def test_pooled_routes_carry_their_true_profit(searcher_for):

@@ -122,6 +122,8 @@ def test_no_requests():
         {"population": 1},
         {"diversity": 0},
         {"set_packing": False},
+        {"pricing": False},
+        {"rechaining": False},
         {"tail_swaps": False},
         {"fleet_reduction": False},
     ],

@@ -30,6 +30,14 @@ def test_one_car_works_through_six_nights():
     assert not result.unserved
 
 
+def test_a_car_leaves_one_burst_of_riders_for_a_better_one():
+    """The second pays more only if shared, so no chain of direct trips shows it."""
+    first = [ride("A", 0, 10, (0, 0), revenue=30)]
+    second = [ride(name, 0, 10, (900, 900), revenue=15) for name in "BCDE"]
+    instance = on_a_line([car()], first + second, waiting_cost=1)
+    assert solve_hga(instance, iterations=1000, **ALONE).profit == pytest.approx(50)
+
+
 def test_a_route_that_is_feasible_only_as_a_whole():
     """Each rider's stop is the other's shortcut."""
     legs = np.full((5, 5), 50.0)
