@@ -1,11 +1,11 @@
 """Improving one individual: annealing, and finding room for required riders."""
 
-import math
 from operator import attrgetter
 
 import numpy as np
 
 from .budget import Budget, Stage
+from .cooling import climate_at
 from .individual import Individual, Routes
 from .kernels.sets import Indices
 from .pieces import pieces_of
@@ -18,16 +18,6 @@ _FEWEST_STEPS = 10
 _HOT, _HOT_IN_FARES = 0.3, 0.5
 # As a share of the hottest.
 _WHILE_COMPLETING = 1 / 3
-# The temperature falls by this factor, and at last to nothing. That quench takes some iterations
-# per rider, within limits on its share of a stage.
-_COOLING = 15
-_QUENCH_PER_RIDER, _LEAST_QUENCH, _MOST_QUENCH = 8, 0.08, 0.6
-# Above this heat two costs are softened, the more the hotter it is. Fixed costs are spread over up
-# to some times a route's riders. Rechaining gets a discount on idling, since it would otherwise
-# judge a stretch that nobody serves yet by direct trips alone.
-_TRUE_COSTS_BELOW = 0.3
-_SPREAD, _SPREAD_STEPS = 1.5, 12
-_IDLING_DISCOUNT = 0.3
 # Iterations between two rechainings, for each that the first was worth.
 _RECHAINING_PAUSE = 30
 _ITERATIONS_PER_RECHAINING, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
@@ -82,41 +72,33 @@ class Educator:
         fleet = self.fleet_for(individual.routes) if is_uniform else setting.vehicles
         searcher.set_penalties(setting.required * setting.prohibitive)
         searcher.load(individual.routes, fleet)
-        best, spread = individual, 0.0
+        best, spread, long_route = individual, 0.0, self._riders_to_spread_over(individual.routes)
         while not stage.is_over:
-            warmth = max(heat * (1 - stage.progress) - _TRUE_COSTS_BELOW, 0) / (
-                1 - _TRUE_COSTS_BELOW
-            )
-            new_spread = self._spread(individual.routes, warmth)
-            if new_spread != spread:
-                best, spread = max(searcher.best(), best, key=_fitness), new_spread
+            climate = climate_at(stage, heat, setting.n)
+            # Either step makes the searcher forget its best plan.
+            if climate.spread * long_route != spread:
+                best, spread = max(searcher.best(), best, key=_fitness), climate.spread * long_route
                 searcher.spread_fixed_costs(spread)
             if setting.parameters.rechaining and budget.iterations >= self._next_rechaining:
                 best = max(searcher.best(), best, key=_fitness)
-                self._rechain(fleet, warmth)
-            budget.iterations += searcher.anneal(self._step(stage), self._temperature(stage, heat))
+                self._rechain(fleet, climate.idling_discount)
+            budget.iterations += searcher.anneal(self._step(stage), climate.temperature * self._hot)
             if (profit := searcher.best_profit) is not None:
                 budget.run.trace_profit(profit)
+        best = max(searcher.best(), best, key=_fitness)
         searcher.spread_fixed_costs(0.0)
-        return self._note(max(searcher.best(), best, key=_fitness))
+        return self._note(best)
 
-    def _temperature(self, stage: Stage, heat: float) -> float:
-        progress = min(stage.progress, 1)
-        needed = _QUENCH_PER_RIDER * self.setting.n * progress / (stage.made + 1)
-        quench = min(max(needed, _LEAST_QUENCH), _MOST_QUENCH)
-        return self._hot * _COOLING ** (heat * (1 - progress) - 1) * min(1, (1 - progress) / quench)
-
-    def _spread(self, routes: Routes, warmth: float) -> float:
-        """Over how many riders a vehicle's fixed cost is spread."""
+    def _riders_to_spread_over(self, routes: Routes) -> float:
+        """Those of a long route; none if there are no fixed costs, or vehicles come first."""
         if not self.setting.fixed_cost or self.setting.vehicles_first:
             return 0.0
-        riders = max(routes.sizes.max() / 2, self.setting.n / len(routes.sizes))
-        return _SPREAD * riders * math.ceil(_SPREAD_STEPS * warmth) / _SPREAD_STEPS
+        return max(routes.sizes.max() / 2, self.setting.n / len(routes.sizes))
 
-    def _rechain(self, fleet: Indices, warmth: float) -> None:
+    def _rechain(self, fleet: Indices, idling_discount: float) -> None:
         searcher, budget, began = self.searcher, self.budget, self.budget.iterations
         routes = searcher.current().routes
-        setting = self.setting.with_cheaper_idling(_IDLING_DISCOUNT * warmth)
+        setting = self.setting.with_cheaper_idling(idling_discount)
         pieces = pieces_of(setting, routes, searcher.visits, lateness=self.rng.random())
         chained = rechain(setting, budget, routes, pieces, fleet, self.rng)
         searcher.load(chained if chained.sizes.max() <= searcher.most_stops else routes, fleet)

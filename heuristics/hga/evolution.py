@@ -24,6 +24,8 @@ _FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.6
 _LEAST_FIRST_PRICING, _LEAST_FOUNDER_IF_SHORT = 50, 200
 # In stakes per rider: a program that promises less has found nothing that annealing would not.
 _LEAST_PROMISE = 0.005
+# In stakes.
+_LEAST_GAIN = 1e-6
 # Iterations: per pair of riders, and in all.
 _BETWEEN_PACKINGS, _MOST_BETWEEN_PACKINGS, _BACK_OFF = 4, 50_000, 1.3
 
@@ -97,9 +99,8 @@ class Evolution:
         """Make a founder from priced routes. A short budget goes on pricing only if that helps."""
         breeder, n = self._breeder, self._n
         if is_short:
-            breeder.founder_iterations = max(
-                _LEAST_FOUNDER_IF_SHORT * n, _FOUNDER_IF_SHORT * expected
-            )
+            least = _LEAST_FOUNDER_IF_SHORT * n
+            breeder.founder_iterations = max(least, _FOUNDER_IF_SHORT * expected)
         elif not self._setting.required.all():
             breeder.founder_iterations = max(breeder.founder_iterations, _FOUNDER * expected)
         pricer = Packer(self._educator, Pathfinder(self._setting, self._budget))
@@ -142,13 +143,10 @@ class Evolution:
         """A child of all plans seen. Packing comes less often while it brings nothing."""
         educator, budget, best = self._educator, self._budget, self._educator.best
         child = self._breeder.raised(self._packer.pack(_FOR_PACKING).routes)
-        if (
-            self._pricer
-            and self._pricer.is_within_reach
-            and _FOUNDING < budget.spent < _LAST_PRICING
-        ):
+        has_time = _FOUNDING < budget.spent < _LAST_PRICING
+        if self._pricer and self._pricer.is_within_reach and has_time:
             child = self._breeder.raised(self._pricer.pack(_FOR_PACKING).routes) or child
-        if educator.best.profit <= best.profit + 1e-6 * self._setting.stake:
+        if educator.best.profit <= best.profit + _LEAST_GAIN * self._setting.stake:
             self._packing_interval *= _BACK_OFF
         self._next_packing = budget.iterations + self._packing_interval
         return child

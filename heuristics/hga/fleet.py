@@ -10,13 +10,13 @@ _FIRST_TRY_PER_RIDER = 50
 # A fleet size is given up after this many tries in a row that each leave this many riders out.
 _HOPELESS_TRIES, _HOPELESS_RIDERS = 3, 3
 
-# Unless a vehicle costs this many trips, driving matters too. Tries are then patient and longer,
-# and one is begun only if there is time for some multiple of the last.
+# Unless a vehicle costs this many trips, driving matters too. Tries are then longer, patient
+# instead of forceful, and one is begun only if there is time for some multiple of the last.
 _OVERRIDING_COST, _PATIENT_FIRST_TRY_PER_RIDER, _GROWTH = 100, 100, 2
 
 
 class FleetReducer:
-    """Tries that fail grow longer, and take turns between forceful and gentle penalties."""
+    """Tries that fail grow longer, and take turns between two kinds of penalties."""
 
     def __init__(self, educator: Educator, rng: np.random.Generator) -> None:
         self._educator, self._rng = educator, rng
@@ -64,5 +64,5 @@ class FleetReducer:
     def _drop_vehicle(self, plan: Individual, stage: Stage, gently: bool) -> Individual:
         used = plan.routes.used
         dropped = np.argmin(plan.routes.sizes[used] * (1 + self._rng.random(len(used))))
-        pressure = PATIENT if self._minds_driving else GENTLE if gently else FORCEFUL
+        pressure = GENTLE if gently else PATIENT if self._minds_driving else FORCEFUL
         return self._educator.complete(plan.routes, np.delete(used, dropped), stage, pressure)

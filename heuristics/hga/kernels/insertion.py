@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ....models.solving.kernels.cabin import has_room
 from ....models.solving.kernels.jit import inline_kernel, kernel
 from ....models.solving.kernels.records import Floats, Ints, Problem, Records, leg
 from ....models.solving.kernels.rng import Rng, uniform
@@ -77,7 +78,7 @@ def _try_pickups(
         before, after = visits[gap], visits[gap + 1]
         if before.floor + before.done > pickup.latest:
             break
-        if before.load + pickup.load > kind.capacity:
+        if not has_room(problem, route.kind, before.load + pickup.load):
             continue
         approach, drive = leg(problem, path[gap], rider)
         busy = before.done + drive
@@ -166,7 +167,9 @@ def _try_dropoffs(
         previous, stop = path[gap + 1], problem.nodes[path[gap + 1]]
         busy = after.busy + boarded.delay
         floor, ceiling = max(floor, stop.earliest - busy), min(ceiling, stop.latest - busy)
-        if floor > stop.latest - busy or after.load - dropoff.load > kind.capacity:
+        if floor > stop.latest - busy or not has_room(
+            problem, route.kind, after.load - dropoff.load
+        ):
             break
         done, replaced = after.done + boarded.delay, after.distance_on
     return best

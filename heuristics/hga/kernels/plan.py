@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....models.solving.kernels.cabin import has_room
 from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
 from ....models.solving.kernels.records import Ints, Problem, Records, leg, record_type
 from .sets import Indices
@@ -96,7 +97,8 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
         floor = max(floor, stop.earliest - busy)
         ceiling = min(ceiling, stop.latest - busy)
         load += stop.load
-        if (floor > stop.latest - busy or load > kind.capacity) and fault == FEASIBLE:
+        fits = floor <= stop.latest - busy and has_room(problem, route.kind, load)
+        if not fits and fault == FEASIBLE:
             fault = position
         if node < len(problem.riders):
             revenue += problem.riders[node].revenue
