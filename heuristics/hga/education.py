@@ -50,6 +50,7 @@ class Educator:
     def calibrate(self, typical: Individual) -> None:
         """Where riders compete for seats, it must get hot enough to trade one for another."""
         unserved = 1 - typical.routes.sizes.sum() / (2 * self.setting.n)
+        # Required riders compete too, though none is left out.
         scarcity = np.clip(4 * unserved, 0.5, 1)
         self._hot = max(self._hot, _HOT_IN_FARES * self.setting.fare * scarcity)
 

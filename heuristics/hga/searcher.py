@@ -26,6 +26,8 @@ from .setting import Setting
 _ITERATIONS_PER_STEP = 200
 # Bounds the memory of a large fleet, whose routes are short.
 _MOST_VISITS = 300_000
+# Where no rider depends on others to be served, steps at a loss are mostly wasted.
+_LOW_DARING = 0.3
 _POOL_SLOTS, _LONGEST_POOLED_ROUTE = 2**15, 120
 
 
@@ -157,6 +159,7 @@ def new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:
         neighbours=new_neighbours(problem, time_weight=1.5 if has_optional_riders else 0.3),
         has_optional_riders=has_optional_riders,
         swaps_tails=setting.parameters.tail_swaps,
+        daring=1.0 if has_optional_riders and not setting.lone_riders_pay else _LOW_DARING,
         first_of_kind=first_vehicles(problem),
         candidates=new_set(vehicles),
         removed=new_set(n),

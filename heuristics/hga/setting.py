@@ -19,6 +19,8 @@ FEW_RIDERS = 40
 _DEAR_VEHICLE = 5
 # A small matrix is searched without trusting the triangle inequality.
 _MOST_RIDERS_WITHOUT_SHORTCUTS = 30
+# In direct trips: a fare that also covers the way to the pickup.
+_AMPLE_FARE = 1.8
 _OUTLIER_IN_MEDIANS = 10
 # In stakes.
 _PROHIBITIVE = 1000
@@ -38,6 +40,8 @@ class Setting:
         A penalty that outweighs whatever a required rider may cost.
     family_of
         For each kind, the first that differs from it only in its start and its fixed cost.
+    lone_riders_pay
+        Whether a typical rider is worth a vehicle of its own.
     vehicles_first
         Whether all riders are required and vehicles so dear that the fleet should shrink first.
     """
@@ -60,6 +64,7 @@ class Setting:
         self.stake = max(self.trip_cost, self.fare)
         self.fixed_cost = float(problem.kinds["fixed_cost"].max())
         self.prohibitive = _PROHIBITIVE * self.stake + self.fixed_cost
+        self.lone_riders_pay = self.fare > _AMPLE_FARE * self.trip_cost and not self.fixed_cost
         dear = _DEAR_VEHICLE * self.trip_cost * max(self.n / len(self.vehicles), 1)
         is_dear = problem.kinds["fixed_cost"].min() > dear
         self.vehicles_first = bool(is_dear and self.required.all() and parameters.fleet_reduction)

@@ -35,6 +35,8 @@ class Tools(NamedTuple):
     neighbours: Neighbours
     has_optional_riders: bool
     swaps_tails: bool
+    # Scales how often riders are taken at a loss.
+    daring: float
     first_of_kind: Indices
     # Working space.
     candidates: IndexSet

@@ -16,7 +16,7 @@ from .state import Edit, Tools
 
 _FAVOUR_RATE, _FURTHER_FAVOUR_RATE = 0.22, 0.45
 _PROMOTION_RATE, _OPENING_RATE = 0.2, 0.07
-# Of promotions: a vehicle gives up its whole route, if that is short, for the promoted rider.
+# Of promotions at full daring: a vehicle gives up its route, if that is short, for the rider.
 _REDEPLOYMENT_RATE, _LONGEST_ROUTE_GIVEN_UP = 0.15, 30
 
 
@@ -30,19 +30,19 @@ class Venture(NamedTuple):
 @kernel
 def draw_venture(problem: Problem, edit: Edit, tools: Tools, seed_rider: int) -> Venture:
     """It may promote the seed's rider to the front of those waiting, and empty a route for it."""
-    rng, riders = tools.prober.rng, members(edit.waiting)
+    rng, riders, daring = tools.prober.rng, members(edit.waiting), tools.daring
     favours, vehicle = 0, UNSERVED
-    while uniform(rng) < (_FURTHER_FAVOUR_RATE if favours else _FAVOUR_RATE):
+    while uniform(rng) < (_FURTHER_FAVOUR_RATE if favours else _FAVOUR_RATE * daring):
         favours += 1
-    is_optional = not problem.riders[seed_rider].required
-    if is_optional and contains(edit.waiting, seed_rider) and uniform(rng) < _PROMOTION_RATE:
+    can_promote = not problem.riders[seed_rider].required and contains(edit.waiting, seed_rider)
+    if can_promote and uniform(rng) < _PROMOTION_RATE * daring:
         favours = max(favours, 1)
         for place in range(len(riders) - 1, 0, -1):
             if riders[place] == seed_rider:
                 riders[place], riders[place - 1] = riders[place - 1], seed_rider
-        if not contains(tools.removed, seed_rider) and uniform(rng) < _REDEPLOYMENT_RATE:
+        if not contains(tools.removed, seed_rider) and uniform(rng) * daring < _REDEPLOYMENT_RATE:
             vehicle = _redeployed(problem, edit, tools)
-    if vehicle == UNSERVED and len(riders) and uniform(rng) < _OPENING_RATE:
+    if vehicle == UNSERVED and len(riders) and uniform(rng) < _OPENING_RATE * daring:
         vehicle = idle_vehicle_near(problem, edit, tools, riders[0])
     if vehicle == UNSERVED or not is_idle(edit.plan, vehicle) or contains(edit.touched, vehicle):
         return Venture(favours, False)
