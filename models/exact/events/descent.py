@@ -15,7 +15,7 @@ from ..limits import Limits
 from ..rows import Prices, Rows
 from .minimising import minimise
 from .seating import Shift, Track
-from .sketch import Sketch
+from .sketch import BYTES_PER_POINT, Sketch
 from .soft_bound import SoftBound
 from .sweeper import Sweeper
 
@@ -108,6 +108,7 @@ class Descent:
         points = _POINTS_PER_RIDER * len(prizes) + _POINTS_PER_STATE * len(sweeper.events)
         share = track.cost_share * track.copies * len(track.kinds) / len(fixed_costs)
         size = int(points * math.sqrt(share) / len(track.shifts))
+        self._limits.reserve(BYTES_PER_POINT * size)
         # Paths far beyond the last sketch's reach would only take up room.
         reach = self._reach.get((id(track), shift), math.inf)
         most_regret = self._scale + 20 * self._temperature, reach

@@ -13,7 +13,9 @@ from .kernels.softening import ARC, SPOT, Web, draw_paths, spread, weigh
 from .seating import Track
 from .sweeper import Sweeper
 
+# Points are found long before they are taken, and most never are.
 _ROOM_PER_POINT = 6
+BYTES_PER_POINT = _ROOM_PER_POINT * (POINT.itemsize + 2 * ARC.itemsize + ENTRY.itemsize)
 # As a share of a typical pickup window.
 _BLUR = 0.3
 
