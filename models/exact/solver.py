@@ -1,6 +1,7 @@
 """`solve_exact`: the route formulation, solved as far as time and memory allow."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,7 @@ def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: N
     return run.result(method=", ".join(dict.fromkeys(steps)) or "share bound", message=message)
 
 
+@cache
 @WarmUp
 def warm_up() -> None:
     """Compile or load the kernels, so that no clock has to count it."""
