@@ -100,9 +100,13 @@ class Search:
         self._steps.append("event graph" + (" of split vehicles" if is_split else ""))
         events.tighten(sweeper)
         del sweeper
-        if is_split and not self._tree.is_closed(node):
+        if self._tree.is_closed(node):
+            return
+        if is_split:
             # Labelling seldom gets further than that, so a better plan is the better use of time.
             self._find_plans(True)
+        else:
+            self._dive(node)
 
     def _work_on(self, node: Node) -> list[Node]:
         """Tighten a node until it is closed, or return the parts into which it must be split."""
