@@ -8,7 +8,7 @@ from ...solving.kernels.records import Floats, Ints, Records
 from ...solving.kernels.rng import Rng
 from ..kernels.records import NONE
 from .kernels.heap import ENTRY
-from .kernels.sketching import POINT, Canvas, draw
+from .kernels.sketching import POINT, TALLY, Canvas, draw
 from .kernels.softening import ARC, SPOT, Web, draw_paths, spread, weigh
 from .seating import Track
 from .sweeper import Sweeper
@@ -16,6 +16,7 @@ from .sweeper import Sweeper
 # Points are found long before they are taken, and most never are.
 _ROOM_PER_POINT = 6
 BYTES_PER_POINT = _ROOM_PER_POINT * (POINT.itemsize + 2 * ARC.itemsize + ENTRY.itemsize)
+_POINTS_PER_CALL = 2000
 # As a share of a typical pickup window.
 _BLUR = 0.3
 
@@ -53,6 +54,7 @@ class Sketch:
             np.zeros(room + 1, POINT),
             np.zeros(room, ARC),
             np.zeros(room + 1, ENTRY),
+            np.zeros(1, TALLY),
             np.full(len(events.states), NONE, np.int32),
             blur,
             *most_regret,
@@ -68,8 +70,15 @@ class Sketch:
         starts["first_arc"] = NONE
         canvas.heap["state"][: kinds + 1] = kinds, *range(kinds)
         canvas.heap["key"][1 : kinds + 1] = -math.inf
-        made, self.reach = draw(graph, events, terms, canvas, size + kinds)
-        self._web, self._starts = _in_order_of_time(canvas.points[:made], canvas.arcs, kinds)
+        tally, left = canvas.tally[0], size + kinds
+        tally.points = kinds
+        while left > 0 and draw(graph, events, terms, canvas, min(left, _POINTS_PER_CALL)):
+            sweeper.limits.check_time()
+            left -= _POINTS_PER_CALL
+        self.reach = float(tally.reach)
+        self._web, self._starts = _in_order_of_time(
+            canvas.points[: tally.points], canvas.arcs, kinds
+        )
 
     def soft_worth(self, prizes: Floats, temperature: float) -> Floats:
         """For each kind, at other prizes; minus infinity if the sketch has no path for it."""

@@ -31,7 +31,7 @@ class Sweeper:
     """
 
     def __init__(self, seating: Seating, events: EventGraph, limits: Limits) -> None:
-        self.seating, self.events, self._limits = seating, events, limits
+        self.seating, self.events, self.limits = seating, events, limits
         limits.reserve(
             ENDING.itemsize * len(events) + 5 * events.arcs.nnz + 2 * seating.graph.time.nbytes
         )
@@ -79,11 +79,11 @@ class Sweeper:
         )
         begin_sweep(self.seating.problem, self.arrays, terms, self._queue)
         while (outcome := sweep(self.arrays, terms, self._queue, _WORK_PER_CALL)) != FINISHED:
-            self._limits.check_time()
+            self.limits.check_time()
             if outcome == FULL:
                 endings = self.arrays.endings
                 if len(endings) > _MOST_ENDINGS_PER_STATE * (len(self.events) + 100):
                     raise EndlessSweepError
-                self._limits.reserve(endings.nbytes / 2)
+                self.limits.reserve(endings.nbytes / 2)
                 endings.resize(len(endings) * 3 // 2, refcheck=False)
         return -self.events.states["cost"][starts]

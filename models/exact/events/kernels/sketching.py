@@ -35,12 +35,15 @@ POINT = record_type(
     first_arc=np.int32,
     end_arc=np.int32,
 )
+# `reach` is the regret of the last point taken, or infinite once all are.
+TALLY = record_type(points=np.int64, arcs=np.int64, reach=np.float64)
 
 
 class Canvas(NamedTuple):
     points: Records
     arcs: Records
     heap: Records
+    tally: Records
     # By state: the first of its points.
     first_point: Ints
     # How far apart in time two arrivals may be, and the most regret of an arc and of a path.
@@ -50,31 +53,27 @@ class Canvas(NamedTuple):
 
 
 @kernel
-def draw(
-    graph: Graph, events: Events, terms: Terms, canvas: Canvas, count: int
-) -> tuple[int, float]:
-    """Take `count` points, from the starts on the heap. Returns the points made, and the reach.
-
-    That is the regret of the last point taken; infinite if none was left.
-    """
-    made, arcs, regret = size_of(canvas.heap), 0, 0.0
+def draw(graph: Graph, events: Events, terms: Terms, canvas: Canvas, count: int) -> bool:
+    """Take `count` more points off the heap. False if it runs out of points or room before."""
+    tally = canvas.tally[0]
     while count and size_of(canvas.heap):
         point = canvas.points[pop(canvas.heap)]
         first, end = events.first_out[point.state], events.first_out[point.state + 1]
         if point.first_arc != NONE:
             continue
-        if max(made, arcs, size_of(canvas.heap)) + end - first >= len(canvas.arcs):
-            return made, regret
-        point.first_arc, regret, count = arcs, point.regret, count - 1
+        if max(tally.points, tally.arcs, size_of(canvas.heap)) + end - first >= len(canvas.arcs):
+            return False
+        point.first_arc, regret, count = tally.arcs, point.regret, count - 1
         if point.outlook == math.inf:
-            point.final_regret, point.end_arc = math.inf, arcs
+            point.final_regret, point.end_arc = math.inf, tally.arcs
             continue
+        tally.reach = regret
         point.final_regret = _final_cost(events, terms, point) - point.outlook
         allowed = (
             max(0.0, min(canvas.most_regret, canvas.reach - regret)) + 1e-9 * canvas.most_regret
         )
         for state in events.targets[first:end]:
-            draft, node = canvas.points[made], events.states[state].node
+            draft, node = canvas.points[tally.points], events.states[state].node
             cost, draft.time, draft.calm_until, _ = drive(graph, point, node)
             cost -= terms.prizes[node] + point.outlook
             if cost + events.states[state].cost > allowed:
@@ -83,15 +82,18 @@ def draw(
             draft.outlook, draft.ending = cheapest_ending(events, draft, terms.waiting_cost)
             loss = max(0.0, cost + draft.outlook)
             if loss <= allowed:
-                target = _find_or_link(canvas, made, point.time)
-                made += target == made
-                canvas.arcs[arcs].regret, canvas.arcs[arcs].target = loss, target
-                arcs += 1
+                target = _find_or_link(canvas, tally.points, point.time)
+                tally.points += target == tally.points
+                arc = canvas.arcs[tally.arcs]
+                arc.regret, arc.target = loss, target
+                tally.arcs += 1
                 if regret + loss < canvas.points[target].regret:
                     canvas.points[target].regret = regret + loss
                     push(canvas.heap, regret + loss, target)
-        point.end_arc = arcs
-    return made, regret if size_of(canvas.heap) else math.inf
+        point.end_arc = tally.arcs
+    if count:
+        tally.reach = math.inf
+    return count == 0
 
 
 @inline_kernel
