@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from ...instances import Instance, Request, Vehicle
 from ...instances import validation as valid
-from .schedule import Call, Ride, best_schedule, is_on_time
+from .schedule import Call, Ride, best_schedule, exactly, is_on_time, rounding_of
 from .solution import DROPOFF, PICKUP, Route, Solution
 from .verdict import TimedRoute, TimedStop, Verdict, Violation
 
@@ -133,7 +133,18 @@ class _Drive:
             Call(vehicle.earliest, vehicle.latest, 0.0, 0.0 if vehicle.end is None else times[-1]),
         ]
         self.rides, self.loads = self._follow_riders()
+        self.tolerance = TIME_TOLERANCE
+        blur = rounding_of(self.calls)
+        if blur and not is_on_time(
+            self.calls, self.rides, self.max_duration, self.tolerance - blur
+        ):
+            self._count_exactly()
         self.schedule = best_schedule(self.calls, self.rides)
+
+    def _count_exactly(self) -> None:
+        self.calls = [Call(*map(exactly, call)) for call in self.calls]
+        self.rides = [ride._replace(limit=exactly(ride.limit)) for ride in self.rides]
+        self.max_duration, self.tolerance = exactly(self.max_duration), exactly(self.tolerance)
 
     def _follow_riders(self) -> tuple[list[Ride], list[int]]:
         """Limited rides, and the load after each stop. Only who is aboard can get off."""
@@ -155,13 +166,14 @@ class _Drive:
     def violations(self) -> Iterator[Violation]:
         found = list(self._limits_missed())
         # The shortest schedule uses the tolerance of one limit only; another may use them all.
-        if found and is_on_time(self.calls, self.rides, self.max_duration, TIME_TOLERANCE):
+        if found and is_on_time(self.calls, self.rides, self.max_duration, self.tolerance):
             return (violation for violation in found if violation.constraint == "(12)")
         return iter(found)
 
     def _limits_missed(self) -> Iterator[Violation]:
         vehicle, schedule = self.vehicle, self.schedule
-        for visit, late, load in zip(self.visits, schedule.lateness[1:], self.loads, strict=False):
+        lateness = [float(late) for late in schedule.lateness]
+        for visit, late, load in zip(self.visits, lateness[1:], self.loads, strict=False):
             rider = visit.request
             if late > TIME_TOLERANCE:
                 fault = f"rider {rider} is {_DONE[visit.action]} {self._span(late)} late"
@@ -172,15 +184,15 @@ class _Drive:
                     f"over its capacity of {vehicle.capacity}"
                 )
                 yield Violation("(12)", vehicle.id, rider, load - vehicle.capacity, fault)
-        for ride, excess in zip(self.rides, schedule.ride_excess, strict=True):
+        for ride, excess in zip(self.rides, map(float, schedule.ride_excess), strict=True):
             if excess > TIME_TOLERANCE:
                 rider = self.visits[ride.pickup - 1].request
                 fault = f"rider {rider} rides {self._span(excess)} too long in vehicle {vehicle.id}"
                 yield Violation("ride_time", vehicle.id, rider, excess, fault)
-        if (late := schedule.lateness[-1]) > TIME_TOLERANCE:
+        if (late := lateness[-1]) > TIME_TOLERANCE:
             fault = f"vehicle {vehicle.id} finishes {self._span(late)} late"
             yield Violation("(11)", vehicle.id, None, late, fault)
-        if (excess := schedule.duration - self.max_duration) > TIME_TOLERANCE:
+        if (excess := float(schedule.duration - self.max_duration)) > TIME_TOLERANCE:
             fault = f"vehicle {vehicle.id} is out {self._span(excess)} too long"
             yield Violation("(10)", vehicle.id, None, excess, fault)
 

@@ -9,8 +9,12 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+# Over a longer time, floats could blur a schedule by more than 1e-9.
+VAST_SPAN = 2.0**19
 
 
 class Call(NamedTuple):
@@ -46,7 +50,7 @@ def best_schedule(calls: Sequence[Call], rides: Sequence[Ride]) -> Schedule:
     """
     origin, busy, opens, closes = _lag_limits(calls)
     floors = list(accumulate(opens, max))
-    lateness = [max(0.0, floor - close) for floor, close in zip(floors, closes, strict=True)]
+    lateness = [max(0, floor - close) for floor, close in zip(floors, closes, strict=True)]
     reachable_closes = list(map(max, closes, floors))
     ceilings = list(accumulate(reversed(reachable_closes), min))[::-1]
     allowances = _allowances(calls, rides, busy)
@@ -57,12 +61,12 @@ def best_schedule(calls: Sequence[Call], rides: Sequence[Ride]) -> Schedule:
     lags = [max(lag, departure) for lag in lags]
     waiting = lags[-1] - lags[0]
     return Schedule(
-        starts=[origin + (lag + spent) for lag, spent in zip(lags, busy, strict=True)],
+        starts=[float(origin + (lag + spent)) for lag, spent in zip(lags, busy, strict=True)],
         duration=busy[-1] + waiting,
-        waiting=waiting,
+        waiting=float(waiting),
         lateness=lateness,
         ride_excess=[
-            max(0.0, lags[ride.dropoff] - lags[ride.pickup] - allowance)
+            max(0, lags[ride.dropoff] - lags[ride.pickup] - allowance)
             for ride, allowance in zip(rides, allowances, strict=True)
         ],
     )
@@ -79,15 +83,28 @@ def is_on_time(
     return (
         all(allowance >= 0 for allowance in allowances)
         and all(lag <= close for lag, close in zip(lags, closes, strict=True))
-        and busy[-1] + max(0.0, floors[-1] - min(closes)) <= max_duration + tolerance
+        and busy[-1] + max(0, floors[-1] - min(closes)) <= max_duration + tolerance
     )
+
+
+def rounding_of(calls: Sequence[Call]) -> float:
+    """The most that floats may blur a time on a route with a vast span; 0 on any other."""
+    last_opening = max(call.earliest for call in calls)
+    span = max(0.0, last_opening - min(call.latest for call in calls))
+    span += sum(call.service + call.drive_from_previous for call in calls)
+    return 4 * len(calls) * math.ulp(span) if span > VAST_SPAN else 0.0
+
+
+def exactly(number: float) -> Any:
+    """As a fraction, with which the functions here round nothing."""
+    return Fraction(number) if math.isfinite(number) else number
 
 
 def _lag_limits(calls: Sequence[Call]) -> tuple[float, list[float], list[float], list[float]]:
     """The clock's origin; and for each call the busy time before it, its floor and its ceiling."""
     # Small numbers keep their precision, which Unix times would lose.
     origin = max(call.earliest for call in calls)
-    services_before = [0.0, *(call.service for call in calls[:-1])]
+    services_before = [0, *(call.service for call in calls[:-1])]
     steps = zip(services_before, calls, strict=True)
     busy = list(accumulate(service + call.drive_from_previous for service, call in steps))
     opens = [call.earliest - origin - spent for call, spent in zip(calls, busy, strict=True)]
@@ -112,7 +129,7 @@ def _delay_pickups(
     """
     ending_at = defaultdict(list)
     for ride, allowance in zip(rides, allowances, strict=True):
-        ending_at[ride.dropoff].append((ride.pickup, max(allowance, 0.0)))
+        ending_at[ride.dropoff].append((ride.pickup, max(allowance, 0)))
     lags = list(floors)
     pulls: list[tuple[float, int]] = []
     for position in reversed(range(len(lags))):

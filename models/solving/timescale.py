@@ -9,6 +9,9 @@ import numpy as np
 from ...instances import Instance
 from ...instances.travel import EARTH_RADIUS_KM, Floats
 from ..plans.checker import TIME_TOLERANCE
+from ..plans.schedule import VAST_SPAN
+
+_CHECKERS_ROUNDING = 4 * math.ulp(VAST_SPAN)
 
 
 class Timescale:
@@ -31,8 +34,6 @@ class Timescale:
         self._magnitude = statistics.median_low(abs(each - self._origin) for each in openings)
         if (travel := instance.travel).metric == "haversine":
             self._magnitude += EARTH_RADIUS_KM * travel.detour / (travel.speed or 1.0)
-        # The checker counts from a route's last opening.
-        self._checker_rounding = 4 * math.ulp(max(openings) - self._origin)
 
     def openings(self, times: Sequence[float]) -> Floats:
         return np.array(times, float) - self._origin
@@ -46,7 +47,7 @@ class Timescale:
 
     def _widened(self, limits: Floats) -> Floats:
         sizes = np.where(np.isfinite(limits), abs(limits), 0.0) + self._magnitude
-        rounding = self._roundings * np.spacing(sizes) + self._checker_rounding
+        rounding = self._roundings * np.spacing(sizes) + _CHECKERS_ROUNDING
         if self._for_bounds:
             return limits + (TIME_TOLERANCE + rounding)
         # The worst case is far from the usual one, and 0.1 + 0.2 must still meet 0.3.

@@ -53,7 +53,7 @@ def test_heuristics_share_the_checkers_meaning_of_on_time(case, solve):
 )
 def test_edge_instances(prover, count):
     statuses = Counter()
-    for instance in map(edge_instance, [*range(count), 684, 822, 3126, 8585]):
+    for instance in map(edge_instance, [*range(count), 684, 822, 3126, 4451, 8585]):
         result = PROVERS[prover](instance)
         assert false_claim(result) is None, instance.name
         assert result.status in ("optimal", "infeasible") or result.message, instance.name
@@ -87,6 +87,15 @@ def test_a_deadline_and_a_ride_limit_each_have_their_tolerance(excess, is_valid)
     for prove in PROVERS.values():
         result = prove(instance)
         assert (result.status, result.profit) == ("optimal", 95 if is_valid else 0)
+
+
+@pytest.mark.parametrize(("late", "is_valid"), [(0, True), (9e-7, True), (2e-6, False)])
+def test_a_vast_span_does_not_blur_the_checker(late, is_valid):
+    riders = [ride("A", 1, 5, alight=(0, 5 - late)), ride("B", 6, 9, board=(1e14, None))]
+    verdict = check(on_a_line([car()], riders), plan("A+ A- B+ B-"))
+    assert verdict.feasible == is_valid
+    assert all(type(each.size) is float for each in verdict.violations)
+    assert all(type(stop.arrival) is type(stop.start) is float for stop in verdict.routes[0].stops)
 
 
 def test_the_judge_of_claims_catches_a_false_one():

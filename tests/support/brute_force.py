@@ -114,10 +114,15 @@ class _Driver:
 
     def value(self, route):
         services = [0.0, *(self.stop(call).service for call in route)]
-        steps = [sum(pair) for pair in zip(services, self.along(self.time, route), strict=True)]
+        drives = self.along(self.time, route)
+        # Floats would blur the tolerance on a route that spans years.
+        moments = [each for event in self.events(route) for each in event.window if each]
+        is_vast = sum(drives) + max(moments, default=0) - min(moments, default=0) > 1e6
+        number = Fraction if is_vast else float
+        steps = [number(a) + number(b) for a, b in zip(services, drives, strict=True)]
         finish = len(steps)
         for slack in (ROUNDING, TOLERANCE):
-            limits = self.limits(route, steps, slack)
+            limits = self.limits(route, steps, slack, number)
             if most_after_finish := _shortest_paths(limits, finish + 2, source=finish):
                 break
         else:
@@ -125,16 +130,16 @@ class _Driver:
         waiting = max(0.0, -most_after_finish[0] - sum(steps))
         return self.value_without_waiting(route) - self.instance.economics.waiting_cost * waiting
 
-    def limits(self, route, steps, slack):
+    def events(self, route):
+        return [self.vehicle, *map(self.stop, route), self.vehicle]
+
+    def limits(self, route, steps, slack, number):
         """Triples (a, b, most) for time[b] - time[a] <= most. Event 0 is the departure."""
-        events = [self.vehicle, *map(self.stop, route), self.vehicle]
+        events = self.events(route)
         finish, clock = len(events) - 1, len(events)
         zero = max(event.earliest for event in events)
-        # Floats would blur the tolerance on a route that spans years.
-        is_vast = any(zero - each > 1e7 for event in events for each in event.window if each)
-        number = Fraction if is_vast else float
         zero, slack = number(zero), number(slack)
-        limits = [(event + 1, event, -number(step)) for event, step in enumerate(steps)][::-1]
+        limits = [(event + 1, event, -step) for event, step in enumerate(steps)][::-1]
         for event, window in enumerate(events):
             limits.append((event, clock, zero - number(window.earliest)))
             if window.latest < math.inf:

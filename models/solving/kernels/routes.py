@@ -15,7 +15,7 @@ from .records import Ints, Problem, Records, leg, record_type
 
 INFEASIBLE = -math.inf
 
-_TIMING = record_type(busy=np.float64, lag=np.float64)
+_TIMING = record_type(step=np.float64, busy=np.float64, lag=np.float64)
 
 
 def new_scratch(problem: Problem) -> Records:
@@ -38,7 +38,8 @@ def route_profit(problem: Problem, kind: int, stops: Ints, scratch: Records) -> 
         stop = problem.nodes[node]
         length, drive = leg(problem, previous, node)
         distance += length
-        busy += problem.nodes[previous].service + drive
+        scratch[position].step = problem.nodes[previous].service + drive
+        busy += scratch[position].step
         load += stop.load
         floor = max(floor, stop.earliest - busy)
         ceiling = min(ceiling, stop.latest - busy)
@@ -66,10 +67,10 @@ def _rides_fit(problem: Problem, stops: Ints, timing: Records) -> bool:
         rider = stops[dropoff] - n
         if rider < 0 or problem.riders[rider].max_ride == math.inf:
             continue
-        pickup = dropoff - 1
+        # Step by step, as a difference of totals would lose digits after a very long leg.
+        pickup, allowance = dropoff, problem.riders[rider].max_ride
         while stops[pickup] != rider:
-            pickup -= 1
-        allowance = problem.riders[rider].max_ride - (timing[dropoff].busy - timing[pickup].busy)
+            pickup, allowance = pickup - 1, allowance - timing[pickup].step
         if allowance < 0:
             return False
         needed = timing[dropoff].lag - allowance
