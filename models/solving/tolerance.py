@@ -10,6 +10,7 @@ from ..plans.verdict import Verdict
 # Shares of a stake: the gap that counts as closed, and the most blur under which that is a proof.
 _CLOSED, _MOST_BLUR = 1e-6, 1e-3
 _BLUR_FOR_TIES = 1e-4
+_ROWS_SAMPLED = 32
 # What rounding may do to a sum of money, as a share of its terms.
 _ROUNDING = 1e-13
 # A bound lets each route wait less by the slack on its deadlines, rounding included.
@@ -24,9 +25,12 @@ class Tolerance:
         self._waiting_cost = prices.waiting_cost
         routes = min(len(instance.vehicles), len(instance.requests))
         self._most_underrated = prices.waiting_cost * _WAITING_SLACK * routes
-        amounts = _positive(instance.revenues, prices.distance_cost * distance) or _positive(
-            prices.waiting_cost * time, [vehicle.fixed_cost for vehicle in instance.vehicles]
-        )
+        amounts = _positive(instance.revenues, prices.distance_cost * distance)
+        if (table := instance.travel.distance) is not None:
+            # Every direct distance may be a huge number that stands for "no road".
+            amounts += _positive(prices.distance_cost * table[:: 1 + len(table) // _ROWS_SAMPLED])
+        fixed_costs = [vehicle.fixed_cost for vehicle in instance.vehicles]
+        amounts = amounts or _positive(prices.waiting_cost * time, fixed_costs)
         amounts = amounts or [np.array([prices.waiting_cost or 1.0])]
         self._typical = min(float(np.quantile(each, 0.25, method="lower")) for each in amounts)
         self._least = min(float(each.min()) for each in amounts)
