@@ -70,4 +70,4 @@ def least_conceivable_profit(network: Network) -> float:
     # No route waits for longer than from the first deadline to the last opening.
     waiting = max(0.0, problem.nodes["earliest"].max() - problem.nodes["latest"].min())
     costs = problem.distance_cost * longest + problem.waiting_cost * waiting * vehicles.sum()
-    return -float(costs + vehicles @ problem.kinds["fixed_cost"]) - 1
+    return -float(costs + vehicles @ problem.kinds["fixed_cost"]) * (1 + 1e-9) - 1

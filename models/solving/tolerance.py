@@ -30,8 +30,10 @@ class Tolerance:
             # Every direct distance may be a huge number that stands for "no road".
             amounts += _positive(prices.distance_cost * table[:: 1 + len(table) // _ROWS_SAMPLED])
         fixed_costs = [vehicle.fixed_cost for vehicle in instance.vehicles]
-        amounts = amounts or _positive(prices.waiting_cost * time, fixed_costs)
-        amounts = amounts or [np.array([prices.waiting_cost or 1.0])]
+        amounts = amounts or _positive(
+            prices.waiting_cost * time, fixed_costs, [prices.waiting_cost]
+        )
+        amounts = amounts or [np.ones(1)]
         self._typical = min(float(np.quantile(each, 0.25, method="lower")) for each in amounts)
         self._least = min(float(each.min()) for each in amounts)
 

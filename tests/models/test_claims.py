@@ -98,6 +98,24 @@ def test_a_vast_span_does_not_blur_the_checker(late, is_valid):
     assert all(type(stop.arrival) is type(stop.start) is float for stop in verdict.routes[0].stops)
 
 
+def test_a_huge_cost_hides_no_waiting_where_nothing_else_costs():
+    riders = [
+        ride("A", 1, 1, board=(0, 5), revenue=0, required=True),
+        ride("B", 2, 2, board=(50, 60), revenue=0, required=True),
+    ]
+    fleet = [car("1"), car("2"), car("3", fixed_cost=1e15)]
+    instance = replace(on_a_line(fleet, riders), economics=Economics(0, 0, 1))
+    result = solve_exact(instance, start=plan("A+ A- B+ B-"))
+    assert (result.status, result.profit) == ("optimal", 0)
+
+
+def test_a_fleet_at_a_huge_cost_is_not_called_infeasible():
+    riders = [ride(str(k), k, k, board=(0, 0), revenue=0, required=True) for k in range(20)]
+    fleet = [car(str(k), start=k, fixed_cost=1e15) for k in range(20)]
+    result = solve_exact(replace(on_a_line(fleet, riders), economics=Economics(0, 0, 0)))
+    assert result.profit == -2e16
+
+
 def test_the_judge_of_claims_catches_a_false_one():
     run = Run(on_a_line([car()], [ride("A", 1, 5)]), "liar")
     run.start_from(None)

@@ -88,7 +88,8 @@ class SoftBound:
         toll, wanted = 0.0, float(setting_out(0.0).sum())
         if not fewest <= wanted <= most and vehicles.any():
             wanted = min(max(min(wanted, most), fewest, 1e-3), vehicles.sum() - 1e-3)
-            tolls = worth.min() - 30, worth.max() + 30
+            margin = 30 + 1e-12 * abs(worth).max()
+            tolls = worth.min() - margin, worth.max() + margin
             toll = optimize.brentq(
                 lambda toll: setting_out(toll).sum() - wanted, *tolls, disp=False
             )
