@@ -8,7 +8,7 @@ import highspy
 import pytest
 
 from ridebench.heuristics import solve_ga, solve_hga
-from ridebench.instances import generate, read
+from ridebench.instances import Economics, generate, read
 from ridebench.models import Route, Solution, check, solve_exact, solve_milp
 from ridebench.models.solving.highs import mip
 from ridebench.models.solving.run import Run
