@@ -28,8 +28,9 @@ _LAST_CALL = 0.5
 
 class Converged(NamedTuple):
     relaxation: Relaxation
-    # The best worth of each kind by exact pricing, at prices near the relaxation's.
+    # Near the relaxation's.
     prices: Prices
+    # By exact pricing at those prices.
     best_worth: Floats
 
 

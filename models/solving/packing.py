@@ -40,20 +40,18 @@ def pack_by_diving(
     routes: RouteTable,
     run: Run,
     fleet_size: int | None = None,
-    seconds: float = math.inf,
 ) -> RouteTable:
     """A good packing, quickly: fix the route that the relaxation uses most, solve again, and so on.
 
     It proves nothing. Where it runs into a dead end or out of time, it returns the routes fixed
     so far, which may leave required riders out.
     """
-    deadline = run.elapsed + seconds
     fleet = (-math.inf, math.inf) if fleet_size is None else (fleet_size, fleet_size)
     program = LinearProgram()
     program.add_rows(*row_limits(problem, *fleet))
     program.add_columns(routes.profits / money_unit(run), route_columns(problem, routes))
     fixed = np.zeros(len(routes), bool)
-    while (relaxed := program.solve(run, max(0.0, deadline - run.elapsed))) is not None:
+    while (relaxed := program.solve(run)) is not None:
         is_whole = relaxed.values > 1 - _WHOLE
         shares = np.where(is_whole, 0.0, relaxed.values)
         if shares.max(initial=0.0) < _WHOLE:
