@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..instances.lazy import lazy_exports
-from ..instances.moved import keep_old_paths
+from ..instances.support.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .comparison import BoundError, compare, report
@@ -22,14 +21,6 @@ else:
         Validation="validation",
         validate="validation",
     )
-
-keep_old_paths(
-    __name__,
-    code_digest="solvers.provenance.code",
-    peers="solvers.peers",
-    seeded_exact="solvers.seeded_exact",
-    user_solver="solvers.user_solver",
-)
 
 __all__ = [
     "BoundError",

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..instances import InputError
-from ..instances.files import PathLike
+from ..instances.support.files import PathLike
 from .campaigns import Store, plan_campaign
 from .measures import Findings, measure
 from .measures.attachment import attach_cases

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..instances import InputError, read
-from ..instances.best_known import SERVICES_TABLE
-from ..instances.catalog import BUNDLED_FOLDER
-from ..instances.files import read_text, write_text
+from ..instances.datasets.best_known import SERVICES_TABLE
+from ..instances.datasets.catalog import BUNDLED_FOLDER
+from ..instances.support.files import read_text, write_text
 from ..models import check
-from ..models.plans.solution_file import solution_from_document
+from ..models.solution.reading import solution_from_document
 from .campaigns import Store
 from .measures import measure
 from .measures.findings import Case

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..instances import validation as valid
+from ..instances.support import validation as valid
 from .terminal import complain
 
 if TYPE_CHECKING:

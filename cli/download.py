@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .. import instances
-from ..instances.catalog import STREETS, TRIPS, files_named
+from ..instances.datasets.catalog import STREETS, TRIPS, files_named
 from .terminal import counted, err, say
 
 

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from ..instances import limits, read
-from ..instances import validation as valid
+from ..instances import read
+from ..instances.support import limits
+from ..instances.support import validation as valid
 from .arguments import InstanceArgument
 from .plan_summary import describe_instance
 from .terminal import complain, err, first_few, out, say

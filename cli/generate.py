@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from .. import instances
-from ..instances.synthetic.kinds import KINDS
+from ..instances.generators.kinds import KINDS
 from .arguments import InstanceOut
 from .plan_summary import describe_instance
 from .terminal import say

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..instances import InputError
-from ..instances import validation as valid
-from ..instances.text_lines import number_in
+from ..instances.formats.text_lines import number_in
+from ..instances.support import validation as valid
 
 PAIRED = ("resource", "mobility", "cleaning")
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 from .. import instances
-from ..instances import validation as valid
-from ..instances.files import write_text
-from ..instances.plain_text import marked_as_utf8
+from ..instances.support import validation as valid
+from ..instances.support.display import marked_as_utf8
+from ..instances.support.files import write_text
 from ..instances.trips.options import SIDE_TABLES, TRIP_DEFAULTS
 from .arguments import InstanceOut
 from .import_pairs import PAIRED, differences

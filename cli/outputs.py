@@ -6,9 +6,9 @@ from pathlib import Path
 
 from .. import models
 from ..instances import InputError, Instance
-from ..instances.files import PathLike, check_writable
+from ..instances.support.files import PathLike, check_writable
 from ..models import Result, Solution, Verdict
-from ..models.plans.exports import check_export, export_plan
+from ..models.exports import check_export, export_plan
 from .terminal import say
 
 

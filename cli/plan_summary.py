@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ..instances import Instance
-from ..instances.best_known import best_known
-from ..instances.catalog import PAPER_NOTE, is_from_paper
-from ..instances.display import amount
+from ..instances.datasets.best_known import best_known
+from ..instances.datasets.catalog import PAPER_NOTE, is_from_paper
+from ..instances.support.display import amount
 from ..models import Verdict
-from ..models.plans.service import describe_service
-from ..models.plans.solution import signed
-from ..models.solving.reasons import REASONS
+from ..models.runtime.result import REASONS
+from ..models.solution.plan import signed
+from ..models.solution.service import describe_service
 from .terminal import counted, first_few, say
 
 _MOST_LISTED_ROUTES = 12

@@ -8,8 +8,8 @@ from typer import Exit, Option
 from .. import models
 from ..benchmarks.solvers.registry import find_solver
 from ..instances import InputError, Instance, read
-from ..instances import validation as valid
-from ..instances.display import amount
+from ..instances.support import validation as valid
+from ..instances.support.display import amount
 from ..models import Result, Solution, read_solution, write_solution
 from .arguments import ExportOption, ExportRequestsOption, InstanceArgument, PlotOption
 from .outputs import check_outputs, check_views, write_views

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from ..instances.display import counted as counted
-from ..instances.plain_text import printable
+from ..instances.support.display import counted as counted
+from ..instances.support.display import printable
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)

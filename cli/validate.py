@@ -7,7 +7,7 @@ from typing import Annotated
 from rich.text import Text
 from typer import Exit, Option
 
-from ..instances import validation as valid
+from ..instances.support import validation as valid
 from . import terminal
 
 _STYLES = {

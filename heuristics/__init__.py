@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..instances.lazy import lazy_exports
+from ..instances.support.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .ga import Evaluator, Scores, solve_ga

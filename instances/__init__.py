@@ -3,19 +3,19 @@
 from typing import TYPE_CHECKING
 
 from .errors import InputError
-from .generator import generate
-from .lazy import lazy_exports
+from .formats.reading import read, write
+from .generators.generator import generate
 from .problem import Economics, Instance, Request, Stop, Units, Vehicle
-from .reading import read, write
+from .support.lazy import lazy_exports
 from .travel import Travel
 
 if TYPE_CHECKING:
-    from .downloading import download
+    from .datasets.downloading import download
     from .trips.importing import TripImport, import_trips
 else:
     __getattr__ = lazy_exports(
         __name__,
-        download="downloading",
+        download="datasets.downloading",
         import_trips="trips.importing",
         TripImport="trips.importing",
     )

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 
-from . import validation as valid
+from .support import validation as valid
 
 SECONDS_PER = {"s": 1, "min": 60, "h": 3600}
 

@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
-from . import validation as valid
 from .errors import InputError
+from .support import validation as valid
 
 Floats = NDArray[np.float64]
 

@@ -4,9 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
-from . import validation as valid
-from .frozen import EMPTY
-from .validation import Window
+from .support import validation as valid
+from .support.validation import EMPTY, Window
 
 
 class _Windowed:

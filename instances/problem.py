@@ -7,15 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import frames, limits
-from . import validation as valid
+from . import frames
 from .clock import SECONDS_PER, parse_clock, show_clock
-from .display import Figures, ShowsFigures, counted
 from .errors import InputError, suggestion
-from .frozen import EMPTY
 from .matrices import NO_ROAD
 from .participants import Request, Vehicle
 from .participants import Stop as Stop
+from .support import limits
+from .support import validation as valid
+from .support.display import Figures, ShowsFigures, counted
+from .support.validation import EMPTY
 from .travel import Floats, Travel, measure, measure_trips
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import frames
-from . import validation as valid
 from .errors import InputError
 from .matrices import NO_ROAD, shortest_ways, square_table, warn_of_stand_ins
 from .matrices import Floats as Floats
 from .roads.streets import Streets
+from .support import validation as valid
 
 EARTH_RADIUS_KM = 6371.0088
 

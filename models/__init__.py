@@ -2,53 +2,31 @@
 
 from typing import TYPE_CHECKING
 
-from ..instances.lazy import lazy_exports
-from ..instances.moved import keep_old_paths
-from .plans.checker import check
-from .plans.service import Service
-from .plans.solution import Route, Solution, Visit
-from .plans.solution_file import read_solution
-from .plans.verdict import TimedRoute, TimedStop, Verdict, Violation
-from .solving.history import Generation
-from .solving.result import Result, TracePoint
-from .solving.result_file import write_solution
+from ..instances.support.lazy import lazy_exports
+from .runtime.result import Generation, Result, TracePoint
+from .runtime.result_file import write_solution
+from .solution.checker import check
+from .solution.plan import Route, Solution, Visit
+from .solution.reading import read_solution
+from .solution.service import Service
+from .solution.verdict import TimedRoute, TimedStop, Verdict, Violation
 
 if TYPE_CHECKING:
     from .exact import solve_exact
+    from .exports import export_plan, stops_frame
+    from .exports.request_table import export_requests, requests_frame
     from .milp import solve_milp, write_lp
-    from .plans.exports import export_plan, stops_frame
-    from .solving.request_table import export_requests, requests_frame
 else:
     __getattr__ = lazy_exports(
         __name__,
-        export_plan="plans.exports",
-        export_requests="solving.request_table",
-        requests_frame="solving.request_table",
+        export_plan="exports",
+        export_requests="exports.request_table",
+        requests_frame="exports.request_table",
         solve_exact="exact",
         solve_milp="milp",
-        stops_frame="plans.exports",
+        stops_frame="exports",
         write_lp="milp",
     )
-
-keep_old_paths(
-    __name__,
-    checker="plans.checker",
-    exports="plans.exports",
-    highs="solving.highs",
-    kernels="solving.kernels",
-    network="solving.network",
-    packing="solving.packing",
-    plan_stops="plans.plan_stops",
-    result="solving.result",
-    route_table="solving.route_table",
-    run="solving.run",
-    schedule="plans.schedule",
-    solution="plans.solution",
-    solution_file="plans.solution_file solving.result_file",
-    unserved="solving.unserved",
-    verdict="plans.verdict",
-    windows="solving.windows",
-)
 
 __all__ = [
     "Generation",

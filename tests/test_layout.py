@@ -7,8 +7,10 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     "instances",
-    "models/plans",
-    "models/solving",
+    "models/solution",
+    "models/jit",
+    "models/routing",
+    "models/runtime",
     "models",
     "heuristics",
     "benchmarks",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...instances import InputError
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 from ..solvers.registry import Solver, find_solver
 from ..solvers.user_solver import DEFAULT_TIME_LIMIT, UserFunction
 from .campaign import Entrant

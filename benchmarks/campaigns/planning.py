@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...instances import InputError, Instance
-from ...instances import validation as valid
 from ...instances.errors import in_file
-from ...instances.files import read_text
-from ...instances.json_documents import check_format, members
+from ...instances.formats.json_documents import check_format, members
+from ...instances.support import validation as valid
+from ...instances.support.files import read_text
 from .campaign import Campaign
 from .entrants import enter, load_entries
 from .problems import load_instances, name_problems

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
-from ...instances import InputError, Instance, catalog, read
-from ...instances import validation as valid
-from ...instances.fingerprint import fingerprint
-from ...instances.json_documents import members
+from ...instances import InputError, Instance, read
+from ...instances.datasets import catalog
+from ...instances.formats.json_documents import members
+from ...instances.formats.json_format import fingerprint
+from ...instances.support import validation as valid
 from .campaign import Problem
 from .recipes import RECIPES
 from .settings import path

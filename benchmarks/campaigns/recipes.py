@@ -8,9 +8,9 @@ from typing import Any
 
 from ... import instances
 from ...instances import InputError, Instance
-from ...instances import validation as valid
-from ...instances.catalog import TRIPS
-from ...instances.json_documents import members
+from ...instances.datasets.catalog import TRIPS
+from ...instances.formats.json_documents import members
+from ...instances.support import validation as valid
 from ...instances.trips.options import Options
 from .settings import path
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...instances import InputError
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 
 _GRACE_PER_SECOND, _LEAST_GRACE, _MOST_GRACE = 10, 10.0, 300.0
 

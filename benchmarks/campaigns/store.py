@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ...instances import InputError, Instance, read, write
-from ...instances.best_known import best_known
-from ...instances.catalog import is_from_paper
+from ...instances.datasets.best_known import best_known
+from ...instances.datasets.catalog import is_from_paper
 from ...instances.errors import in_file
-from ...instances.files import PathLike, duplicate, read_text, remove, write_text
-from ...instances.json_documents import check_format, format_json, members, parse_json
-from ...models.solving.tolerance import gap_tolerance
+from ...instances.formats.json_documents import check_format, format_json, members, parse_json
+from ...instances.support.files import PathLike, duplicate, read_text, remove, write_text
+from ...models.runtime.tolerance import gap_tolerance
 from .campaign import Campaign, Job, Problem
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import pandas as pd
 
 from ...instances import InputError
-from ...models.plans.service import MEASURES
+from ...models.solution.service import MEASURES
 from ..campaigns import Store
 from ..campaigns.store import Document
 from .empty_plans import without_fallbacks

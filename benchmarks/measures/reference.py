@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...instances.travel import Floats
-from ...models.solving.run import DISCARDED_BOUND
+from ...models.runtime.run import DISCARDED_BOUND
 from ..campaigns.store import Document
 
 # The share of a profit by which sums of the same terms in another order may differ.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ...models.plans.service import MEASURES
+from ...models.solution.service import MEASURES
 from ..campaigns.store import Document
 from .reference import Evidence, Reference
 from .traces import course, effort, primal_integral

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...instances import InputError, Instance
 from ...models import check
-from ...models.plans.service import MEASURES
-from ...models.plans.solution_file import solution_from_document
+from ...models.solution.reading import solution_from_document
+from ...models.solution.service import MEASURES
 from ..campaigns.store import Document
 
 

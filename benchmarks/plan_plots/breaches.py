@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ...instances import Instance, Request, Vehicle
 from ...models import TimedRoute, TimedStop, Verdict, Violation
-from ...models.plans.route_legs import route_legs
-from ...models.plans.solution import DROPOFF, PICKUP
+from ...models.solution.plan import DROPOFF, PICKUP
+from ...models.solution.route_legs import route_legs
 
 _AT_BOARDING = ("(12)", "resource", "group", "private")
 

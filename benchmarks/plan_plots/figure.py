@@ -9,9 +9,9 @@ from typing import IO, overload
 from matplotlib.figure import Figure, SubFigure
 
 from ...instances import InputError, Instance
-from ...instances import validation as valid
-from ...instances.catalog import PAPER_NOTE, is_from_paper
-from ...instances.files import PathLike, replacing
+from ...instances.datasets.catalog import PAPER_NOTE, is_from_paper
+from ...instances.support import validation as valid
+from ...instances.support.files import PathLike, replacing
 from ...models import Result, Solution, Verdict, check
 from .breach_marks import RED
 from .layout import map_points

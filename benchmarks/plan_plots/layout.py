@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...instances import Instance
 from ...instances.matrices import NO_ROAD, Floats, longest_leg
-from ...models.plans.route_legs import Leg, leg_lines
+from ...models.solution.route_legs import Leg, leg_lines
 
 NO_COORDINATES = "laid out from the distances"
 

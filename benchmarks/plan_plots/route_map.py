@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from ...instances import Instance
 from ...instances.travel import Floats
 from ...models import TimedRoute, Verdict
-from ...models.plans.route_legs import route_legs
-from ...models.plans.solution import PICKUP
+from ...models.solution.plan import PICKUP
+from ...models.solution.route_legs import route_legs
 from .backdrop import draw_overview, draw_streets, emptiest_corners, name_axes, show_only
 from .breach_marks import ring_on_map, ring_places
 from .breaches import find_breaches

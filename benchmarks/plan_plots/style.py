@@ -8,7 +8,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ...instances.plain_text import printable
+from ...instances.support.display import printable
 from .traits import MARKS, Trait
 
 UNSERVED: dict[str, Any] = {"marker": "x", "color": "#999999"}

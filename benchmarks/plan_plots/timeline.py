@@ -12,8 +12,8 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...instances import Instance, Units
 from ...instances.clock import SECONDS_PER, seconds_after_midnight
 from ...models import TimedRoute, Verdict
-from ...models.plans.route_legs import end_of_service
-from ...models.plans.solution import PICKUP
+from ...models.solution.plan import PICKUP
+from ...models.solution.route_legs import end_of_service
 from .breach_marks import mark_in_schedule
 from .breaches import find_breaches
 from .style import label, literal, mark_stops, route_colour, trait_key, trait_style, with_unit

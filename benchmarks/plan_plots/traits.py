@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...instances import Instance, Vehicle
-from ...instances.display import show_amounts
+from ...instances.support.display import show_amounts
 
 MARKS = ("diamond", "square", "pentagon", "hexagon", "octagon")
 # More groups than this share one mark, and so do more resources.

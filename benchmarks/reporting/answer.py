@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...instances.catalog import PAPER_NOTE
+from ...instances.datasets.catalog import PAPER_NOTE
 from ..measures import Findings
 from ..measures.samples import GAP_DIGITS
 from . import wording as say

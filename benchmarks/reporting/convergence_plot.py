@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...instances import InputError
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 from ...models import Result
 from ..campaigns import Store
 from ..measures import measure

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ...models import check
-from ...models.plans.solution_file import solution_from_document
+from ...models.solution.reading import solution_from_document
 from ..campaigns import Store
 from ..campaigns.store import Document
 from ..measures import Findings

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...instances import Instance
-from ...instances.files import replacing, write_text
-from ...instances.json_documents import format_json
+from ...instances.formats.json_documents import format_json
+from ...instances.support.files import replacing, write_text
 from ...models import Verdict, check
-from ...models.plans.solution_file import solution_from_document
+from ...models.solution.reading import solution_from_document
 from ..campaigns import Store
 from ..measures import Findings
 from ..measures.findings import Case

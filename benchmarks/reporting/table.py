@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...instances.plain_text import marked_as_utf8, printable, spreadsheet_safe
+from ...instances.support.display import marked_as_utf8, printable, spreadsheet_safe
 from .wording import NOTHING
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~$#!]")

@@ -6,7 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from ...instances.plain_text import printable
+from ...instances.support.display import printable
 from ..measures import Findings
 from . import instance_tables, tables
 from .answer import answer

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...instances.display import counted as counted
+from ...instances.support.display import counted as counted
 
 NOTHING = "\N{EN DASH}"
 KINDS = {

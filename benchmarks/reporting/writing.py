@@ -5,8 +5,8 @@ from pathlib import Path
 
 import jinja2
 
-from ...instances.files import remove, write_text
-from ...instances.plain_text import printable
+from ...instances.support.display import printable
+from ...instances.support.files import remove, write_text
 from ..campaigns import Store
 from ..measures import Findings
 from . import wording

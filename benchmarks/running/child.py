@@ -104,7 +104,7 @@ def _with_modules(answer: Any, solver: Solver, at_start: set[str]) -> Any:
 
 def _is_refusal(error: InputError, solver: Solver) -> bool:
     """With a user's code, any other InputError is a slip in building a plan or a chromosome."""
-    from ..solvers.peers import UnsupportedError
+    from ..peers import UnsupportedError
 
     return not solver.users_functions or isinstance(error, UnsupportedError)
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from ...models.solving.waiting import await_all
+from ...models.runtime.run import await_all
 from ..campaigns import Job
 from .outcome import Outcome
 from .task import Packer

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import Generation, Result
-from ...models.plans.solution_file import plan_document
+from ...models.solution.reading import plan_document
 
 Outcome = dict[str, Any]
 

@@ -4,8 +4,8 @@ import sys
 from collections import Counter
 from itertools import groupby
 
-from ...instances.files import PathLike
-from ...instances.plain_text import printable
+from ...instances.support.display import printable
+from ...instances.support.files import PathLike
 from ..campaigns import Campaign, Job, Store
 from .cluster import run_on_cluster
 from .local import run_locally

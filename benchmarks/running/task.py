@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ...instances import InputError
-from ...instances.functions import home_of
+from ...instances.support.validation import home_of
 from ..campaigns import Campaign, Entrant, Job, Problem
 from ..solvers.provenance.libraries import is_installed
 

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...instances import Instance
-from ...instances.display import counted
-from ...instances.plain_text import printable
+from ...instances.support.display import counted, printable
 from ..reporting.wording import share_rounded_down
 
 # A profit this close to the best, as a share of it, is nearly as good.

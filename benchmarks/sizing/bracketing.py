@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ...instances import Instance, limits
+from ...instances import Instance
+from ...instances.support import limits
 from .answer import NEARLY, Answer
 
 _MOST_SIZES = 14

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...instances.files import check_writable, duplicate, remove, replacing, write_text
-from ...instances.json_documents import format_json
-from ...models.plans.solution_file import plan_document
+from ...instances.formats.json_documents import format_json
+from ...instances.support.files import check_writable, duplicate, remove, replacing, write_text
+from ...models.solution.reading import plan_document
 from ..campaigns import Problem, Store
 from ..reporting.table import csv_text
 from .scenarios import Scenario

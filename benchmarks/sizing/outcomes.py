@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...models import Solution, Verdict, check
-from ...models.plans.solution_file import solution_from_document
+from ...models.solution.reading import solution_from_document
 from ..campaigns.store import Document
 from ..measures.reference import claimed_bound
 from .lineup import moved_to_front

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...instances import Instance
 from ...models import Solution
-from ...models.solving.tolerance import gap_tolerance
-from ...models.solving.unserved import explain_unserved
+from ...models.runtime.tolerance import gap_tolerance
+from ...models.runtime.unserved import explain_unserved
 from .lineup import line_up
 
 # These reasons for leaving a rider out speak of a plan, and not of the rider.

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...instances import InputError, Instance
-from ...instances.display import Figures, ShowsFigures
+from ...instances.support.display import Figures, ShowsFigures
 from ...models import Solution
-from ...models.plans.service import MEASURES
+from ...models.solution.service import MEASURES
 from .answer import Answer
 from .outcomes import Outcome
 from .scenarios import Scenario, Scenarios

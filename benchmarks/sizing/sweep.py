@@ -6,9 +6,10 @@ from functools import partial
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ...instances import InputError, Instance, limits, read
-from ...instances import validation as valid
-from ...instances.files import PathLike
+from ...instances import InputError, Instance, read
+from ...instances.support import limits
+from ...instances.support import validation as valid
+from ...instances.support.files import PathLike
 from ..campaigns import Campaign, Store, plan_campaign
 from ..campaigns.store import Document
 from ..running import run_campaign

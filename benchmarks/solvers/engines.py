@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any, Protocol
 
 from ...instances import Instance
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 from ...models import Result
 from .provenance import Code, code_of_module
 
@@ -74,9 +74,9 @@ BUILT_IN = {
     "hga": BuiltIn("...heuristics.hga", "solve_hga", ("seed", "iterations", "threads", "start")),
     "ga": BuiltIn("...heuristics.ga", "solve_ga", ("seed", "iterations", "start")),
     "milp": BuiltIn("...models.milp", "solve_milp", ("threads", "start")),
-    "exact": BuiltIn(".seeded_exact", "solve_exact", ("threads", "start")),
-    "pyvrp": BuiltIn(".peers.pyvrp", "solve", ("seed",), "pyvrp"),
-    "ortools": BuiltIn(".peers.ortools", "solve", (), "ortools"),
-    "vroom": BuiltIn(".peers.vroom", "solve", ("threads",), "pyvroom"),
-    "commiv": BuiltIn(".peers.commiv", "solve", ("seed",), "commiv"),
+    "exact": BuiltIn("..seeded_exact", "solve_exact", ("threads", "start")),
+    "pyvrp": BuiltIn("..peers.pyvrp", "solve", ("seed",), "pyvrp"),
+    "ortools": BuiltIn("..peers.ortools", "solve", (), "ortools"),
+    "vroom": BuiltIn("..peers.vroom", "solve", ("threads",), "pyvroom"),
+    "commiv": BuiltIn("..peers.commiv", "solve", ("seed",), "commiv"),
 }

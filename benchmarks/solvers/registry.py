@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...instances import InputError, Instance
-from ...instances import validation as valid
 from ...instances.errors import in_file, suggestion
+from ...instances.support import validation as valid
 from ...models import Result, Solution
-from ...models.solving.run import ProgressCallback
+from ...models.runtime.run import ProgressCallback
 from .engines import BUILT_IN, BuiltIn, Engine
 from .provenance import Code, code_of_function
 from .user_operator import UserOperator, as_operator

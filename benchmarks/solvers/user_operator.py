@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
-from ...instances.functions import home_of, name_of
+from ...instances.support.validation import home_of, name_of
 from .provenance.values import is_importable
 from .user_solver import load_function
 

@@ -13,11 +13,11 @@ from types import ModuleType
 from typing import Any
 
 from ...instances import InputError, Instance
-from ...instances import validation as valid
 from ...instances.errors import suggestion
-from ...instances.functions import home_of, name_of
+from ...instances.support import validation as valid
+from ...instances.support.validation import home_of, name_of
 from ...models import Result, Solution
-from ...models.solving.run import ProgressCallback, Run
+from ...models.runtime.run import ProgressCallback, Run
 from .provenance import Code, code_of_function
 
 DEFAULT_TIME_LIMIT = 10.0

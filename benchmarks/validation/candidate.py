@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...instances import Instance
-from ...instances.fingerprint import fingerprint
+from ...instances.formats.json_format import fingerprint
 from ..campaigns import Campaign, Job, Problem
 from ..campaigns.entrants import Entry, enter
 from ..campaigns.settings import Settings

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...instances import InputError, Instance, read, write
-from ...instances.files import remove, write_text
+from ...instances.support.files import remove, write_text
 from ...models import Result, check, write_solution
 from ..plan_plots.figure import plot_plans
 from .optimum import Optimum

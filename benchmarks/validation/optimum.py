@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...instances import Instance, Stop, Vehicle
 from ...models import Route, Solution, Visit, check
-from ...models.plans.checker import TIME_TOLERANCE
-from ...models.plans.solution import DROPOFF, PICKUP
+from ...models.solution.checker import TIME_TOLERANCE
+from ...models.solution.plan import DROPOFF, PICKUP
 
 _Riders = frozenset[str]
 _Visits = tuple[Visit, ...]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...instances import Instance
 from ...instances.errors import suggestion
-from ...instances.plain_text import printable
+from ...instances.support.display import printable
 from .trial import BROKEN, CRASHED, FALSE, HUNG, SHORT, UNSUPPORTED
 
 RESPECTED, MASKED, NOT_RUN, NONE = "respected", "masked", "not run", "none"

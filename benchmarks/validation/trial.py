@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ...instances import Instance
 from ...models import Solution, Verdict, Violation, check
-from ...models.plans.solution_file import solution_from_document
-from ...models.plans.verdict import is_missing_rider
-from ...models.solving.run import DISCARDED_BOUND
+from ...models.runtime.run import DISCARDED_BOUND
+from ...models.solution.reading import solution_from_document
+from ...models.solution.verdict import is_missing_rider
 from ..running.outcome import Outcome
 from .optimum import Optimum, find_optimum
 from .verbatim import UNPRICED

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...instances import validation as valid
-from ...instances.files import PathLike, check_writable
+from ...instances.support import validation as valid
+from ...instances.support.files import PathLike, check_writable
 from ..campaigns.settings import Settings
 from .candidate import Candidate
 from .examination import FIRST_SECONDS, examine, list_questions

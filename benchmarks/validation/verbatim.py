@@ -5,8 +5,8 @@ from typing import Any
 
 from ...instances import Instance
 from ...models import Result, Route, Solution, Visit, check
-from ...models.plans.solution import DROPOFF, PICKUP, visited_requests
-from ...models.plans.verdict import is_missing_rider
+from ...models.solution.plan import DROPOFF, PICKUP, visited_requests
+from ...models.solution.verdict import is_missing_rider
 from ..solvers.user_solver import UserFunction
 
 # As a result's method, it says that the profit is the checker's and no claim of the solver.

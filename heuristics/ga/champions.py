@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ...models.solving.kernels.records import Ints
+from ...models.jit.arrays import Ints
 from .population import Population
 
 

@@ -9,10 +9,10 @@ that no vehicle drives: that of the declined riders.
 
 import numpy as np
 
-from ...models.plans.solution import Solution
-from ...models.solving.kernels.jit import inline_kernel
-from ...models.solving.kernels.records import Ints
-from ...models.solving.network import Network
+from ...models.jit.arrays import Ints
+from ...models.jit.decorators import inline_kernel
+from ...models.routing.network import Network
+from ...models.solution.plan import Solution
 
 SEPARATOR = 0
 
@@ -49,10 +49,10 @@ def is_whole(numbers: np.ndarray) -> bool:
 
 def vehicle_kinds(network: Network) -> Ints:
     """The kind of the vehicle that drives each segment."""
-    kinds = np.empty(len(network.instance.vehicles), np.int32)
-    for kind, group in enumerate(network.fleet):
-        kinds[group] = kind
-    return kinds
+    vehicle_types = np.empty(len(network.instance.vehicles), np.int32)
+    for vehicle_type, group in enumerate(network.fleet):
+        vehicle_types[group] = vehicle_type
+    return vehicle_types
 
 
 def to_plan(network: Network, genes: Ints) -> Solution:
@@ -65,8 +65,8 @@ def from_plan(network: Network, plan: Solution, can_decline: bool = False) -> In
     """A chromosome holds every rider. If it cannot decline any, they go behind the routes."""
     segments: list[list[int]] = [[] for _ in network.instance.vehicles]
     free = [iter(group) for group in network.fleet]
-    for kind, nodes in network.routes_of(plan):
-        segments[next(free[kind])] += [node + 1 for node in nodes]
+    for vehicle_type, nodes in network.routes_of(plan):
+        segments[next(free[vehicle_type])] += [node + 1 for node in nodes]
     declined = sorted(set(range(1, network.n + 1)).difference(*segments))
     if can_decline:
         segments.append([])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...models.solving.kernels.jit import allocating_kernel, inline_kernel
-from ...models.solving.kernels.records import Ints
+from ...models.jit.arrays import Ints
+from ...models.jit.decorators import allocating_kernel, inline_kernel
 from .chromosome import SEPARATOR
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...instances import InputError
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 from .operators.crossover import CROSSOVERS
 from .operators.mutation import MUTATIONS
 from .operators.selection import SELECTIONS

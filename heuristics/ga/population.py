@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...instances import InputError, Instance
-from ...models.plans.solution import Solution
-from ...models.solving.kernels.records import Floats, Ints, Records
+from ...models.jit.arrays import Floats, Ints, Records
+from ...models.solution.plan import Solution
 from .diversity import diversity
 from .fitness.handling import SCORE, choose_handling
 from .operators.breeder import Breeder

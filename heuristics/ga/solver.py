@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any
 
 from ...instances import Instance, generate
-from ...instances import validation as valid
-from ...instances.functions import name_of
-from ...models.plans.solution import Solution
-from ...models.solving.compiling.warming import WarmUp
-from ...models.solving.result import Result
-from ...models.solving.run import ProgressCallback, Run
+from ...instances.support import validation as valid
+from ...instances.support.validation import name_of
+from ...models.jit.warming import WarmUp
+from ...models.runtime.result import Result
+from ...models.runtime.run import ProgressCallback, Run
+from ...models.solution.plan import Solution
 from .champions import Champions
 from .operators.signatures import ARGUMENTS, compile_ahead
 from .parameters import CONSTRAINTS, GENERATIONS, Parameters

@@ -2,7 +2,7 @@
 
 import math
 
-from ...models.solving.run import Run
+from ...models.runtime.run import Run
 
 
 class Budget:

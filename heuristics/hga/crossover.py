@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...models.solving.kernels.records import Problem
+from ...models.routing.problem import Problem
 from .individual import Routes, first_vehicles
 
 
@@ -27,9 +27,9 @@ def cross(problem: Problem, host: Routes, donor: Routes, rng: np.random.Generato
     for _ in range(rng.integers(1, len(novel) // 2 + 2) if novel else 0):
         giver = max(novel, key=lambda vehicle: orphans[vehicle] + 2 * rng.random())
         novel.remove(giver)
-        kind = np.searchsorted(first, giver, side="right") - 1
+        vehicle_type = np.searchsorted(first, giver, side="right") - 1
         shared = Counter(host_of[node] for node in gifts[giver] if node < n)
-        free = [v for v in range(first[kind], first[kind + 1]) if v not in replaced]
+        free = [v for v in range(first[vehicle_type], first[vehicle_type + 1]) if v not in replaced]
         taker = max(free, key=lambda vehicle: (shared[vehicle], bool(child[vehicle])))
         orphans.update(donor_of[node] for node in child[taker] if node < n)
         replaced[taker] = gifts[giver]

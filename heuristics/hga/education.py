@@ -79,7 +79,7 @@ class Educator:
         focus = np.arange(setting.n) if focus is None else focus
         searcher.focus_on(focus)
         # An idle vehicle that is unlike those in use may be better placed.
-        is_uniform = len(setting.problem.kinds) == 1
+        is_uniform = len(setting.problem.vehicle_types) == 1
         fleet = self.fleet_for(individual.routes) if is_uniform else setting.vehicles
         searcher.set_penalties(setting.required * setting.prohibitive)
         searcher.load(individual.routes, fleet)
@@ -123,12 +123,14 @@ class Educator:
         searcher, setting = self.searcher, self.setting
         searcher.load(routes, fleet)
         searcher.insert(np.flatnonzero(setting.required))
-        stake = setting.stake + (0.0 if setting.vehicles_first else setting.fixed_cost)
+        cost_scale = setting.cost_scale + (0.0 if setting.vehicles_first else setting.fixed_cost)
         first, step = pressure
-        searcher.set_penalties(setting.required * first * stake)
+        searcher.set_penalties(setting.required * first * cost_scale)
         temperature = _WHILE_COMPLETING * self._hot
         while searcher.best_profit is None and not stage.is_over:
-            self.budget.iterations += searcher.anneal(self._step(stage), temperature, step * stake)
+            self.budget.iterations += searcher.anneal(
+                self._step(stage), temperature, step * cost_scale
+            )
         return self._note(searcher.best())
 
     def _step(self, stage: Stage) -> int:

@@ -111,7 +111,7 @@ class Evolution:
         pricer = Packer(self._educator, Pathfinder(self._setting, self._budget))
         share = np.clip(_LEAST_FIRST_PRICING * n / expected, _FIRST_PRICING, _MOST_FIRST_PRICING)
         packing = pricer.pack(share)
-        is_futile = is_short and packing.promise < _LEAST_PROMISE * self._setting.stake * n
+        is_futile = is_short and packing.promise < _LEAST_PROMISE * self._setting.cost_scale * n
         # Where not one route came out whole, the shares are too small to tell anything.
         if is_futile or (packing.rounded == 1 and n > FEW_RIDERS and not is_short):
             breeder.raised(packing.routes)
@@ -153,7 +153,7 @@ class Evolution:
         has_time = _REPRICING[0] < budget.spent < _REPRICING[1]
         if self._pricer and self._pricer.is_within_reach and has_time:
             child = self._breeder.raised(self._pricer.pack(_FOR_PACKING).routes) or child
-        if educator.best.profit <= best.profit + _LEAST_GAIN * self._setting.stake:
+        if educator.best.profit <= best.profit + _LEAST_GAIN * self._setting.cost_scale:
             self._packing_interval *= _BACK_OFF
         self._next_packing = budget.iterations + self._packing_interval
         return child

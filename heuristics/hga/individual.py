@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.solving.kernels.records import Ints, Problem
-from ...models.solving.network import KindRoute
+from ...models.jit.arrays import Ints
+from ...models.routing.network import NodeRoute
+from ...models.routing.problem import Problem
 from .kernels.sets import Indices
 
 
@@ -28,20 +29,26 @@ class Routes:
         return Routes(stops, sizes)
 
     @staticmethod
-    def from_kinds(problem: Problem, routes: Iterable[KindRoute]) -> "Routes":
+    def from_kinds(problem: Problem, routes: Iterable[NodeRoute]) -> "Routes":
         next_free = first_vehicles(problem)
         lists: list[list[int]] = [[] for _ in range(next_free[-1])]
-        for kind, stops in routes:
-            lists[next_free[kind]] = list(stops)
-            next_free[kind] += 1
+        for vehicle_type, stops in routes:
+            lists[next_free[vehicle_type]] = list(stops)
+            next_free[vehicle_type] += 1
         return Routes.from_lists(lists)
 
     def to_lists(self) -> list[list[int]]:
         return [row[:size] for row, size in zip(self.stops.tolist(), self.sizes, strict=True)]
 
-    def to_kinds(self, problem: Problem) -> list[KindRoute]:
-        kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds["vehicles"]).tolist()
-        return [(kind, stops) for kind, stops in zip(kinds, self.to_lists(), strict=True) if stops]
+    def to_kinds(self, problem: Problem) -> list[NodeRoute]:
+        vehicle_types = np.repeat(
+            np.arange(len(problem.vehicle_types)), problem.vehicle_types["vehicles"]
+        ).tolist()
+        return [
+            (vehicle_type, stops)
+            for vehicle_type, stops in zip(vehicle_types, self.to_lists(), strict=True)
+            if stops
+        ]
 
     @cached_property
     def used(self) -> Indices:
@@ -80,4 +87,4 @@ class Individual:
 
 def first_vehicles(problem: Problem) -> Indices:
     """Each kind's first vehicle, and last the size of the fleet."""
-    return np.concatenate([[0], np.cumsum(problem.kinds["vehicles"])])
+    return np.concatenate([[0], np.cumsum(problem.vehicle_types["vehicles"])])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.solving.kernels.records import Floats, Ints, Records
+from ...models.jit.arrays import Floats, Ints, Records
 from .individual import Routes
 from .kernels.chaining import PIECE
 from .kernels.sets import Indices

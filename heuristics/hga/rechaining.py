@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.solving.kernels.heap import new_heap
-from ...models.solving.route_table import RouteTable
+from ...models.jit.heap import new_heap
+from ...models.routing.route_table import RouteTable
 from .budget import Budget
 from .individual import Routes
 from .kernels.chaining import LINK, PIECE, Chaining, choose_leaders
@@ -37,21 +37,25 @@ def rechain(
     for vehicles in _groups(setting, fleet, len(is_free), rng):
         if budget.is_over:
             break
-        kinds = setting.kind_of[vehicles].tolist()
-        free = _fitting(setting, kinds[0], pieces, np.flatnonzero(is_free))
+        vehicle_types = setting.type_of[vehicles].tolist()
+        free = _fitting(setting, vehicle_types[0], pieces, np.flatnonzero(is_free))
         offered = np.union1d(np.flatnonzero(np.isin(pieces.vehicles, vehicles)), free)
         chains = _best_chains(setting, budget, pieces, offered, vehicles)
         stops = [[node for piece in chain for node in pieces.stops[piece]] for chain in chains]
         # The chains know nothing of limits on a route's duration.
-        if _worth(setting, kinds, stops) > _worth(setting, kinds, [lists[v] for v in vehicles]):
+        if _worth(setting, vehicle_types, stops) > _worth(
+            setting, vehicle_types, [lists[v] for v in vehicles]
+        ):
             for vehicle, route, taken in zip(vehicles, stops, chains, strict=True):
                 lists[vehicle], is_free[taken] = route, False
     return Routes.from_lists(lists)
 
 
-def _worth(setting: Setting, kinds: list[int], stops: list[list[int]]) -> tuple[bool, int, float]:
+def _worth(
+    setting: Setting, vehicle_types: list[int], stops: list[list[int]]
+) -> tuple[bool, int, float]:
     """Whether the routes are feasible, their required riders, and their profit."""
-    routes = RouteTable.from_routes(setting.problem, list(zip(kinds, stops, strict=True)))
+    routes = RouteTable.from_routes(setting.problem, list(zip(vehicle_types, stops, strict=True)))
     profit = float(routes.profits.sum())
     return profit > -math.inf, setting.required[routes.stops % setting.n].sum() // 2, profit
 
@@ -60,7 +64,7 @@ def _groups(
     setting: Setting, fleet: Indices, pieces: int, rng: np.random.Generator
 ) -> Iterator[Indices]:
     """Vehicles of one family, few enough that a call to compiled code stays short."""
-    family_of = setting.family_of[setting.kind_of[fleet]]
+    family_of = setting.family_of[setting.type_of[fleet]]
     most = np.clip(_MOST_PAIRS // pieces, *_GROUP_SIZES)
     for family in rng.permutation(np.unique(family_of)):
         vehicles = rng.permutation(fleet[family_of == family])
@@ -87,16 +91,18 @@ def _best_chains(
     return chains
 
 
-def _fitting(setting: Setting, kind: int, pieces: Pieces, trips: Indices) -> Indices:
+def _fitting(setting: Setting, vehicle_type: int, pieces: Pieces, trips: Indices) -> Indices:
     """Those of the direct trips that a vehicle of this kind could make."""
     stops = np.column_stack([pieces.records[end][trips] for end in ("first", "last")]).ravel()
-    kinds, sizes = np.full(len(trips), kind), np.full(len(trips), 2)
-    return trips[np.isfinite(RouteTable.priced(setting.problem, kinds, sizes, stops).profits)]
+    vehicle_types, sizes = np.full(len(trips), vehicle_type), np.full(len(trips), 2)
+    return trips[
+        np.isfinite(RouteTable.priced(setting.problem, vehicle_types, sizes, stops).profits)
+    ]
 
 
 def _lay_out(setting: Setting, pieces: Pieces, offered: Indices, vehicles: Indices) -> Chaining:
     problem, count = setting.problem, len(offered)
-    own, kinds = pieces.records[offered], problem.kinds[setting.kind_of[vehicles]]
+    own, vehicle_types = pieces.records[offered], problem.vehicle_types[setting.type_of[vehicles]]
     own["soonest"] = np.maximum(np.searchsorted(own["begins"], own["ends"]), np.arange(count) + 1)
     # The piece that follows now stays within reach.
     place = np.full(len(pieces.vehicles) + 1, 0)
@@ -106,9 +112,12 @@ def _lay_out(setting: Setting, pieces: Pieces, offered: Indices, vehicles: Indic
     own["beyond"] = np.minimum(beyond, count)
 
     starts = np.zeros(len(vehicles), PIECE)
-    starts["last"], starts["ends"] = kinds["start"], problem.nodes["earliest"][kinds["start"]]
-    starts["gain"], starts["beyond"] = -kinds["fixed_cost"], count
+    starts["last"], starts["ends"] = (
+        vehicle_types["start"],
+        problem.nodes["earliest"][vehicle_types["start"]],
+    )
+    starts["gain"], starts["beyond"] = -vehicle_types["fixed_cost"], count
     records = np.concatenate([own, starts]).view(PIECE)
     steps = int((records["beyond"] - records["soonest"] + 2).sum())
-    kind = int(setting.kind_of[vehicles[0]])
-    return Chaining(records, np.zeros(count + 1, LINK), kind, new_heap(steps))
+    vehicle_type = int(setting.type_of[vehicles[0]])
+    return Chaining(records, np.zeros(count + 1, LINK), vehicle_type, new_heap(steps))

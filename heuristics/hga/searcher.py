@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.solving.kernels.atomic import isolated
-from ...models.solving.kernels.records import Floats, Ints, Records
-from ...models.solving.kernels.rng import Rng
-from ...models.solving.kernels.routes import new_scratch
-from ...models.solving.route_table import RouteTable
-from ...models.solving.run import Run
+from ...models.jit.arrays import Floats, Ints, Records
+from ...models.jit.atomic import isolated
+from ...models.jit.rng import Rng
+from ...models.routing.route import new_scratch
+from ...models.routing.route_table import RouteTable
+from ...models.runtime.run import Run
 from .individual import Individual, Routes, first_vehicles
 from .kernels.annealing import anneal
 from .kernels.board import new_board
@@ -135,9 +135,11 @@ class Searcher:
         entries, stops, _ = self._search.pool
         slots = np.argsort(-entries["plan_profit"], kind="stable")[:most]
         slots = slots[entries["length"][slots] > 0]
-        kinds, profits, sizes = (entries[field][slots] for field in ("kind", "profit", "length"))
+        vehicle_types, profits, sizes = (
+            entries[field][slots] for field in ("vehicle_type", "profit", "length")
+        )
         is_stop = np.arange(stops.shape[1]) < sizes[:, None]
-        return RouteTable.from_sizes(kinds, profits, sizes, stops[slots][is_stop])
+        return RouteTable.from_sizes(vehicle_types, profits, sizes, stops[slots][is_stop])
 
 
 def new_search(setting: Setting, rng: Rng, longest_route: int) -> Search:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...instances import Vehicle
 from ...instances.problem import direct_legs
-from ...models.solving.kernels.records import Floats
-from ...models.solving.network import Network
-from ...models.solving.windows import narrow_windows
+from ...models.jit.arrays import Floats
+from ...models.routing.network import Network
+from ...models.routing.problem import narrow_windows
 from .kernels.sets import Indices
 from .parameters import Parameters
 
@@ -61,7 +61,9 @@ class Setting:
         # The margin keeps rounding from turning the direct trip itself away.
         self.problem = problem = narrow_windows(network.problem, time * (1 - 1e-9) * is_metric)
         self.vehicles = np.arange(len(network.instance.vehicles))
-        self.kind_of = np.repeat(np.arange(len(problem.kinds)), problem.kinds["vehicles"])
+        self.type_of = np.repeat(
+            np.arange(len(problem.vehicle_types)), problem.vehicle_types["vehicles"]
+        )
         self.family_of = _families(network)
         self.required = problem.riders["required"]
 
@@ -76,12 +78,12 @@ class Setting:
         self.fare = _typical(problem.riders["revenue"][~self.required | self.required.all()])
         driving = problem.distance_cost * _typical(distance)
         self.trip_cost = driving or problem.waiting_cost * _typical(time) or self.fare or 1.0
-        self.stake = max(self.trip_cost, self.fare)
-        self.fixed_cost = float(problem.kinds["fixed_cost"].max())
-        self.prohibitive = _PROHIBITIVE * self.stake + self.fixed_cost
+        self.cost_scale = max(self.trip_cost, self.fare)
+        self.fixed_cost = float(problem.vehicle_types["fixed_cost"].max())
+        self.prohibitive = _PROHIBITIVE * self.cost_scale + self.fixed_cost
         self.lone_riders_pay = self.fare > _AMPLE_FARE * self.trip_cost and not self.fixed_cost
         dear = _DEAR_VEHICLE * self.trip_cost * max(self.n / len(self.vehicles), 1)
-        is_dear = problem.kinds["fixed_cost"].min() > dear
+        is_dear = problem.vehicle_types["fixed_cost"].min() > dear
         self.vehicles_first = bool(is_dear and self.required.all() and parameters.fleet_reduction)
 
     def with_cheaper_idling(self, discount: float) -> "Setting":
@@ -115,4 +117,6 @@ def _families(network: Network) -> Indices:
     first_kinds: dict[Vehicle, int] = {}
     vehicles = (network.instance.vehicles[group[0]] for group in network.fleet)
     patterns = (replace(each, id="any", start=0, fixed_cost=0.0) for each in vehicles)
-    return np.array([first_kinds.setdefault(each, kind) for kind, each in enumerate(patterns)])
+    return np.array(
+        [first_kinds.setdefault(each, vehicle_type) for vehicle_type, each in enumerate(patterns)]
+    )

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...instances import Instance, generate
-from ...instances import validation as valid
-from ...models.plans.checker import check
-from ...models.plans.solution import Solution
-from ...models.solving.compiling.warming import WarmUp
-from ...models.solving.kernels.rng import new_rng
-from ...models.solving.network import Network
-from ...models.solving.result import Result
-from ...models.solving.run import ProgressCallback, Run
+from ...instances.support import validation as valid
+from ...models.jit.rng import new_rng
+from ...models.jit.warming import WarmUp
+from ...models.routing.network import Network
+from ...models.runtime.result import Result
+from ...models.runtime.run import ProgressCallback, Run
+from ...models.solution.checker import check
+from ...models.solution.plan import Solution
 from .budget import Budget
 from .education import Educator
 from .evolution import Evolution

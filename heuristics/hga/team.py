@@ -6,10 +6,9 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from ...models.solving.kernels.records import Floats
-from ...models.solving.kernels.rng import new_rng
-from ...models.solving.run import Run
-from ...models.solving.waiting import await_all
+from ...models.jit.arrays import Floats
+from ...models.jit.rng import new_rng
+from ...models.runtime.run import Run, await_all
 from .individual import Routes
 from .kernels.annealing import anneal
 from .kernels.board import Board, new_board

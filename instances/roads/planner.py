@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike
 from ..matrices import NO_ROAD, Floats
+from ..support.files import PathLike
 from ..travel import Travel
 from .files.loading import read_roads
 from .routing import Router

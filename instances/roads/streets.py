@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import validation as valid
 from ..errors import InputError
 from ..matrices import NO_ROAD, Floats
+from ..support import validation as valid
 
 Indices = NDArray[np.intp]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import validation as valid
-from ..files import reading
 from ..problem import Instance
+from ..support import validation as valid
+from ..support.files import reading
 from .account import Account
 from .assembly.node_table import from_node_table
 from .assembly.summary import summarise

@@ -10,8 +10,8 @@ from typing import Any
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
-from .. import validation as valid
 from ..errors import InputError
+from ..support import validation as valid
 from .columns.names import unit_in
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")

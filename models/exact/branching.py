@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Floats, Problem
-from ..solving.route_table import RouteTable
+from ..jit.arrays import Floats
+from ..routing.problem import Problem
+from ..routing.route_table import RouteTable
 from .cuts import rider_incidence
 from .master import Master, Relaxation
 from .pricing import Legs
@@ -133,5 +134,5 @@ def _rivals(problem: Problem, origin: int, node: int) -> tuple[Legs, ...]:
 def _previous_nodes(problem: Problem, routes: RouteTable) -> NDArray[np.int32]:
     """For each stop of each route."""
     previous = np.roll(routes.stops, 1)
-    previous[routes.starts[:-1]] = problem.kinds["start"][routes.kinds]
+    previous[routes.starts[:-1]] = problem.vehicle_types["start"][routes.vehicle_types]
     return previous

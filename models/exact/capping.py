@@ -6,15 +6,15 @@ import numpy as np
 
 from ...instances import Instance, Travel
 from ...instances.matrices import longest_leg
-from ...instances.validation import LARGEST_NUMBER
-from ..solving.tolerance import Tolerance
+from ...instances.support.validation import LARGEST_NUMBER
+from ..runtime.tolerance import Tolerance
 
 _DEAREST_IN_STAKES = 1e9
 
 
 def with_capped_costs(instance: Instance) -> Instance:
     """It has the same plans, and none earns less. So its bounds hold for `instance` too."""
-    dearest = _DEAREST_IN_STAKES * Tolerance(instance).stake(None)
+    dearest = _DEAREST_IN_STAKES * Tolerance(instance).cost_scale(None)
     if any(vehicle.fixed_cost > dearest for vehicle in instance.vehicles):
         fleet = [replace(v, fixed_cost=min(v.fixed_cost, dearest)) for v in instance.vehicles]
         instance = replace(instance, vehicles=fleet)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
 from .branching import is_whole
 from .limits import Limits
 from .master import Master, Relaxation
@@ -42,7 +42,7 @@ class ColumnGeneration:
     ) -> None:
         self._tree, self._labelling, self._limits = tree, labelling, limits
         self._run, self._on_round = limits.run, on_round
-        self._vehicles = labelling.problem.kinds["vehicles"].sum()
+        self._vehicles = labelling.problem.vehicle_types["vehicles"].sum()
         # How long pricing last took at each level.
         self._seconds = [0.0] * _EXACT + [math.inf]
 

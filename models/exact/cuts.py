@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
 from .master import Relaxation
 from .rows import SubsetRow
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...instances.problem import direct_legs
-from ..solving.kernels.records import Floats
-from ..solving.network import Network
+from ..jit.arrays import Floats
+from ..routing.network import Network
 from .events.choice import choose_events
 from .events.descent import Descent
 from .events.guess import guess_prizes, guess_track_prizes
@@ -36,7 +36,7 @@ class EventBound:
     def tighten(self, sweeper: Sweeper) -> None:
         tree, node, seating = self._tree, self._node, sweeper.seating
         prizes = (
-            guess_track_prizes(self._problem, self._trip_costs, self._limits.run.stake)
+            guess_track_prizes(self._problem, self._trip_costs, self._limits.run.cost_scale)
             if seating.is_split
             else self._guess(sweeper.is_reached)
         )
@@ -52,8 +52,8 @@ class EventBound:
             node.routes, node.centre = node.routes + descent.routes(), descent.prices
 
     def _guess(self, is_reached: np.ndarray) -> Floats:
-        plan, stake = self._tree.incumbent(), self._limits.run.stake
-        return guess_prizes(self._problem, self._trip_costs, plan, is_reached, stake)
+        plan, cost_scale = self._tree.incumbent(), self._limits.run.cost_scale
+        return guess_prizes(self._problem, self._trip_costs, plan, is_reached, cost_scale)
 
     def _is_labelling_smaller(self, size: float) -> bool:
         """Labelling drops labels with riders aboard who do not pay, and may need far fewer."""

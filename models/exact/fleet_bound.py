@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Problem
+from ..routing.problem import Problem
 from .graph import fits_in_order
 from .kernels.records import Graph
 
@@ -24,8 +24,10 @@ def _by_workload(problem: Problem, graph: Graph, required: NDArray[np.intp]) -> 
     stops = np.concatenate([required, required + len(problem.riders)])
     work = graph.time[stops].copy()
     work[np.arange(len(stops)), stops] = math.inf
-    ends = problem.nodes[problem.kinds["end"]]
-    shift = np.minimum(ends["latest"] - ends["earliest"], problem.kinds["max_duration"]).max()
+    ends = problem.nodes[problem.vehicle_types["end"]]
+    shift = np.minimum(
+        ends["latest"] - ends["earliest"], problem.vehicle_types["max_duration"]
+    ).max()
     return math.ceil(work.min(axis=1).sum() / shift - 1e-9)
 
 

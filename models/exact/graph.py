@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Floats, Ints, Records
-from ..solving.network import Network
-from ..solving.windows import narrow_windows
+from ..jit.arrays import Floats, Ints, Records
+from ..routing.network import Network
+from ..routing.problem import narrow_windows
 from .kernels.closure import shorten_by_way_of
 from .kernels.records import Graph, Words
 from .limits import Limits
@@ -31,8 +31,8 @@ def build_graph(network: Network, limits: Limits) -> Graph:
     return new_graph(nodes, max_ride, distance, time, least_time, problem.waiting_cost)
 
 
-def for_kind(graph: Graph, kind: Records) -> Graph:
-    return graph._replace(distance_cost=float(kind.distance_cost))
+def for_kind(graph: Graph, vehicle_type: Records) -> Graph:
+    return graph._replace(distance_cost=float(vehicle_type.distance_cost))
 
 
 def mirror_of(graph: Graph) -> Graph:
@@ -59,12 +59,15 @@ def mirrored(nodes: Ints, n: int) -> Ints:
     return np.where(nodes < n, nodes + n, np.where(nodes < 2 * n, nodes - n, nodes))
 
 
-def may_skip_stops(network: Network, kind: int) -> bool:
+def may_skip_stops(network: Network, vehicle_type: int) -> bool:
     """Whether passing a stop by never takes longer, and saves more driving than it adds waiting.
 
     Only stops of riders aboard are passed by. Those are of one group, so cleaning stays as it is.
     """
-    problem, driving_cost = network.problem, network.problem.kinds[kind].distance_cost
+    problem, driving_cost = (
+        network.problem,
+        network.problem.vehicle_types[vehicle_type].distance_cost,
+    )
     is_waiting_cheap = bool(problem.waiting_cost * problem.time_per_distance <= driving_cost)
     return network.instance.travel.metric != "matrix" and is_waiting_cheap
 
@@ -101,7 +104,7 @@ def _least(table: Floats, network: Network, limits: Limits) -> Floats:
 def _narrowed_nodes(network: Network, time: Floats, least_time: Floats) -> Records:
     problem, n = network.problem, network.n
     nodes = problem.nodes.copy()
-    starts, ends = problem.kinds["start"], problem.kinds["end"]
+    starts, ends = problem.vehicle_types["start"], problem.vehicle_types["end"]
     # A shortest schedule that ends by then exists, so open windows can close there.
     horizon = nodes["earliest"].max() + time.max(axis=1).sum() + 1
     nodes["latest"] = np.minimum(nodes["latest"], horizon)
@@ -145,7 +148,7 @@ def _can_share(nodes: Records, max_ride: Floats, least_time: Floats) -> NDArray[
         crossed &= _lasts(least_time, a, b, a + n) <= max_ride[a]
         crossed &= _lasts(least_time, b, a + n, b + n) <= max_ride[b]
         nested &= _lasts(least_time, a, b, b + n, a + n) <= max_ride[a]
-    return (crossed | nested) & (a != b) & (nodes["company"][a] == nodes["company"][b])
+    return (crossed | nested) & (a != b) & (nodes["compatibility"][a] == nodes["compatibility"][b])
 
 
 def _lasts(least_time: Floats, *path: NDArray[np.intp]) -> Floats:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Floats
-from ..solving.route_table import RouteTable
+from ..jit.arrays import Floats
+from ..routing.route_table import RouteTable
 from .graph import as_words
 from .kernels.inspection import deduct_prices
 from .pricing import Priced
@@ -20,16 +20,16 @@ class Inspection:
         self.routes = routes
 
     def price(self, prices: Prices, margin: float) -> Priced:
-        worth, kinds = self._worth(prices), self.routes.kinds
+        worth, vehicle_types = self._worth(prices), self.routes.vehicle_types
         best_worth = np.full(len(prices.vehicles), -math.inf)
-        np.maximum.at(best_worth, kinds, worth)
-        gains = worth - prices.vehicles[kinds]
+        np.maximum.at(best_worth, vehicle_types, worth)
+        gains = worth - prices.vehicles[vehicle_types]
         improving = np.flatnonzero(gains > margin)
         chosen = improving[np.argsort(-gains[improving], kind="stable")[:_ROUTES_PER_ROUND]]
         return Priced(self.routes.take(chosen), best_worth, is_exact=True)
 
     def narrowed(self, prices: Prices, least_worth: Floats) -> "Inspection":
-        return self.take(self._worth(prices) >= least_worth[self.routes.kinds])
+        return self.take(self._worth(prices) >= least_worth[self.routes.vehicle_types])
 
     def take(self, is_kept: NDArray[np.bool_]) -> "Inspection":
         return Inspection(self.routes.take(is_kept))

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..solving.kernels.records import Floats, Ints, Problem
+from ..jit.arrays import Floats, Ints
+from ..routing.problem import Problem
 from .graph import for_kind
 from .kernels.harvest import final_costs, paths_of
 from .kernels.labelling import Completions, label_routes
@@ -52,7 +53,7 @@ class Labeller:
     ) -> bool:
         """False if it would take more than `most_labels`. Raises LimitError at the run's limits."""
         self._task = task
-        self.graph = for_kind(self.graph, self._problem.kinds[task.kind])
+        self.graph = for_kind(self.graph, self._problem.vehicle_types[task.vehicle_type])
         width = 2 * self.graph.sharers.shape[1] + task.row_marks.shape[1]
         if width != self.labels.words.shape[1]:
             self._limits.reserve(8 * len(self.labels.words) * (width - self.labels.words.shape[1]))

@@ -2,7 +2,7 @@
 
 import psutil
 
-from ..solving.run import Run
+from ..runtime.run import Run
 
 _GIGABYTE = 10**9
 # Kept free for what is allocated between two checks.

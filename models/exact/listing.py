@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
 from .inspection import Inspection
 from .kernels.labelling import Completions
 from .limits import Limits
@@ -39,7 +39,7 @@ class Lister:
     def list_all(self, rows: Rows, at_any_size: bool) -> Inspection | None:
         """Every feasible route; None if there are too many."""
         free = Prices(rows, np.zeros(len(rows.lower)))
-        any_worth = np.full(len(self._problem.kinds), -math.inf)
+        any_worth = np.full(len(self._problem.vehicle_types), -math.inf)
         most = (math.inf, math.inf) if at_any_size else (_MOST_LABELS, _MOST_ROUTES)
         return self._list(free, any_worth, *most)
 
@@ -94,8 +94,10 @@ class Lister:
                 if not backward.label(task, most_labels=most_labels):
                     return None
                 completions = Completions(backward.labels, task.node_keys, are_known=True)
-            for kind in group:
-                paths = self._list_kind(kind, prices, least_worth[kind], completions, labels_left)
+            for vehicle_type in group:
+                paths = self._list_kind(
+                    vehicle_type, prices, least_worth[vehicle_type], completions, labels_left
+                )
                 if paths is None or (most_routes := most_routes - len(paths[1])) < 0:
                     return None
                 found.append(paths)
@@ -105,17 +107,17 @@ class Lister:
 
     def _list_kind(
         self,
-        kind: int,
+        vehicle_type: int,
         prices: Prices,
         least_worth: float,
         completions: Completions | None,
         most_labels: float,
     ) -> KindPaths | None:
-        labeller, vehicle = self._labelling.forward, self._problem.kinds[kind]
+        labeller, vehicle = self._labelling.forward, self._problem.vehicle_types[vehicle_type]
         cost_limit = -least_worth - vehicle.fixed_cost
         # A reward for two riders together may arise only where a beginning meets an ending.
         rewards = -np.minimum(prices.subsets, 0.0).sum()
-        task = self._labelling.forward_task(kind, prices)._replace(
+        task = self._labelling.forward_task(vehicle_type, prices)._replace(
             is_listing=True,
             node_keys=random_keys(labeller.graph),
             cost_limit=float(cost_limit + rewards),
@@ -128,4 +130,4 @@ class Lister:
         cheapest_first = finished[cheap[np.argsort(costs[cheap], kind="stable")]]
         _, firsts = np.unique(labeller.riders_served(cheapest_first), axis=0, return_index=True)
         sizes, stops = labeller.paths_backwards(cheapest_first[firsts])
-        return kind, sizes[::-1], stops[::-1]
+        return vehicle_type, sizes[::-1], stops[::-1]

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..solving.highs.linear import LinearProgram, Sparse, money_unit
-from ..solving.kernels.records import Floats
-from ..solving.route_table import RouteTable
+from ..jit.arrays import Floats
+from ..routing.route_table import RouteTable
+from ..runtime.highs.linear import LinearProgram, Sparse, money_unit
 from .limits import LimitError, Limits
 from .rows import Prices, Rows, SubsetRow
 
@@ -52,7 +52,8 @@ class Master:
         # Missing a vehicle must cost more than paying for it.
         is_fleet = self._soft_rows == self.rows.fleet_row
         return (
-            -(self._penalties + is_fleet * self.rows.problem.kinds["fixed_cost"].max()) / self._unit
+            -(self._penalties + is_fleet * self.rows.problem.vehicle_types["fixed_cost"].max())
+            / self._unit
         )
 
     def raise_penalties(self) -> None:
@@ -66,8 +67,8 @@ class Master:
     def add_routes(self, routes: RouteTable) -> int:
         """Returns how many were new."""
         is_new = np.zeros(len(routes), bool)
-        for index, (kind, stops) in enumerate(routes):
-            is_new[index] = (key := (kind, tuple(stops))) not in self._known
+        for index, (vehicle_type, stops) in enumerate(routes):
+            is_new[index] = (key := (vehicle_type, tuple(stops))) not in self._known
             self._known.add(key)
         routes = routes.take(is_new & np.isfinite(routes.profits))
         self._program.add_columns(
@@ -128,7 +129,9 @@ class Master:
     def _drop_routes(self, reduced_profits: Floats, kept: int) -> None:
         is_poor = reduced_profits < min(np.sort(reduced_profits)[-kept], -1e-3)
         self._program.delete_columns(len(self._soft_rows) + np.flatnonzero(is_poor))
-        self._known -= {(kind, tuple(stops)) for kind, stops in self.routes.take(is_poor)}
+        self._known -= {
+            (vehicle_type, tuple(stops)) for vehicle_type, stops in self.routes.take(is_poor)
+        }
         self.routes = self.routes.take(~is_poor)
 
 

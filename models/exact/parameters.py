@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...instances import validation as valid
+from ...instances.support import validation as valid
 
 
 @dataclass(frozen=True, kw_only=True)

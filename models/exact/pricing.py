@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..solving.kernels.records import Floats, Ints, Problem
-from ..solving.network import Network
-from ..solving.route_table import RouteTable
+from ..jit.arrays import Floats, Ints
+from ..routing.network import Network
+from ..routing.problem import Problem
+from ..routing.route_table import RouteTable
 from .graph import may_skip_stops, mirror_of, mirrored
 from .kernels.records import Graph, Task
-from .kinds import alike_but_for_start
 from .labeller import Labeller
 from .limits import Limits
 from .rows import Prices
 from .tasks import exact_task
+from .vehicle_types import alike_but_for_start
 
 _ROUTES_PER_ROUND = 300
 
@@ -46,7 +47,7 @@ class Labelling:
         self.problem = problem = network.problem
         self._network, self._limits = network, limits
         seats = np.cumsum(np.sort(problem.nodes["load"][: network.n]))
-        most_aboard = max(1, int(np.sum(seats <= problem.kinds["capacity"].max())))
+        most_aboard = max(1, int(np.sum(seats <= problem.vehicle_types["capacity"].max())))
         self.graph = graph
         self.forward = Labeller(problem, self.graph, limits, most_aboard)
         self.backward = Labeller(problem, mirror_of(graph), limits, most_aboard)
@@ -68,26 +69,32 @@ class Labelling:
 
     def price(self, prices: Prices, margin: float, beam: int) -> Priced:
         """Exact if `beam` is 0. A route must improve the linear program by more than `margin`."""
-        kinds = self.problem.kinds
-        best_worth = np.full(len(kinds), -math.inf)
+        vehicle_types = self.problem.vehicle_types
+        best_worth = np.full(len(vehicle_types), -math.inf)
         found: list[KindPaths] = []
         for group in self.groups:
             is_shared = len(group) > 1
             labeller, task = self._pricing_task(group, prices)
             labeller.label(task._replace(beam=beam))
             finished = labeller.empty_labels()
-            for kind in group:
+            for vehicle_type in group:
                 self._limits.check_time()
-                sink = kinds[kind].start if is_shared else kinds[kind].end
-                worth = -labeller.final_costs(finished, sink) - kinds[kind].fixed_cost
-                best_worth[kind] = worth.max(initial=-math.inf)
-                improving = np.flatnonzero(worth > prices.vehicles[kind] + margin)
+                sink = (
+                    vehicle_types[vehicle_type].start
+                    if is_shared
+                    else vehicle_types[vehicle_type].end
+                )
+                worth = (
+                    -labeller.final_costs(finished, sink) - vehicle_types[vehicle_type].fixed_cost
+                )
+                best_worth[vehicle_type] = worth.max(initial=-math.inf)
+                improving = np.flatnonzero(worth > prices.vehicles[vehicle_type] + margin)
                 best_first = finished[improving[np.argsort(-worth[improving], kind="stable")]]
                 sizes, stops = labeller.paths_backwards(self._varied(labeller, best_first))
                 if is_shared:
-                    found.append((kind, sizes, mirrored(stops, len(self.problem.riders))))
+                    found.append((vehicle_type, sizes, mirrored(stops, len(self.problem.riders))))
                 else:
-                    found.append((kind, sizes[::-1], stops[::-1]))
+                    found.append((vehicle_type, sizes[::-1], stops[::-1]))
         return Priced(table_of(self.problem, found), best_worth, is_exact=beam == 0)
 
     def is_done_within(self, prices: Prices, labels: float) -> bool:
@@ -108,24 +115,28 @@ class Labelling:
         may_skip = may_skip_stops(self._network, group[0]) and not self._closed
         return labeller, task._replace(compares_subsets=may_skip)
 
-    def forward_task(self, kind: int, prices: Prices) -> Task:
-        return exact_task(self.graph, self.problem.kinds[kind].start, [kind], prices)
+    def forward_task(self, vehicle_type: int, prices: Prices) -> Task:
+        return exact_task(
+            self.graph, self.problem.vehicle_types[vehicle_type].start, [vehicle_type], prices
+        )
 
     def backward_task(self, group: list[int], prices: Prices, priced_at: int = 0) -> Task:
         # The earliest starter's end has the widest window.
-        ends = self.problem.kinds["end"][group]
+        ends = self.problem.vehicle_types["end"][group]
         source = ends[np.argmin(self.problem.nodes["earliest"][ends])]
         return exact_task(self.backward.graph, source, group, prices, priced_at)
 
     def _varied(self, labeller: Labeller, best_first: Ints) -> Ints:
         """The very best labels are near copies, so add the best one for each last node."""
-        most = max(2, _ROUTES_PER_ROUND // len(self.problem.kinds))
+        most = max(2, _ROUTES_PER_ROUND // len(self.problem.vehicle_types))
         _, firsts = np.unique(labeller.last_nodes(best_first), return_index=True)
         return best_first[np.union1d(firsts, np.arange(min(len(best_first), most // 8)))[:most]]
 
 
 def table_of(problem: Problem, found: list[KindPaths]) -> RouteTable:
-    kinds = np.concatenate([np.full(len(sizes), kind) for kind, sizes, _ in found])
+    vehicle_types = np.concatenate(
+        [np.full(len(sizes), vehicle_type) for vehicle_type, sizes, _ in found]
+    )
     sizes = np.concatenate([sizes for _, sizes, _ in found])
     stops = np.concatenate([stops for _, _, stops in found])
-    return RouteTable.priced(problem, kinds, sizes, stops)
+    return RouteTable.priced(problem, vehicle_types, sizes, stops)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..solving.kernels.records import Floats, Problem
-from ..solving.packing import route_columns, row_limits
-from ..solving.route_table import RouteTable
+from ..jit.arrays import Floats
+from ..routing.problem import Problem
+from ..routing.route_table import RouteTable
+from ..runtime.packing import route_columns, row_limits
 
 # What rounding may take from the routes' worth, as a share of the prices that they pay.
 _ROUNDING = 1e-14
@@ -40,7 +41,7 @@ class Rows:
 
     @staticmethod
     def of(problem: Problem, fewest_vehicles: int = 0) -> "Rows":
-        most = min(problem.kinds["vehicles"].sum(), len(problem.riders))
+        most = min(problem.vehicle_types["vehicles"].sum(), len(problem.riders))
         return Rows(problem, *row_limits(problem, fewest_vehicles or -math.inf, most))
 
     @property
@@ -138,7 +139,7 @@ class Prices:
             prices * np.where(prices > 0, self.rows.upper[charged], self.rows.lower[charged])
         )
         fetched += _ROUNDING * float(abs(prices).sum())
-        vehicles = self.rows.problem.kinds["vehicles"].copy()
+        vehicles = self.rows.problem.vehicle_types["vehicles"].copy()
         fewest, most = self.rows.fleet_range
         if spare_kind is not None:
             vehicles[spare_kind] -= 1
@@ -150,4 +151,9 @@ class Prices:
 
     def least_useful_worth(self, best_worth: Floats, cutoff: float) -> Floats:
         """For each kind, the worth that a route needs to be part of a plan above `cutoff`."""
-        return np.array([cutoff - self.bound(best_worth, kind) for kind in range(len(best_worth))])
+        return np.array(
+            [
+                cutoff - self.bound(best_worth, vehicle_type)
+                for vehicle_type in range(len(best_worth))
+            ]
+        )

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...instances.problem import direct_legs
-from ..solving.kernels.records import Floats
-from ..solving.network import Network
-from ..solving.packing import pack_by_diving
+from ..jit.arrays import Floats
+from ..routing.network import Network
+from ..runtime.packing import pack_by_diving
 from .branching import split_fleet, split_riders
 from .column_generation import ColumnGeneration, Converged
 from .cuts import violated_cuts
@@ -64,8 +64,12 @@ class Search:
         self._lister = Lister(self._labelling, limits)
         distance, time = direct_legs(network.instance)
         trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
-        self._dearest_trip = float(np.clip(trips.max(), self._run.stake, 1e3 * self._run.stake))
-        self._are_vehicles_dear = self._problem.kinds["fixed_cost"].min() > 4 * self._dearest_trip
+        self._dearest_trip = float(
+            np.clip(trips.max(), self._run.cost_scale, 1e3 * self._run.cost_scale)
+        )
+        self._are_vehicles_dear = (
+            self._problem.vehicle_types["fixed_cost"].min() > 4 * self._dearest_trip
+        )
         self._diving_seconds = 0.0
 
     def solve(self) -> None:
@@ -143,7 +147,7 @@ class Search:
                 return parts
             else:
                 self._steps.append("branching")
-                gap = min(gap, 1e3 * self._run.stake)
+                gap = min(gap, 1e3 * self._run.cost_scale)
                 return split_fleet(node, relaxation) or split_riders(node, relaxation, master, gap)
 
     def _first_penalties(self, node: Node) -> Floats:
@@ -159,7 +163,7 @@ class Search:
         if not len(plan):
             return 4 * self._dearest_trip
         served = plan.stops[plan.stops < len(riders)]
-        fixed_costs = self._problem.kinds["fixed_cost"][plan.kinds]
+        fixed_costs = self._problem.vehicle_types["fixed_cost"][plan.vehicle_types]
         running_cost = riders["revenue"][served].sum() - plan.profits.sum() - fixed_costs.sum()
         # Where a vehicle is to be saved, leaving riders out must not pay for it.
         saving = 2 * fixed_costs.max() if rows.fleet_range[1] < len(plan) else 0.0

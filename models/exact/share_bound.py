@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ...instances.problem import direct_legs
-from ..solving.kernels.jit import kernel
-from ..solving.kernels.records import Floats, Problem, leg
-from ..solving.network import Network
-from ..solving.run import Run
-from ..solving.windows import narrow_windows
+from ..jit.arrays import Floats
+from ..jit.decorators import kernel
+from ..routing.network import Network
+from ..routing.problem import Problem, leg, narrow_windows
+from ..runtime.run import Run
 
 _LEGS_PER_CALL = 2_000_000
 
@@ -28,7 +28,7 @@ def share_bound(network: Network, run: Run) -> float:
         if not run.is_over:
             _shortest_approaches(problem, first, approaches[first : first + step])
     by_legs = approaches[:n] + approaches[n:]
-    seats, capacity = problem.nodes["load"][:n], problem.kinds["capacity"].max()
+    seats, capacity = problem.nodes["load"][:n], problem.vehicle_types["capacity"].max()
     required = problem.riders["required"]
     is_equipped = (problem.needs[:n] <= problem.resources.max(axis=0)).all(axis=1)
     can_ride = np.isfinite(by_legs) & (seats <= capacity) & is_equipped
@@ -39,7 +39,7 @@ def share_bound(network: Network, run: Run) -> float:
         if network.instance.travel.metric == "matrix"
         else direct_legs(network.instance)[0] * seats / capacity
     )
-    bounds, price = [], problem.kinds["distance_cost"].min()
+    bounds, price = [], problem.vehicle_types["distance_cost"].min()
     for mix in np.linspace(0, 1, 11):
         distance = mix * by_seats[can_ride] + (1 - mix) * by_legs[can_ride]
         gains = problem.riders["revenue"][can_ride] - price * distance
@@ -52,7 +52,7 @@ def _shortest_approaches(problem: Problem, first: int, approaches: Floats) -> No
     """For the stops from `first` on: the shortest leg that arrives in time, or infinity."""
     for node in range(first, first + len(approaches)):
         stop, shortest = problem.nodes[node], math.inf
-        for origin in range(len(problem.nodes) - len(problem.kinds)):
+        for origin in range(len(problem.nodes) - len(problem.vehicle_types)):
             before = problem.nodes[origin]
             distance, drive = leg(problem, origin, node)
             arrival = max(before.earliest + before.service + drive, stop.earliest)
@@ -65,12 +65,12 @@ def least_conceivable_profit(network: Network) -> float:
     """Below any plan's profit, so a bound under it proves that no plan exists."""
     problem, n = network.problem, network.n
     distance, _ = network.matrices()
-    vehicles = problem.kinds["vehicles"]
-    longest = distance[: 2 * n].max(axis=1).sum() + vehicles @ distance[problem.kinds["start"]].max(
-        axis=1
-    )
+    vehicles = problem.vehicle_types["vehicles"]
+    longest = distance[: 2 * n].max(axis=1).sum() + vehicles @ distance[
+        problem.vehicle_types["start"]
+    ].max(axis=1)
     # No route waits for longer than from the first deadline to the last opening.
     waiting = max(0.0, problem.nodes["earliest"].max() - problem.nodes["latest"].min())
-    driving = problem.kinds["distance_cost"].max() * longest
+    driving = problem.vehicle_types["distance_cost"].max() * longest
     costs = driving + problem.waiting_cost * waiting * vehicles.sum()
-    return -float(costs + vehicles @ problem.kinds["fixed_cost"]) * (1 + 1e-9) - 1
+    return -float(costs + vehicles @ problem.vehicle_types["fixed_cost"]) * (1 + 1e-9) - 1

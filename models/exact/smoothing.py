@@ -2,7 +2,7 @@
 
 import math
 
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
 from .rows import Prices
 
 _WEIGHT = 0.8

@@ -8,12 +8,12 @@ import numpy as np
 from numba import config
 
 from ...instances import InputError, Instance, generate
-from ...instances import validation as valid
-from ..plans.solution import Solution
-from ..solving.compiling.warming import WarmUp
-from ..solving.network import Network
-from ..solving.result import Result
-from ..solving.run import ProgressCallback, Run
+from ...instances.support import validation as valid
+from ..jit.warming import WarmUp
+from ..routing.network import Network
+from ..runtime.result import Result
+from ..runtime.run import ProgressCallback, Run
+from ..solution.plan import Solution
 from .capping import with_capped_costs
 from .kernels.closure import shorten_by_way_of
 from .limits import LimitError, Limits

@@ -22,9 +22,9 @@ def aboard_keys(graph: Graph) -> Words:
 
 
 def exact_task(
-    graph: Graph, source: int, kinds: list[int], prices: Prices, priced_at: int = 0
+    graph: Graph, source: int, vehicle_types: list[int], prices: Prices, priced_at: int = 0
 ) -> Task:
-    """For vehicle `kinds` that are `alike_but_for_start`.
+    """For vehicle `vehicle_types` that are `alike_but_for_start`.
 
     Rider r is priced at node `priced_at` + r: on opening, or with `priced_at` = n on closing.
     """
@@ -43,12 +43,15 @@ def exact_task(
         )
         ahead = np.column_stack([reaches[:, row].any(axis=1) for row in marks[priced].T])
 
-    vehicle, ends = problem.kinds[kinds[0]], problem.nodes[problem.kinds["end"][kinds]]
+    vehicle, ends = (
+        problem.vehicle_types[vehicle_types[0]],
+        problem.nodes[problem.vehicle_types["end"][vehicle_types]],
+    )
     # A duration limit that the shift implies would only weaken dominance.
     is_limited = vehicle.max_duration + 1e-10 < (ends["latest"] - ends["earliest"]).max()
     return Task(
         source=int(source),
-        kind=int(kinds[0]),
+        vehicle_type=int(vehicle_types[0]),
         least_load=int(nodes["load"][:n].min()),
         max_duration=float(vehicle.max_duration) if is_limited else math.inf,
         node_cost=node_cost,

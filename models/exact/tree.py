@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ..solving.network import Network
-from ..solving.route_table import RouteTable
-from ..solving.run import Run
+from ..routing.network import Network
+from ..routing.route_table import RouteTable
+from ..runtime.run import Run
 from .inspection import Inspection
 from .pricing import Legs
 from .rows import Prices, Rows
@@ -106,7 +106,7 @@ class Tree:
         if fewest > most:
             return -math.inf
         return self._bound_before_fixed_costs - fewest * float(
-            rows.problem.kinds["fixed_cost"].min()
+            rows.problem.vehicle_types["fixed_cost"].min()
         )
 
     def _publish(self) -> None:

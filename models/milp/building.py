@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from ...instances import Instance
-from ..solving.network import Network
-from ..solving.tolerance import gap_tolerance
+from ..routing.network import Network
+from ..runtime.tolerance import gap_tolerance
 from .conflicts import conflict_cuts
 from .cuts import CUTS
 from .equations import AS_PRINTED, eq1_profit, overtime

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from pulp import LpConstraintGE, lpSum
 
-from ..plans.solution import Solution
-from ..solving.highs.engine import Highs
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
+from ..runtime.highs.engine import Highs
+from ..solution.plan import Solution
 from .variables import Constraint, Model
 
 
@@ -50,7 +50,7 @@ class Columns:
         """Follow each vehicle from its start. Arcs that it does not reach are no part of a plan."""
         model, chosen = self.model, self._chosen(values)
         successor = {(h, i): j for h, i, j in chosen if i in model.stops}
-        kind_at = {car.start: car.kind for car in model.graph.cars}
+        kind_at = {car.start: car.vehicle_type for car in model.graph.cars}
         routes = []
         for h, start, node in (arc for arc in chosen if arc[1] in kind_at):
             stops = []
@@ -80,6 +80,6 @@ class Columns:
 
     def _routes_by_start(self, plan: Solution) -> dict[int, list[list[int]]]:
         network, routes = self.model.graph.network, defaultdict(list)
-        for kind, stops in network.routes_of(plan):
-            routes[int(network.problem.kinds[kind].start)].append(list(stops))
+        for vehicle_type, stops in network.routes_of(plan):
+            routes[int(network.problem.vehicle_types[vehicle_type].start)].append(list(stops))
         return routes

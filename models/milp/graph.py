@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Floats
-from ..solving.network import Network
+from ..jit.arrays import Floats
+from ..routing.network import Network
 from .times import finite_windows, stated_times, tolerated_times
 
 Mask = NDArray[np.bool_]
@@ -26,7 +26,7 @@ _LEEWAY = 1.37e-5
 class Car(NamedTuple):
     """A vehicle, with the nodes where it starts and ends. `room` is its seats, then resources."""
 
-    kind: int
+    vehicle_type: int
     start: int
     end: int
     room: tuple[int, ...]
@@ -62,7 +62,7 @@ class Graph:
     earliest: Floats
     latest: Floats
     load: NDArray[np.int64]
-    company: NDArray[np.int64]
+    compatibility: NDArray[np.int64]
     distance: Floats
     step: Floats
     least_ride: Floats
@@ -94,20 +94,20 @@ def build_graph(network: Network, tolerant: bool = False) -> Graph:
     origin = earliest.min()
     unit = _time_unit(latest.max() - origin)
     load = np.column_stack([nodes["load"], problem.needs])
-    room = np.column_stack([problem.kinds["capacity"], problem.resources])
+    room = np.column_stack([problem.vehicle_types["capacity"], problem.resources])
     # More than all riders take together would only make big-M larger, and pools smaller.
     room = np.minimum(room, load[: network.n].sum(axis=0))
     cars = [
         Car(
-            kind,
+            vehicle_type,
             int(record.start),
             int(record.end),
-            tuple(room[kind].tolist()),
-            float(times.max_duration[kind] / unit),
+            tuple(room[vehicle_type].tolist()),
+            float(times.max_duration[vehicle_type] / unit),
             float(record.fixed_cost),
             float(record.distance_cost),
         )
-        for kind, record in enumerate(problem.kinds)
+        for vehicle_type, record in enumerate(problem.vehicle_types)
         # No plan uses more vehicles than there are riders.
         for _ in range(min(record.vehicles, max(network.n, 1)))
     ]
@@ -117,7 +117,7 @@ def build_graph(network: Network, tolerant: bool = False) -> Graph:
         earliest=(earliest - origin) / unit,
         latest=(latest - origin) / unit,
         load=load,
-        company=nodes["company"],
+        compatibility=nodes["compatibility"],
         distance=distance,
         step=times.step / unit,
         least_ride=nodes["service"][: network.n] / unit,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plans.checker import check
-from ..plans.verdict import is_missing_rider
-from ..solving.kernels.records import Floats
-from ..solving.network import Network
-from ..solving.run import Run
+from ..jit.arrays import Floats
+from ..routing.network import Network
+from ..runtime.run import Run
+from ..solution.checker import check
+from ..solution.verdict import is_missing_rider
 from .graph import Car, Graph, Mask, build_graph
 
 # On each route, only this many of the shortest detours are scheduled.
@@ -32,7 +32,7 @@ def offer_first_plan(run: Run) -> None:
         for gain, stops, route in sorted(options, key=lambda option: -option[0]):
             if gain <= least_gain or route.change_to(stops, least_gain):
                 break
-    run.offer(graph.network.solution((route.car.kind, route.stops) for route in routes))
+    run.offer(graph.network.solution((route.car.vehicle_type, route.stops) for route in routes))
 
 
 class _Route:
@@ -44,7 +44,7 @@ class _Route:
     def change_to(self, stops: list[int], least_gain: float) -> bool:
         """Only if the checker accepts them and confirms the gain."""
         network = self.graph.network
-        verdict = check(network.instance, network.solution([(self.car.kind, stops)]))
+        verdict = check(network.instance, network.solution([(self.car.vehicle_type, stops)]))
         is_valid = all(map(is_missing_rider, verdict.violations))
         if is_better := is_valid and verdict.objective - self.profit > least_gain:
             self.stops, self.profit = stops, verdict.objective
@@ -98,6 +98,6 @@ class _Route:
         return np.where(fits, sum(instance.revenues[r] for r in riders) - costs, -np.inf)
 
     def _keep_companies_apart(self, paths: np.ndarray) -> Mask:
-        stops, company = paths[:, 1:-1], self.graph.company
+        stops, compatibility = paths[:, 1:-1], self.graph.compatibility
         is_empty = np.where(stops < self.graph.n, 1, -1).cumsum(axis=1) == 0
-        return np.all(is_empty[:, :-1] | (np.diff(company[stops]) == 0), axis=1)
+        return np.all(is_empty[:, :-1] | (np.diff(compatibility[stops]) == 0), axis=1)

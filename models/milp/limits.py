@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import psutil
 
-from ..solving.run import Run
+from ..runtime.run import Run
 from .size import BYTES_PER_VARIABLE, GIGABYTE, free_memory
 
 T = TypeVar("T")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..solving.highs.engine import Highs
-from ..solving.kernels.records import Floats
-from ..solving.run import Run
-from ..solving.tolerance import Tolerance
+from ..jit.arrays import Floats
+from ..runtime.highs.engine import Highs
+from ..runtime.run import Run
+from ..runtime.tolerance import Tolerance
 from .columns import Columns
 from .equations import eq1_profit
 from .variables import Model
@@ -29,7 +29,7 @@ class Objective:
             ):
                 self._prices[columns.position[served.name]] = 0.0
         self._of_arcs = columns.of_arcs
-        self._stake = Tolerance(model.graph.network.instance).stake(None)
+        self._stake = Tolerance(model.graph.network.instance).cost_scale(None)
         self._is_capped = np.zeros(len(self._prices), bool)
         self._is_loaded = False
         self.doubt = ""
@@ -42,7 +42,7 @@ class Objective:
     def load(self, highs: Highs, run: Run) -> None:
         """Before each solve, as a better plan shows more of which amounts matter."""
         if self._is_loaded:
-            self._stake = run.stake
+            self._stake = run.cost_scale
         self._is_loaded = True
         largest, fares = _LARGEST_PRICE * self._stake, self._prices[self._prices > 0]
         if fares.max(initial=0.0) > largest:

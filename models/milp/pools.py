@@ -44,7 +44,7 @@ def fewest_pools(graph: Graph) -> list[Pool]:
     """Once under way, any vehicle of a pool could finish another's route, at the same cost."""
     network, alike = graph.network, defaultdict(list)
     for car in graph.cars:
-        place = network.instance.vehicles[network.fleet[car.kind][0]].end
+        place = network.instance.vehicles[network.fleet[car.vehicle_type][0]].end
         traits = place, graph.latest[car.end], car.room, car.max_duration, car.distance_cost
         alike[traits].append(car)
     return [Pool(cars) for cars in alike.values()]

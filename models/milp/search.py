@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..plans.checker import check
-from ..plans.solution import Solution
-from ..solving.highs.engine import from_pulp, set_options
-from ..solving.highs.mip import MipOutcome, solve_mip, solve_relaxation
-from ..solving.kernels.records import Floats
-from ..solving.run import Run
+from ..jit.arrays import Floats
+from ..runtime.highs.engine import from_pulp, set_options
+from ..runtime.highs.mip import MipOutcome, solve_mip, solve_relaxation
+from ..runtime.run import Run
+from ..solution.checker import check
+from ..solution.plan import Solution
 from .columns import Columns
 from .flows.trips import cut_trips
 from .flows.variables import FlowModel

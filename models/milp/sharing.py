@@ -18,7 +18,7 @@ def resources(m: VehicleModel) -> Rows:
 
 def headcount(m: VehicleModel) -> Rows:
     """P[i] counts the requests aboard on leaving i, for `groups` and `private_rides`."""
-    if len(set(m.graph.company[: m.graph.n])) > 1:
+    if len(set(m.graph.compatibility[: m.graph.n])) > 1:
         yield from _carried(m, m.headcount)
 
 

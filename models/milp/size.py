@@ -7,7 +7,7 @@ from functools import partial
 import psutil
 
 from ...instances import InputError, Instance
-from ..solving.network import Network
+from ..routing.network import Network
 from .graph import build_graph, plain_arcs
 from .parameters import Parameters
 from .tightening import Tightening
@@ -23,8 +23,8 @@ _SAMPLE = 50
 def check_size(instance: Instance, parameters: Parameters) -> None:
     """It counts an x for each vehicle. Flows are used only as far as they fit too."""
     arcs = _estimate_arcs(instance, parameters.tighten)
-    kinds = {replace(vehicle, id="any") for vehicle in instance.vehicles}
-    nodes = 2 * (len(instance.requests) + len(kinds))
+    vehicle_types = {replace(vehicle, id="any") for vehicle in instance.vehicles}
+    nodes = 2 * (len(instance.requests) + len(vehicle_types))
     needed = BYTES_PER_VARIABLE * arcs + _BYTES_PER_PAIR_OF_NODES * nodes**2
     allowed, free = parameters.memory_gb * GIGABYTE, free_memory()
     if needed > min(allowed, free):

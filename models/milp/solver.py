@@ -3,11 +3,11 @@
 from typing import Any
 
 from ...instances import InputError, Instance
-from ...instances import validation as valid
-from ...instances.files import PathLike, replacing
-from ..plans.solution import Solution
-from ..solving.result import Result
-from ..solving.run import ProgressCallback, Run
+from ...instances.support import validation as valid
+from ...instances.support.files import PathLike, replacing
+from ..runtime.result import Result
+from ..runtime.run import ProgressCallback, Run
+from ..solution.plan import Solution
 from .building import build_model
 from .insertion import offer_first_plan
 from .limits import LimitError, Limits

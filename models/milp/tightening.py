@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solving.kernels.records import Floats
+from ..jit.arrays import Floats
 from .graph import Car, Graph, Mask, plain_arcs
 
 Nodes = NDArray[np.intp] | int
@@ -69,7 +69,7 @@ class Tightening:
         earliest = np.maximum(graph.earliest[: 2 * n], graph.earliest[:n, None] + from_pickup)
         latest = np.minimum(graph.latest[: 2 * n], graph.latest[n : 2 * n, None] - to_dropoff)
         latest[from_pickup + to_dropoff > graph.max_ride[:, None] + graph.slack] = -np.inf
-        latest[graph.company[:n, None] != graph.company[: 2 * n]] = -np.inf
+        latest[graph.compatibility[:n, None] != graph.compatibility[: 2 * n]] = -np.inf
         return earliest, latest
 
     def _serves_alone(self, car: Car) -> Mask:
@@ -83,7 +83,7 @@ class Tightening:
         a, b = np.ogrid[:n, :n]
         alone = self._serves_alone(car)
         both = alone[a] & alone[b] & (a != b)
-        together = both & (graph.company[a] == graph.company[b])
+        together = both & (graph.compatibility[a] == graph.compatibility[b])
         together &= np.all(graph.load[a] + graph.load[b] <= car.room, axis=2)
         crossed = self._rides_fit(a, b, a + n) & self._rides_fit(b, a + n, b + n)
         nested = self._rides_fit(a, b, b + n, a + n)
@@ -129,7 +129,7 @@ def _narrow_windows(graph: Graph, quickest: Floats) -> tuple[Graph, Mask]:
     """Also returns the riders for whom some time is left."""
     pickups = np.arange(graph.n)
     dropoffs = pickups + graph.n
-    starts, ends = (graph.network.problem.kinds[end][:, None] for end in ("start", "end"))
+    starts, ends = (graph.network.problem.vehicle_types[end][:, None] for end in ("start", "end"))
     least_ride = quickest[pickups, dropoffs]
     earliest, latest = graph.earliest.copy(), graph.latest.copy()
     first_arrival = (earliest[starts] + quickest[starts, pickups]).min(axis=0)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solving.kernels.records import Floats
-from ..solving.network import Network
+from ..jit.arrays import Floats
+from ..routing.network import Network
 
 # A gap between two moments is shortened if it is this many times what any route or limit lasts.
 _LONG_GAP = 100
@@ -26,16 +26,16 @@ class Times(NamedTuple):
 def stated_times(network: Network, step: Floats) -> Times:
     """As the instance has them. Decimals keep Unix times from leaving their rounding behind."""
     requests = network.instance.requests
-    kinds = [network.instance.vehicles[group[0]] for group in network.fleet]
+    vehicle_types = [network.instance.vehicles[group[0]] for group in network.fleet]
     stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
-    windowed = [*stops, *kinds, *kinds]
+    windowed = [*stops, *vehicle_types, *vehicle_types]
     zero = Decimal(repr(max(each.earliest for each in windowed)))
     return Times(
         np.array([float(Decimal(repr(each.earliest)) - zero) for each in windowed]),
         np.array([float(Decimal(repr(each.latest)) - zero) for each in windowed]),
         step,
         np.array([_limit(each.max_ride_time) + each.pickup.service for each in requests]),
-        np.array([_limit(kind.max_duration) for kind in kinds]),
+        np.array([_limit(vehicle_type.max_duration) for vehicle_type in vehicle_types]),
     )
 
 
@@ -44,10 +44,10 @@ def tolerated_times(network: Network, step: Floats) -> Times:
 
     The same routes are feasible, and none waits for longer than it really does.
     """
-    nodes, riders, kinds = network.problem[:3]
-    limits = np.concatenate([riders["max_ride"], kinds["max_duration"]])
+    nodes, riders, vehicle_types = network.problem[:3]
+    limits = np.concatenate([riders["max_ride"], vehicle_types["max_duration"]])
     longest_limit = limits[np.isfinite(limits)].max(initial=0.0)
-    first_start = nodes["earliest"][kinds["start"]].min()
+    first_start = nodes["earliest"][vehicle_types["start"]].min()
     windows = np.stack([np.maximum(nodes["earliest"], first_start), nodes["latest"]])
     # A stop that closes before then still needs a window.
     windows[0] = np.minimum(*windows)
@@ -55,7 +55,7 @@ def tolerated_times(network: Network, step: Floats) -> Times:
     moments, ranks = np.unique(windows[is_finite], return_inverse=True)
     # Such a step misses every limit and ends after every opening, however much longer it is.
     step = np.minimum(step, 2 * max(np.ptp(moments), longest_limit) + 1)
-    times = Times(windows[0], windows[1], step, riders["max_ride"], kinds["max_duration"])
+    times = Times(windows[0], windows[1], step, riders["max_ride"], vehicle_types["max_duration"])
 
     lasting = max(_longest_route(times, network.n), longest_limit) or 1.0
     gaps = np.diff(moments)

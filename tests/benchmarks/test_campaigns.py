@@ -8,7 +8,8 @@ import pytest
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
 from ridebench.benchmarks.solvers.registry import BUILT_IN
-from ridebench.instances import InputError, catalog, generate, import_trips, write
+from ridebench.instances import InputError, generate, import_trips, write
+from ridebench.instances.datasets import catalog
 
 from .user_solvers import prove, serve, street
 

@@ -8,7 +8,7 @@ from ridebench.benchmarks.campaigns import store
 from ridebench.benchmarks.measures.reference import Reference
 from ridebench.benchmarks.reporting.profiles import time_ratios
 from ridebench.instances import Vehicle
-from ridebench.instances.best_known import BestKnown
+from ridebench.instances.datasets.best_known import BestKnown
 
 from .stored import findings_for, outcome
 from .user_solvers import prove, serve, street

@@ -5,8 +5,9 @@ import csv
 import pytest
 
 from ridebench.benchmarks.records import update_records
-from ridebench.instances import InputError, best_known, catalog, read
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances import InputError, read
+from ridebench.instances.datasets import best_known, catalog
+from ridebench.instances.formats.json_format import fingerprint
 from ridebench.models import Route, Solution, Visit, check
 
 from .stored import findings_for, outcome

@@ -15,7 +15,7 @@ from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
 from ridebench.benchmarks.running.progress import Forecast
 from ridebench.instances import write
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.formats.json_format import fingerprint
 from tests.support.interrupts import heed_ctrl_c
 
 from . import user_solvers as mine

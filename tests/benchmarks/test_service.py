@@ -12,8 +12,8 @@ from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.measures.service import mean_service
 from ridebench.instances import Units
 from ridebench.models import check
-from ridebench.models.plans.service import MEASURES
-from ridebench.models.plans.solution_file import solution_from_document
+from ridebench.models.solution.reading import solution_from_document
+from ridebench.models.solution.service import MEASURES
 from tests.released.test_release import RELEASE
 from tests.support.lines import car, on_a_line, plan, ride
 

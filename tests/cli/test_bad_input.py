@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ridebench.instances import read
-from ridebench.instances.json_format import to_document
+from ridebench.instances.formats.json_format import to_document
 from tests.support.command import run
 from tests.support.data import CASES
 from tests.support.samples import saved

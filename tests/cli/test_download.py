@@ -7,7 +7,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from ridebench.instances import catalog, download, downloading, read
+from ridebench.instances import download, read
+from ridebench.instances.datasets import catalog, downloading
 from tests.support.command import run
 from tests.support.data import SHARED, needs_shared
 from tests.support.samples import LI_LIM, saved

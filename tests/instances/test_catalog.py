@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from ridebench.instances import Economics, InputError, Units, best_known, catalog, read, write
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances import Economics, InputError, Units, read, write
+from ridebench.instances.datasets import best_known, catalog
+from ridebench.instances.formats.json_format import fingerprint
 from ridebench.models import check, read_solution
 from tests.support.data import SHARED, needs_shared
 from tests.support.samples import LI_LIM, saved

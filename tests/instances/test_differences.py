@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import pytest
 
 from ridebench.instances import InputError, read, write
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.formats.json_format import fingerprint
 from tests.support.lines import car, on_a_line, ride
 
 PLAIN = on_a_line([car()], [ride("A", 1, 5), ride("B", 2, 4)])

@@ -1,4 +1,4 @@
-from ridebench.instances.display import html_table, text_table
+from ridebench.instances.support.display import html_table, text_table
 
 
 def test_markup_in_a_name_is_shown_as_text():

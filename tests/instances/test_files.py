@@ -5,9 +5,10 @@ import os
 
 import pytest
 
-from ridebench.instances import InputError, limits, read, write
-from ridebench.instances.files import check_writable, replacing
-from ridebench.instances.json_format import to_document
+from ridebench.instances import InputError, read, write
+from ridebench.instances.formats.json_format import to_document
+from ridebench.instances.support import limits
+from ridebench.instances.support.files import check_writable, replacing
 from tests.support.samples import CORDEAU, LI_LIM, SARTORI, saved
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from ridebench.instances import InputError, generate
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.formats.json_format import fingerprint
+from ridebench.instances.generators.kinds import KINDS
 from ridebench.instances.problem import direct_legs
-from ridebench.instances.synthetic.kinds import KINDS
 from ridebench.models import Route, Solution, Visit, check
 
 

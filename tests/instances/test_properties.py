@@ -26,8 +26,7 @@ from ridebench.instances import (
     read,
     write,
 )
-from ridebench.instances.fingerprint import fingerprint
-from ridebench.instances.json_format import to_document
+from ridebench.instances.formats.json_format import fingerprint, to_document
 from ridebench.models import (
     Result,
     Route,

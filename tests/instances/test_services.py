@@ -5,9 +5,10 @@ import random
 
 import pytest
 
-from ridebench.instances import InputError, catalog, download, read, write
-from ridebench.instances.fingerprint import fingerprint
-from ridebench.instances.synthetic.kinds import KINDS
+from ridebench.instances import InputError, download, read, write
+from ridebench.instances.datasets import catalog
+from ridebench.instances.formats.json_format import fingerprint
+from ridebench.instances.generators.kinds import KINDS
 
 PINNED = {row["instance"]: row["fingerprint"] for row in catalog.bundled_table("services.csv")}
 

@@ -9,7 +9,7 @@ import pytest
 from ridebench.heuristics import solve_ga, solve_hga
 from ridebench.instances import Economics, read
 from ridebench.models import Route, Solution, check, solve_exact, solve_milp
-from ridebench.models.solving.run import Run
+from ridebench.models.runtime.run import Run
 from tests.support.brute_force import route_value
 from tests.support.data import CASES
 from tests.support.edges import edge_instance, false_claim, in_other_units

@@ -9,10 +9,10 @@ import pytest
 
 from ridebench.benchmarks.solvers import find_solver
 from ridebench.instances import Economics, InputError, Instance, Travel, read, write
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances.formats.json_format import fingerprint
 from ridebench.models import Route, Solution, check, export_plan, solve_exact, solve_milp, write_lp
-from ridebench.models.solving.tolerance import gap_tolerance
-from tests.benchmarks.solvers.peers.test_peers import PEERS, as_deliveries, peer
+from ridebench.models.runtime.tolerance import gap_tolerance
+from tests.benchmarks.peers.test_peers import PEERS, as_deliveries, peer
 from tests.support.brute_force import best_profit, route_value
 from tests.support.data import CASES
 from tests.support.lines import car, plan, random_routes, ride

@@ -2,11 +2,9 @@
 
 import json
 import shutil
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
-import pytest
 
 from ridebench.benchmarks import report
 from ridebench.instances import read
@@ -45,26 +43,6 @@ def test_every_command_takes_the_flags_that_it_took():
 def test_every_solver_has_the_parameters_that_it_had():
     for solver, parameters in RELEASED["solvers"].items():
         assert parameters.items() <= TODAY["solvers"][solver].items(), solver
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "models.checker.check",
-        "models.result.Result",
-        "models.solution_file.read_solution",
-        "models.solution_file.write_solution",
-        "models.exports.export_plan",
-    ],
-)
-def test_a_moved_module_gives_the_very_same_objects(path):
-    module, _, name = f"ridebench.{path}".rpartition(".")
-    assert getattr(import_module(module), name) is getattr(import_module("ridebench.models"), name)
-
-
-def test_a_module_that_never_was_does_not_import():
-    with pytest.raises(ModuleNotFoundError):
-        import_module("ridebench.models.kernels.nothing")
 
 
 def test_a_result_folder_reports_whole(tmp_path):

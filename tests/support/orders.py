@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ridebench.models.solving.kernels.routes import new_scratch, route_profit
+from ridebench.models.routing.route import new_scratch, route_profit
 
 
 def all_routes(network):
@@ -15,18 +15,18 @@ def all_routes(network):
         problem.nodes[field].tolist() for field in ("earliest", "latest", "service", "load")
     )
 
-    def walk(kind, stops, last, leaving, room):
+    def walk(vehicle_type, stops, last, leaving, room):
         aboard = [stop for stop in stops if stop < n and stop + n not in stops]
         if stops and not aboard:
-            profit = route_profit(problem, kind, np.array(stops, np.int32), scratch)
+            profit = route_profit(problem, vehicle_type, np.array(stops, np.int32), scratch)
             if profit > -math.inf:
-                yield kind, stops, profit
+                yield vehicle_type, stops, profit
         for stop in [r for r in range(n) if r not in stops] + [r + n for r in aboard]:
             start = max(earliest[stop], leaving + time[last][stop])
             if start <= latest[stop] + 1e-6 and seats[stop] <= room:
                 yield from walk(
-                    kind, [*stops, stop], stop, start + service[stop], room - seats[stop]
+                    vehicle_type, [*stops, stop], stop, start + service[stop], room - seats[stop]
                 )
 
-    for kind, vehicle in enumerate(problem.kinds):
-        yield from walk(kind, [], vehicle.start, earliest[vehicle.start], vehicle.capacity)
+    for vehicle_type, vehicle in enumerate(problem.vehicle_types):
+        yield from walk(vehicle_type, [], vehicle.start, earliest[vehicle.start], vehicle.capacity)

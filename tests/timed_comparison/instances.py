@@ -1,7 +1,7 @@
 """The benchmark's instances, and their proven optima."""
 
 from ridebench.instances import generate, read
-from ridebench.instances.best_known import best_known
+from ridebench.instances.datasets.best_known import best_known
 
 SMALL = [
     *map(read, ("paper", "paper-fast", "paper-untimed")),

@@ -5,12 +5,12 @@ from typing import Any
 
 from ....instances import Instance, Vehicle
 from ....instances.clock import SECONDS_PER, seconds_after_midnight
-from ....instances.plain_text import printable
+from ....instances.support.display import printable
 from ....instances.travel import Floats
 from ....models import TimedRoute, Verdict, Violation
-from ....models.plans.journeys import journeys
-from ....models.plans.route_legs import Leg, end_of_service, route_legs
-from ....models.plans.solution import PICKUP
+from ....models.solution.journeys import journeys
+from ....models.solution.plan import PICKUP
+from ....models.solution.route_legs import Leg, end_of_service, route_legs
 from ..breaches import Breach, find_breaches
 from ..layout import map_lines
 from ..style import route_colour

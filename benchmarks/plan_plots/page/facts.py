@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Literal
 
 from ....instances import Request, Vehicle
-from ....instances.display import show_amounts
+from ....instances.support.display import show_amounts
 from ....models import TimedRoute, TimedStop
-from ....models.plans.journeys import Journey
+from ....models.solution.journeys import Journey
 from .wording import Fact, Wording, count, quantity, text
 
 Facts = dict[str, Fact]

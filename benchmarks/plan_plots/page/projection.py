@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ....instances import Instance
-from ....instances.plain_text import printable
 from ....instances.roads.drawing import street_lines
+from ....instances.support.display import printable
 from ....instances.travel import EARTH_RADIUS_KM, Floats
 from ....models import TimedRoute
 from ..framing import box_around, core_box, narrowing, places_shown

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ....instances import Instance
-from ....instances.catalog import PAPER_NOTE, is_from_paper
-from ....instances.display import counted
-from ....instances.plain_text import printable
+from ....instances.datasets.catalog import PAPER_NOTE, is_from_paper
+from ....instances.support.display import counted, printable
 from ....models import Result, Service, Verdict
-from ....models.solving.reasons import REASONS
+from ....models.runtime.result import REASONS
 from .wording import Fact, Wording, quantity
 
 _HEADLINE = ("profit", "bound", "served", "vehicles", "mean wait", "mean detour", "distance saved")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from ....instances import Units
 from ....instances.clock import parse_clock
-from ....instances.plain_text import printable
+from ....instances.support.display import printable
 from ....models import TimedRoute
 
 # A text and, if it is a quantity, the value by which tables sort it.

@@ -7,11 +7,11 @@ from pathlib import Path
 import jinja2
 
 from ....instances import Instance
-from ....instances.files import PathLike, write_text
-from ....instances.plain_text import printable
 from ....instances.roads.drawing import credit
+from ....instances.support.display import printable
+from ....instances.support.files import PathLike, write_text
 from ....models import Result, Solution, Verdict
-from ....models.plans.solution import Route, Visit
+from ....models.solution.plan import Route, Visit
 from ..layout import NO_COORDINATES
 from .document import plan_document
 from .summary import summarise
@@ -55,7 +55,7 @@ def _reasons(instance: Instance, verdict: Verdict | None) -> dict[str, str]:
     timed = {None, *(route.vehicle for route in verdict.routes)}
     if any(violation.vehicle not in timed for violation in verdict.violations):
         return {}
-    from ....models.solving.unserved import explain_unserved
+    from ....models.runtime.unserved import explain_unserved
 
     routes = [
         Route(route.vehicle, [Visit(stop.request, stop.action) for stop in route.stops])

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 IMPORTING_CALLS = ("import_module", "__import__")
-_PEERS = "ridebench.benchmarks.solvers.peers"
+_PEERS = "ridebench.benchmarks.peers"
 _MAIN_GUARDS = ("__name__ == '__main__'", "'__main__' == __name__")
 
 

@@ -1,7 +1,7 @@
 """Limits on time: (10), (11) and the ride limit. Each is missed, missed by a hair, and just met."""
 
 from ....instances import Stop
-from ....instances.validation import Window
+from ....instances.support.validation import Window
 from ..editing import every_request, every_stop, every_vehicle
 from .rule import Rule
 from .street import ANY_TIME, HAIR, car, ride, street

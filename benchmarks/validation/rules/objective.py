@@ -1,7 +1,7 @@
 """The terms of objective (1). Most probes come in pairs: one just pays, and one just loses."""
 
 from ....models import Verdict
-from ....models.plans.solution import PICKUP
+from ....models.solution.plan import PICKUP
 from ..editing import every_request, every_vehicle, price_times
 from .rule import Rule
 from .street import car, ride, street

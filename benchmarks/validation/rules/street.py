@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....instances import Economics, Instance, Request, Stop, Travel, Vehicle
-from ....instances.frozen import EMPTY
-from ....instances.validation import Window
+from ....instances.support.validation import EMPTY, Window
 from ..editing import places_in_use, without_spare_places
 
 # Five times the checker's tolerance, and within the next one that a solver might choose.

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ....instances import InputError, Instance
-from ....instances import validation as valid
-from ....models.plans.solution import DROPOFF, PICKUP, Route, Solution, Visit
-from ....models.solving.network import Network
+from ....instances.support import validation as valid
+from ....models.routing.network import Network
+from ....models.solution.plan import DROPOFF, PICKUP, Route, Solution, Visit
 from ..chromosome import SEPARATOR
 from .families import FAMILIES
 from .gauge import Gauge, Scores

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.records import record_type
+from ....models.jit.arrays import record_type
 
 
 class Family(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
-from ....models.solving.kernels.records import Floats, Ints
-from ....models.solving.network import Network
+from ....models.jit.arrays import Floats, Ints
+from ....models.routing.network import Network
 from .families import FAMILIES, VIOLATIONS
 from .layout import stated_problem
 from .measuring import NODE_USE, measure_plans

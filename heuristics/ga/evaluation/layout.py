@@ -10,8 +10,9 @@ import numpy as np
 
 from ....instances import Instance
 from ....instances.travel import lacks_roads
-from ....models.solving.kernels.records import Floats, Problem
-from ....models.solving.network import Network
+from ....models.jit.arrays import Floats
+from ....models.routing.network import Network
+from ....models.routing.problem import Problem
 from ..chromosome import vehicle_kinds
 
 
@@ -19,17 +20,19 @@ def stated_problem(instance: Instance, network: Network) -> Problem:
     """Each vehicle is a kind of its own here, in the order of the fleet."""
     problem, requests, fleet = network.problem, instance.requests, instance.vehicles
     stops = [each.pickup for each in requests] + [each.dropoff for each in requests]
-    riders, kinds = problem.riders.copy(), problem.kinds[vehicle_kinds(network)]
-    nodes = problem.nodes[[*range(len(stops)), *kinds["start"], *kinds["end"]]]
-    kinds["start"] = len(stops) + np.arange(len(fleet))
-    kinds["end"] = kinds["start"] + len(fleet)
+    riders, vehicle_types = problem.riders.copy(), problem.vehicle_types[vehicle_kinds(network)]
+    nodes = problem.nodes[[*range(len(stops)), *vehicle_types["start"], *vehicle_types["end"]]]
+    vehicle_types["start"] = len(stops) + np.arange(len(fleet))
+    vehicle_types["end"] = vehicle_types["start"] + len(fleet)
     windowed = [*stops, *fleet, *fleet]
     nodes["earliest"] = network.timescale.openings([each.earliest for each in windowed])
     nodes["latest"] = network.timescale.openings([each.latest for each in windowed])
     riders["max_ride"] = [each.pickup.service + _limit(each.max_ride_time) for each in requests]
-    kinds["max_duration"] = [_limit(each.max_duration) for each in fleet]
+    vehicle_types["max_duration"] = [_limit(each.max_duration) for each in fleet]
     resources, legs = problem.resources[vehicle_kinds(network)], _stated_legs(network)
-    return problem._replace(nodes=nodes, riders=riders, kinds=kinds, resources=resources, legs=legs)
+    return problem._replace(
+        nodes=nodes, riders=riders, vehicle_types=vehicle_types, resources=resources, legs=legs
+    )
 
 
 def _stated_legs(network: Network) -> Floats:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Floats, Ints, Problem, Records, leg, record_type
+from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.problem import Problem, leg
 from ..chromosome import segment_end
 from .sharing import Cabin, share_cabin
 from .timing import NO_RIDE, time_route
@@ -29,18 +30,18 @@ def measure_plans(
         for use in uses:
             use.visits = 0
         costs, first = 0.0, 0
-        for vehicle in range(len(problem.kinds)):
+        for vehicle in range(len(problem.vehicle_types)):
             end = segment_end(plan, first)
             if end > first:
-                route, kind = plan[first:end], problem.kinds[vehicle]
+                route, vehicle_type = plan[first:end], problem.vehicle_types[vehicle]
                 _note_visits(route, vehicle, uses)
-                _follow_riders(problem, kind, route, uses, calls, found)
-                if problem.has_cabin_rules:
+                _follow_riders(problem, vehicle_type, route, uses, calls, found)
+                if problem.has_loading_constraints:
                     share_cabin(problem, vehicle, route, calls, cabin, found)
-                distance = _drive(problem, kind, route, calls, found)
-                waiting = time_route(calls[: len(route) + 1], kind.max_duration, found)
-                costs += kind.distance_cost * distance + problem.waiting_cost * waiting
-                costs += kind.fixed_cost
+                distance = _drive(problem, vehicle_type, route, calls, found)
+                waiting = time_route(calls[: len(route) + 1], vehicle_type.max_duration, found)
+                costs += vehicle_type.distance_cost * distance + problem.waiting_cost * waiting
+                costs += vehicle_type.fixed_cost
             first = end + 1
         profits[row] = _collect_fares(problem, uses, found) - costs
 
@@ -58,7 +59,12 @@ def _note_visits(route: Ints, vehicle: int, uses: Records) -> None:
 
 @inline_kernel
 def _follow_riders(
-    problem: Problem, kind: Records, route: Ints, uses: Records, calls: Records, found: Records
+    problem: Problem,
+    vehicle_type: Records,
+    route: Ints,
+    uses: Records,
+    calls: Records,
+    found: Records,
 ) -> None:
     """Count the seats over capacity, and note each ride with a limit. Only who is aboard leaves."""
     n, load = len(problem.riders), 0
@@ -69,7 +75,7 @@ def _follow_riders(
             if uses[node].aboard_since == NO_RIDE:
                 uses[node].aboard_since, call.boarding = position, 1
                 load += problem.nodes[node].load
-            found.capacity += max(0, load - kind.capacity)
+            found.capacity += max(0, load - vehicle_type.capacity)
         elif uses[node - n].aboard_since != NO_RIDE:
             call.max_ride = problem.riders[node - n].max_ride
             if call.max_ride < math.inf:
@@ -80,13 +86,15 @@ def _follow_riders(
 
 
 @inline_kernel
-def _drive(problem: Problem, kind: Records, route: Ints, calls: Records, found: Records) -> float:
+def _drive(
+    problem: Problem, vehicle_type: Records, route: Ints, calls: Records, found: Records
+) -> float:
     """Note what the windows allow at each call. Returns the distance."""
-    previous = kind.start
+    previous = vehicle_type.start
     floor = problem.nodes[previous].earliest
     busy = distance = 0.0
     for position in range(len(route) + 1):
-        node = route[position] - 1 if position < len(route) else kind.end
+        node = route[position] - 1 if position < len(route) else vehicle_type.end
         length, drive = leg(problem, previous, node)
         if length == math.inf:
             # Only its cleaning counts, so that the rest of the route can still be measured.

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ....instances import InputError, Instance
-from ....instances import validation as valid
-from ....models.plans.solution import DROPOFF, PICKUP, Solution
+from ....instances.support import validation as valid
+from ....models.solution.plan import DROPOFF, PICKUP, Solution
 from ..chromosome import SEPARATOR, is_whole
 from .gauge import Batch
 

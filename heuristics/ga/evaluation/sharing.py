@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Amounts, Ints, Problem, Records
+from ....models.jit.arrays import Amounts, Ints, Records
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.problem import Problem
 from ..chromosome import pickup_of
 
 

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from ....models.plans.checker import TIME_TOLERANCE
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Records, record_type
+from ....models.jit.arrays import Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.solution.checker import TIME_TOLERANCE
 
 NO_RIDE = -1
 # A stop of a route, or its end.

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Ints, Problem, Records
-from ....models.solving.kernels.routes import INFEASIBLE, new_scratch, route_profit
+from ....models.jit.arrays import Ints, Records
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.problem import Problem
+from ....models.routing.route import INFEASIBLE, new_scratch, route_profit
 from ..chromosome import SEPARATOR, segment_end
 
 
@@ -30,27 +31,29 @@ def new_workspace(problem: Problem, genes: int) -> Workspace:
 
 @kernel
 def score_profits(
-    problem: Problem, kinds: Ints, population: Ints, scores: Records, space: Workspace
+    problem: Problem, vehicle_types: Ints, population: Ints, scores: Records, space: Workspace
 ) -> None:
     required = 0
     for rider in problem.riders:
         required += rider.required
     for row in range(len(population)):
-        profit, placed, _ = decode(problem, kinds, population[row], space)
+        profit, placed, _ = decode(problem, vehicle_types, population[row], space)
         scores[row].shortfall, scores[row].value = required - placed, profit
         scores[row].is_valid = placed == required
 
 
 @kernel
-def decode(problem: Problem, kinds: Ints, genes: Ints, space: Workspace) -> tuple[float, int, int]:
+def decode(
+    problem: Problem, vehicle_types: Ints, genes: Ints, space: Workspace
+) -> tuple[float, int, int]:
     """Write a feasible plan to `space.decoded`. Returns its profit, required riders and length."""
     total, placed, length, first = 0.0, 0, 0, 0
-    for kind in kinds:
+    for vehicle_type in vehicle_types:
         if first:
             space.decoded[length] = SEPARATOR
             length += 1
         end = segment_end(genes, first)
-        profit, stops = _fit_route(problem, kind, genes[first:end], space)
+        profit, stops = _fit_route(problem, vehicle_type, genes[first:end], space)
         required = 0
         for node in space.route[:stops]:
             required += node < len(problem.riders) and problem.riders[node].required
@@ -64,7 +67,9 @@ def decode(problem: Problem, kinds: Ints, genes: Ints, space: Workspace) -> tupl
 
 
 @inline_kernel
-def _fit_route(problem: Problem, kind: int, segment: Ints, space: Workspace) -> tuple[float, int]:
+def _fit_route(
+    problem: Problem, vehicle_type: int, segment: Ints, space: Workspace
+) -> tuple[float, int]:
     """Keep the riders of a segment who fit, in `space.route`. Returns its profit and length.
 
     If not all do, riders are tried in the order of their pickups, the required ones first.
@@ -73,7 +78,7 @@ def _fit_route(problem: Problem, kind: int, segment: Ints, space: Workspace) -> 
     for position in range(len(segment)):
         route[position] = segment[position] - 1
         space.position[segment[position] - 1] = position
-    profit = route_profit(problem, kind, route[: len(segment)], space.timing)
+    profit = route_profit(problem, vehicle_type, route[: len(segment)], space.timing)
     if profit > INFEASIBLE:
         return profit, len(segment)
     profit, stops = 0.0, 0
@@ -82,7 +87,7 @@ def _fit_route(problem: Problem, kind: int, segment: Ints, space: Workspace) -> 
             if gene > n or problem.riders[gene - 1].required != required:
                 continue
             _merge(route[:stops], gene - 1, gene - 1 + n, space.position, trial)
-            extended = route_profit(problem, kind, trial[: stops + 2], space.timing)
+            extended = route_profit(problem, vehicle_type, trial[: stops + 2], space.timing)
             if extended > INFEASIBLE:
                 profit, stops = extended, stops + 2
                 for position in range(stops):

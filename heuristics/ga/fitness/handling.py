@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....instances import Instance
-from ....models.plans.solution import Solution
-from ....models.solving.kernels.records import Floats, Ints, Records, record_type
-from ....models.solving.network import Network
+from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.routing.network import Network
+from ....models.solution.plan import Solution
 from ..chromosome import from_plan, to_plan, vehicle_kinds
 from ..evaluation.gauge import Batch, Gauge, Scores
 from ..parameters import Parameters
@@ -25,8 +25,8 @@ class Handling:
     def __init__(self, instance: Instance, settings: Parameters) -> None:
         self.network = network = Network(instance)
         self.settings = settings
-        self.problem, self.kinds = network.problem, vehicle_kinds(network)
-        self.length = 2 * network.n + len(self.kinds) - 1 + self.can_decline
+        self.problem, self.vehicle_types = network.problem, vehicle_kinds(network)
+        self.length = 2 * network.n + len(self.vehicle_types) - 1 + self.can_decline
         self.space = new_workspace(self.problem, self.length)
 
     def score(self, population: Ints, scores: Records) -> None:
@@ -38,7 +38,7 @@ class Handling:
 
     def plan(self, genes: Ints) -> Solution:
         """Decoded, so that it can lack required riders but breaks no other rule."""
-        *_, length = decode(self.problem, self.kinds, genes, self.space)
+        *_, length = decode(self.problem, self.vehicle_types, genes, self.space)
         return to_plan(self.network, self.space.decoded[:length])
 
 
@@ -46,7 +46,7 @@ class Decode(Handling):
     """The profit without the riders who do not fit. The chromosome stays as it is."""
 
     def score(self, population: Ints, scores: Records) -> None:
-        score_profits(self.problem, self.kinds, population, scores, self.space)
+        score_profits(self.problem, self.vehicle_types, population, scores, self.space)
 
 
 class Repair(Decode):
@@ -55,7 +55,7 @@ class Repair(Decode):
     can_decline = True
 
     def score(self, population: Ints, scores: Records) -> None:
-        repair_all(self.problem, self.kinds, population, self.space)
+        repair_all(self.problem, self.vehicle_types, population, self.space)
         super().score(population, scores)
 
 

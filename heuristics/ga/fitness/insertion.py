@@ -2,17 +2,18 @@
 
 import math
 
-from ....models.solving.kernels.cabin import has_room
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Ints, Problem, leg
-from ....models.solving.kernels.routes import INFEASIBLE, route_profit
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.loading import has_room
+from ....models.routing.problem import Problem, leg
+from ....models.routing.route import INFEASIBLE, route_profit
 from ..chromosome import insert
 from .decoding import Workspace
 
 
 @kernel
 def best_insertion(
-    problem: Problem, kind: int, segment: Ints, rider: int, space: Workspace
+    problem: Problem, vehicle_type: int, segment: Ints, rider: int, space: Workspace
 ) -> tuple[float, int, int]:
     """The gain in profit, or INFEASIBLE, and the gaps for the pickup and the drop-off.
 
@@ -20,7 +21,10 @@ def best_insertion(
     """
     nodes, dropoff = problem.nodes, rider + len(problem.riders)
     path = space.route[: len(segment) + 2]
-    path[0], path[-1] = problem.kinds[kind].start, problem.kinds[kind].end
+    path[0], path[-1] = (
+        problem.vehicle_types[vehicle_type].start,
+        problem.vehicle_types[vehicle_type].end,
+    )
     for position in range(len(segment)):
         path[position + 1] = segment[position] - 1
     stops, trial = path[1:-1], space.trial[: len(path)]
@@ -34,20 +38,20 @@ def best_insertion(
         here, clock, seats = rider, _departure(problem, path[board], rider, leaving), load
         boarding = _detour(problem, path[board], rider, path[board + 1])
         for alight in range(board, len(stops) + 1):
-            if clock == math.inf or not has_room(problem, kind, seats):
+            if clock == math.inf or not has_room(problem, vehicle_type, seats):
                 break
             ahead = path[alight + 1]
             detour = boarding + _detour(problem, here, dropoff, ahead)
             if detour < least and _is_in_time(problem, here, dropoff, ahead, clock):
                 _with_rider(stops, rider, dropoff, (board, alight), trial)
-                profit = route_profit(problem, kind, trial, space.timing)
+                profit = route_profit(problem, vehicle_type, trial, space.timing)
                 if profit > INFEASIBLE:
                     least, best = detour, (profit, board, alight)
             clock = _departure(problem, here, ahead, clock)
             here, seats = ahead, seats + nodes[ahead].load
     if least == math.inf:
         return best
-    return best[0] - route_profit(problem, kind, stops, space.timing), best[1], best[2]
+    return best[0] - route_profit(problem, vehicle_type, stops, space.timing), best[1], best[2]
 
 
 @inline_kernel

@@ -1,7 +1,8 @@
 """The published fitness (section 3.2): the distance that riders are carried."""
 
-from ....models.solving.kernels.jit import kernel
-from ....models.solving.kernels.records import Floats, Ints, Problem, leg
+from ....models.jit.arrays import Floats, Ints
+from ....models.jit.decorators import kernel
+from ....models.routing.problem import Problem, leg
 from ..chromosome import SEPARATOR
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ....models.solving.kernels.jit import allocating_kernel, kernel
-from ....models.solving.kernels.records import Ints, Problem
-from ....models.solving.kernels.routes import INFEASIBLE
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import allocating_kernel, kernel
+from ....models.routing.problem import Problem
+from ....models.routing.route import INFEASIBLE
 from ..chromosome import SEPARATOR, insert, segment_end
 from .decoding import Workspace, decode
 from .insertion import best_insertion
@@ -14,15 +15,15 @@ _MOST_RIDERS_TRIED = 200
 
 
 @allocating_kernel
-def repair_all(problem: Problem, kinds: Ints, population: Ints, space: Workspace) -> None:
+def repair_all(problem: Problem, vehicle_types: Ints, population: Ints, space: Workspace) -> None:
     """The chromosomes have a segment for the declined riders."""
     is_placed = np.zeros(2 * len(problem.riders) + 1, np.bool_)
     for genes in population:
-        length = decode(problem, kinds, genes, space)[2]
+        length = decode(problem, vehicle_types, genes, space)[2]
         is_placed[:] = False
         for gene in space.decoded[:length]:
             is_placed[gene] = True
-        length = _place_riders(problem, kinds, genes, length, is_placed, space)
+        length = _place_riders(problem, vehicle_types, genes, length, is_placed, space)
         space.decoded[length] = SEPARATOR
         for gene in genes:
             if gene != SEPARATOR and not is_placed[gene]:
@@ -34,7 +35,12 @@ def repair_all(problem: Problem, kinds: Ints, population: Ints, space: Workspace
 
 @kernel
 def _place_riders(
-    problem: Problem, kinds: Ints, genes: Ints, length: int, is_placed: np.ndarray, space: Workspace
+    problem: Problem,
+    vehicle_types: Ints,
+    genes: Ints,
+    length: int,
+    is_placed: np.ndarray,
+    space: Workspace,
 ) -> int:
     """Add riders to `space.decoded` in the order of their pickups, the required ones first.
 
@@ -47,7 +53,7 @@ def _place_riders(
                 continue
             if problem.riders[gene - 1].required == required:
                 tried += 1
-                gain, board, alight = _best_place(problem, kinds, length, gene - 1, space)
+                gain, board, alight = _best_place(problem, vehicle_types, length, gene - 1, space)
                 if gain > (INFEASIBLE if required else 0.0):
                     insert(space.decoded, length, board, gene)
                     insert(space.decoded, length + 1, alight + 1, gene + n)
@@ -58,13 +64,13 @@ def _place_riders(
 
 @kernel
 def _best_place(
-    problem: Problem, kinds: Ints, length: int, rider: int, space: Workspace
+    problem: Problem, vehicle_types: Ints, length: int, rider: int, space: Workspace
 ) -> tuple[float, int, int]:
     """As `best_insertion`, in the route that gains most. Gaps count from the start of the plan."""
     plan, best, first = space.decoded[:length], (INFEASIBLE, 0, 0), 0
-    for kind in kinds:
+    for vehicle_type in vehicle_types:
         end = segment_end(plan, first)
-        gain, board, alight = best_insertion(problem, kind, plan[first:end], rider, space)
+        gain, board, alight = best_insertion(problem, vehicle_type, plan[first:end], rider, space)
         if gain > best[0]:
             best = gain, first + board, first + alight
         first = end + 1

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ....instances import Instance
-from ....models.solving.kernels.records import Floats, Ints
-from ....models.solving.kernels.rng import new_rng
+from ....models.jit.arrays import Floats, Ints
+from ....models.jit.rng import new_rng
 from ..parameters import Parameters
 from .crossover import CROSSOVERS, cross_all
 from .mutation import MUTATIONS, mutate_all

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....models.solving.kernels.jit import allocating_kernel, inline_kernel, kernel
-from ....models.solving.kernels.records import Ints
-from ....models.solving.kernels.rng import Rng, below, uniform
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import allocating_kernel, inline_kernel, kernel
+from ....models.jit.rng import Rng, below, uniform
 from ..chromosome import SEPARATOR, pickup_of, segment_end
 from .paper import Flags, cross
 

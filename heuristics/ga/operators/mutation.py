@@ -1,8 +1,8 @@
 """The mutations by name. Each changes a chromosome in place."""
 
-from ....models.solving.kernels.jit import kernel
-from ....models.solving.kernels.records import Ints
-from ....models.solving.kernels.rng import Rng, below
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import kernel
+from ....models.jit.rng import Rng, below
 from ..chromosome import SEPARATOR, insert, pickup_of, segment_end
 from .paper import mutate
 

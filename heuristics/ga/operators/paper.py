@@ -7,9 +7,9 @@ chromosome in each row.
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.jit import allocating_kernel, kernel
-from ....models.solving.kernels.records import Ints
-from ....models.solving.kernels.rng import Rng, below, shuffle, uniform
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import allocating_kernel, kernel
+from ....models.jit.rng import Rng, below, shuffle, uniform
 from ..chromosome import SEPARATOR, insert, segment_end
 
 Flags = NDArray[np.bool_]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.records import Floats
+from ....models.jit.arrays import Floats
 
 Positions = NDArray[np.int64]
 

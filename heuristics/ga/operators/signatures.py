@@ -8,8 +8,8 @@ import numba
 import numpy as np
 
 from ....instances import InputError
-from ....instances import validation as valid
-from ....instances.functions import name_of
+from ....instances.support import validation as valid
+from ....instances.support.validation import name_of
 
 Operator = str | Callable[..., Any]
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ....instances import InputError, Instance
-from ....instances.functions import name_of
-from ....models.solving.kernels.records import Floats, Ints
+from ....instances.support.validation import name_of
+from ....models.jit.arrays import Floats, Ints
 from ..chromosome import SEPARATOR, is_whole
 from ..evaluation.evaluator import Evaluator
 from ..parameters import Parameters

@@ -2,8 +2,8 @@
 
 import math
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.rng import below, uniform
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import below, uniform
 from .board import Board
 from .journal import change, rides_fit
 from .recreate import line_up, recreate

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.heap import Heap
-from ....models.solving.kernels.jit import inline_kernel
-from ....models.solving.kernels.records import Floats, Ints, Records, record_type
+from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.jit.decorators import inline_kernel
+from ....models.jit.heap import Heap
 from .sets import Indices
 
 NO_LABEL = -1
@@ -21,7 +21,7 @@ LEVELS = 5
 LABEL = record_type(
     node=np.int32,
     parent=np.int32,
-    kind=np.int32,
+    vehicle_type=np.int32,
     aboard=np.int32,
     load=np.int64,
     # Equal for labels with the same future, times apart.

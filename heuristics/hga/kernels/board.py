@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.atomic import Cells, isolated
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Ints, Records, record_type
+from ....models.jit.arrays import Ints, Records, record_type
+from ....models.jit.atomic import Cells, isolated
+from ....models.jit.decorators import inline_kernel, kernel
 from .journal import accept, change, undo
 from .plan import UNSERVED, refresh, rider_at, stops_of
 from .ruin import take_out

@@ -1,9 +1,9 @@
 """Who is worth trying, and where. Both are local, so a larger instance is hardly slower."""
 
-from ....models.solving.kernels.cabin import has_resources
-from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.solving.kernels.records import Problem
-from ....models.solving.kernels.rng import below
+from ....models.jit.decorators import inline_kernel, kernel, view_kernel
+from ....models.jit.rng import below
+from ....models.routing.loading import has_resources
+from ....models.routing.problem import Problem
 from .clashes import clashes_with, prepare_clashes
 from .neighbours import near_kinds, near_stops
 from .plan import UNSERVED, is_idle, rider_at
@@ -50,9 +50,11 @@ def _add_if_unserved(edit: Edit, rider: int) -> None:
 @kernel
 def idle_vehicle_near(problem: Problem, edit: Edit, tools: Tools, rider: int) -> int:
     """One that starts near the rider's pickup, or else any vehicle, which may be in use."""
-    rng, kinds = tools.prober.rng, near_kinds(problem, tools.neighbours, rider)
-    for kind in kinds[below(rng, len(kinds) + 1) :]:
-        for vehicle in range(tools.first_of_kind[kind], tools.first_of_kind[kind + 1]):
+    rng, vehicle_types = tools.prober.rng, near_kinds(problem, tools.neighbours, rider)
+    for vehicle_type in vehicle_types[below(rng, len(vehicle_types) + 1) :]:
+        for vehicle in range(
+            tools.first_of_kind[vehicle_type], tools.first_of_kind[vehicle_type + 1]
+        ):
             if contains(edit.fleet, vehicle) and is_idle(edit.plan, vehicle):
                 return vehicle
     return members(edit.fleet)[below(rng, size_of(edit.fleet))]
@@ -88,8 +90,8 @@ def _look_around(problem: Problem, edit: Edit, tools: Tools, rider: int) -> None
             _consider(problem, edit, tools, rider, vehicle)
             if size_of(tools.candidates) >= most:
                 break
-    for kind in near_kinds(problem, tools.neighbours, rider):
-        first, end = tools.first_of_kind[kind], tools.first_of_kind[kind + 1]
+    for vehicle_type in near_kinds(problem, tools.neighbours, rider):
+        first, end = tools.first_of_kind[vehicle_type], tools.first_of_kind[vehicle_type + 1]
         for vehicle in range(first, end):
             if contains(edit.fleet, vehicle) and (end == first + 1 or is_idle(plan, vehicle)):
                 _consider(problem, edit, tools, rider, vehicle)
@@ -101,6 +103,8 @@ def _look_around(problem: Problem, edit: Edit, tools: Tools, rider: int) -> None
 def _consider(problem: Problem, edit: Edit, tools: Tools, rider: int, vehicle: int) -> None:
     if clashes_with(tools.clashes, rider, edit.plan, vehicle):
         return
-    kind = edit.plan.routes[vehicle].kind
-    if not problem.has_cabin_rules or has_resources(problem, kind, problem.needs[rider]):
+    vehicle_type = edit.plan.routes[vehicle].vehicle_type
+    if not problem.has_loading_constraints or has_resources(
+        problem, vehicle_type, problem.needs[rider]
+    ):
         add(tools.candidates, vehicle)

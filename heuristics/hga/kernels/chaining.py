@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.heap import Heap, empty, pop, push
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem, Records, leg, record_type
+from ....models.jit.arrays import Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.heap import Heap, empty, pop, push
+from ....models.routing.problem import Problem, leg
 
 PIECE = record_type(
     first=np.int64,
@@ -47,7 +48,7 @@ class Chaining(NamedTuple):
     # One for each piece proper, and last one for the end of all routes.
     links: Records
     # One of the vehicles' kinds, which differ only in their starts and fixed costs.
-    kind: int
+    vehicle_type: int
     heap: Heap
 
 
@@ -107,15 +108,15 @@ def _cost(problem: Problem, chaining: Chaining, leader: int, piece: int) -> floa
     if piece == leader < end or piece == end <= leader:
         return 0.0
     before, after = chaining.pieces[leader], chaining.pieces[piece]
-    kind = problem.kinds[chaining.kind]
-    node = kind.end if piece == end else after.first
+    vehicle_type = problem.vehicle_types[chaining.vehicle_type]
+    node = vehicle_type.end if piece == end else after.first
     distance, drive = leg(problem, before.last, node)
-    cost = kind.distance_cost * distance
+    cost = vehicle_type.distance_cost * distance
     if piece == end:
         return cost if before.ends + drive <= problem.nodes[node].latest else math.inf
     idling = after.begins - before.ends - drive
     if idling < -_ROUNDING * (abs(after.begins) + drive):
         return math.inf
     # A vehicle leaves as late as it likes, and its own gain is minus its fixed cost.
-    cost += kind.distance_cost * after.distance
+    cost += vehicle_type.distance_cost * after.distance
     return cost - after.gain + (problem.waiting_cost * idling if leader < end else -before.gain)

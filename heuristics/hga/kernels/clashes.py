@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.atomic import Cells, read, write
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem, leg
+from ....models.jit.atomic import Cells, read, write
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.problem import Problem, leg
 from .plan import WORD_BITS, Plan, bit_of, words_for
 from .sets import Indices
 
@@ -61,7 +61,7 @@ def _can_lead(problem: Problem, leader: int, follower: int) -> bool:
     both_aboard = _next_start(problem, leader, begins, follower)
     if both_aboard == math.inf:
         return False
-    if problem.nodes[leader].company == problem.nodes[follower].company and (
+    if problem.nodes[leader].compatibility == problem.nodes[follower].compatibility and (
         _can_visit(problem, follower, both_aboard, leader + n, follower + n)
         or _can_visit(problem, follower, both_aboard, follower + n, leader + n)
     ):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Records, record_type
+from ....models.jit.arrays import Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
 from .sets import Indices
 
 # A route, or leaving a rider out. Riders are decided in order of rank.
@@ -20,7 +20,7 @@ OPTION = record_type(
     # Its riders' ranks lie between these places of `Choice.ranks`.
     begin=np.int64,
     end=np.int64,
-    kind=np.int64,
+    vehicle_type=np.int64,
     loss=np.float64,
     worth=np.float64,
 )
@@ -82,12 +82,12 @@ def _is_open(choice: Choice, index: int) -> bool:
     place = option.begin
     while place < option.end and not choice.is_decided[choice.ranks[place]]:
         place += 1
-    return place == option.end and choice.idle[option.kind] > 0
+    return place == option.end and choice.idle[option.vehicle_type] > 0
 
 
 @inline_kernel
 def _mark(choice: Choice, index: int, is_taken: bool) -> None:
     option = choice.options[index]
-    choice.idle[option.kind] += -1 if is_taken else 1
+    choice.idle[option.vehicle_type] += -1 if is_taken else 1
     for place in range(option.begin, option.end):
         choice.is_decided[choice.ranks[place]] = is_taken

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ....models.solving.kernels.jit import inline_kernel
-from ....models.solving.kernels.records import Problem, Records, leg, record_type
+from ....models.jit.arrays import Records, record_type
+from ....models.jit.decorators import inline_kernel
+from ....models.routing.problem import Problem, leg
 from .sets import Indices
 
 # Of more riders only so many count, as their orders multiply.

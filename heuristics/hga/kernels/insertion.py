@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.cabin import has_room, mark_closed
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Floats, Ints, Problem, Records, leg
-from ....models.solving.kernels.rng import Rng, uniform
-from ....models.solving.kernels.routes import INFEASIBLE, route_profit
+from ....models.jit.arrays import Floats, Ints, Records
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import Rng, uniform
+from ....models.routing.loading import has_room, mark_closed
+from ....models.routing.problem import Problem, leg
+from ....models.routing.route import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, is_idle, splice
 from .sets import Indices
 
@@ -72,20 +73,26 @@ def _try_pickups(
     best: Insertion,
 ) -> Insertion:
     route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
-    kind, pickup = problem.kinds[route.kind], problem.nodes[rider]
+    vehicle_type, pickup = problem.vehicle_types[route.vehicle_type], problem.nodes[rider]
     shortcuts = prober.takes_shortcuts and not is_idle(plan, vehicle)
     # The least that any insertion costs beside its detour: it may fill all of the waiting.
-    base_cost = kind.fixed_cost if is_idle(plan, vehicle) else -problem.waiting_cost * route.waiting
-    base_cost -= kind.fixed_cost * (prober.rebates[route.length + 2] - prober.rebates[route.length])
-    if problem.has_cabin_rules:
-        mark_closed(problem, route.kind, path[: route.length], rider, prober.is_closed)
+    base_cost = (
+        vehicle_type.fixed_cost if is_idle(plan, vehicle) else -problem.waiting_cost * route.waiting
+    )
+    base_cost -= vehicle_type.fixed_cost * (
+        prober.rebates[route.length + 2] - prober.rebates[route.length]
+    )
+    if problem.has_loading_constraints:
+        mark_closed(problem, route.vehicle_type, path[: route.length], rider, prober.is_closed)
     ready = pickup.earliest + pickup.service
     first_gap = _first_gap(visits, route.length, ready) if shortcuts else 0
     for gap in range(first_gap, route.length - 1):
         before, after = visits[gap], visits[gap + 1]
         if before.floor + before.done > pickup.latest:
             break
-        if prober.is_closed[gap] or not has_room(problem, route.kind, before.load + pickup.load):
+        if prober.is_closed[gap] or not has_room(
+            problem, route.vehicle_type, before.load + pickup.load
+        ):
             continue
         approach, drive = leg(problem, path[gap], rider)
         busy = before.done + drive
@@ -96,7 +103,7 @@ def _try_pickups(
             continue
         onward, drive = leg(problem, rider, path[gap + 1])
         delay = busy + pickup.service + drive - after.busy
-        cost = base_cost + kind.distance_cost * (approach - before.distance_on + onward)
+        cost = base_cost + vehicle_type.distance_cost * (approach - before.distance_on + onward)
         ceiling = min(before.ceiling, pickup.latest - busy)
         # No later stop can undo the waiting up to here.
         waiting = max(0.0, floor - ceiling)
@@ -142,7 +149,7 @@ def _try_dropoffs(
 ) -> Insertion:
     rider, vehicle = boarded.rider, boarded.vehicle
     route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
-    kind, node = problem.kinds[route.kind], rider + len(problem.riders)
+    vehicle_type, node = problem.vehicle_types[route.vehicle_type], rider + len(problem.riders)
     dropoff, max_ride = problem.nodes[node], problem.riders[rider].max_ride
     previous, done = rider, boarded.busy + problem.nodes[rider].service
     floor, ceiling, replaced = boarded.floor, boarded.ceiling, boarded.distance_on
@@ -154,7 +161,7 @@ def _try_dropoffs(
         if top <= dropoff.latest - busy and busy - boarded.busy <= max_ride:
             onward, drive = leg(problem, node, path[gap + 1])
             delay = busy + dropoff.service + drive - after.busy
-            cost = boarded.cost + kind.distance_cost * (approach + onward - replaced)
+            cost = boarded.cost + vehicle_type.distance_cost * (approach + onward - replaced)
             if cost < best.cost and top <= after.ceiling_ahead - delay:
                 bottom = min(ceiling, dropoff.latest - busy, after.ceiling_ahead - delay)
                 waiting = max(0.0, max(top, after.floor_ahead - delay) - bottom)
@@ -162,7 +169,7 @@ def _try_dropoffs(
                 duration = visits[route.length - 1].busy + delay + waiting
                 if (
                     cost < best.cost
-                    and duration <= kind.max_duration
+                    and duration <= vehicle_type.max_duration
                     and uniform(prober.rng) >= blink
                 ):
                     found = Insertion(cost, vehicle, boarded.gap, gap)
@@ -177,7 +184,7 @@ def _try_dropoffs(
         previous, stop = path[gap + 1], problem.nodes[path[gap + 1]]
         busy = after.busy + boarded.delay
         floor, ceiling = max(floor, stop.earliest - busy), min(ceiling, stop.latest - busy)
-        has_seats = has_room(problem, route.kind, after.load - dropoff.load)
+        has_seats = has_room(problem, route.vehicle_type, after.load - dropoff.load)
         if floor > stop.latest - busy or not has_seats or prober.is_closed[gap + 1]:
             break
         done, replaced = after.done + boarded.delay, after.distance_on
@@ -191,4 +198,4 @@ def _rides_fit(problem: Problem, plan: Plan, prober: Prober, rider: int, at: Ins
     nodes, gaps = (rider, rider + len(problem.riders)), (at.pickup_gap, at.dropoff_gap)
     splice(plan.paths[at.vehicle], route.length, prober.trial_path, nodes, gaps)
     stops = prober.trial_path[1 : route.length + 1]
-    return route_profit(problem, route.kind, stops, prober.scratch) > INFEASIBLE
+    return route_profit(problem, route.vehicle_type, stops, prober.scratch) > INFEASIBLE

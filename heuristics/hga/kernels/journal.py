@@ -1,7 +1,7 @@
 """Accepting or undoing an edit, in time proportional to the routes that it touched."""
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.routes import INFEASIBLE, route_profit
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.route import INFEASIBLE, route_profit
 from .plan import UNSERVED, Plan, claim_riders, copy_route, stops_of
 from .route_pool import remember
 from .sets import add, clear, contains, discard, members, size_of
@@ -15,7 +15,11 @@ def change(search: Search) -> float:
     for vehicle in members(edit.touched):
         new, old = edit.plan.routes[vehicle], search.accepted.routes[vehicle]
         rebate = rebates[new.length] - rebates[old.length]
-        gain += new.profit - old.profit + rebate * search.problem.kinds[new.kind].fixed_cost
+        gain += (
+            new.profit
+            - old.profit
+            + rebate * search.problem.vehicle_types[new.vehicle_type].fixed_cost
+        )
     for rider in members(edit.waiting):
         is_out = edit.plan.vehicle_of[rider] == UNSERVED
         if is_out != contains(edit.missing, rider):
@@ -27,10 +31,10 @@ def change(search: Search) -> float:
 def rides_fit(search: Search, vehicle: int) -> bool:
     """Insertions respect ride limits, but a removal or a swap of tails may not."""
     problem, plan = search.problem, search.edit.plan
-    kind, scratch = plan.routes[vehicle].kind, search.tools.prober.scratch
+    vehicle_type, scratch = plan.routes[vehicle].vehicle_type, search.tools.prober.scratch
     return (
         not problem.has_ride_limits
-        or route_profit(problem, kind, stops_of(plan, vehicle), scratch) > INFEASIBLE
+        or route_profit(problem, vehicle_type, stops_of(plan, vehicle), scratch) > INFEASIBLE
     )
 
 

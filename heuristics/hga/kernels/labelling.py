@@ -5,10 +5,11 @@ Unlike insertion, it finds routes that pay, or are feasible, only as a whole.
 
 import math
 
-from ....models.solving.kernels.cabin import has_room, may_board
-from ....models.solving.kernels.heap import empty, pop, push, size_of
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Floats, Problem, leg
+from ....models.jit.arrays import Floats
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.heap import empty, pop, push, size_of
+from ....models.routing.loading import has_room, may_board
+from ....models.routing.problem import Problem, leg
 from .beam import NO_LABEL, Beam, admit, contest_of
 from .delivery import MOST_ORDERED, shortest_delivery
 
@@ -21,12 +22,12 @@ def find_routes(problem: Problem, beam: Beam, prizes: Floats, openings: Floats) 
     """
     n, count = len(problem.riders), 0
     empty(beam.heap)
-    for kind in range(len(openings)):
-        if openings[kind] > -math.inf:
-            label, start = beam.labels[count], problem.kinds[kind].start
-            label.node, label.parent, label.kind = start, NO_LABEL, kind
+    for vehicle_type in range(len(openings)):
+        if openings[vehicle_type] > -math.inf:
+            label, start = beam.labels[count], problem.vehicle_types[vehicle_type].start
+            label.node, label.parent, label.vehicle_type = start, NO_LABEL, vehicle_type
             label.aboard = label.load = 0
-            label.busy, label.gain = 0.0, openings[kind]
+            label.busy, label.gain = 0.0, openings[vehicle_type]
             label.floor, label.ceiling = problem.nodes[start].earliest, math.inf
             push(beam.heap, label.floor, count)
             count += 1
@@ -58,7 +59,7 @@ def _recall(problem: Problem, beam: Beam, index: int) -> int:
     """Walk back along a label's route to fill `seen_by` and `due`. Returns its state."""
     n, last = len(problem.riders), beam.labels[index]
     now, found = last.busy + last.floor, 0
-    label, state = last, beam.node_keys[problem.kinds[last.kind].start]
+    label, state = last, beam.node_keys[problem.vehicle_types[last.vehicle_type].start]
     while label.parent != NO_LABEL and (
         beam.is_thorough
         or found < last.aboard
@@ -88,29 +89,39 @@ def _extend(
         max(before.floor, stop.earliest - busy),
         min(before.ceiling, stop.latest - busy),
     )
-    if floor > stop.latest - busy or not has_room(problem, before.kind, before.load + stop.load):
+    if floor > stop.latest - busy or not has_room(
+        problem, before.vehicle_type, before.load + stop.load
+    ):
         return False
-    kind, waiting = problem.kinds[before.kind], max(0.0, floor - ceiling)
-    if busy + waiting > kind.max_duration or busy + floor > problem.nodes[kind.end].latest:
+    vehicle_type, waiting = problem.vehicle_types[before.vehicle_type], max(0.0, floor - ceiling)
+    if (
+        busy + waiting > vehicle_type.max_duration
+        or busy + floor > problem.nodes[vehicle_type.end].latest
+    ):
         return False
-    is_asked = problem.has_cabin_rules and node < n
-    if is_asked and not may_board(problem, before.kind, node, beam.due[: before.aboard]):
+    is_asked = problem.has_loading_constraints and node < n
+    if is_asked and not may_board(problem, before.vehicle_type, node, beam.due[: before.aboard]):
         return False
     aboard = before.aboard + (1 if node < n else -1)
-    gain = before.gain + prize - kind.distance_cost * distance
+    gain = before.gain + prize - vehicle_type.distance_cost * distance
     score = gain - problem.waiting_cost * waiting
     bar = beam.bars[contest_of(node, aboard)]
     if score <= bar:
         return False
     if node < n:
         beam.due[before.aboard] = node + n
-    due, free = max(aboard, before.aboard), 1 - (before.load + stop.load) / kind.capacity
-    price = kind.distance_cost * (1 - beam.optimism * free)
+    due, free = max(aboard, before.aboard), 1 - (before.load + stop.load) / vehicle_type.capacity
+    price = vehicle_type.distance_cost * (1 - beam.optimism * free)
     ahead = _distance_ahead(problem, beam, (node, busy + floor), due, (score - bar) / price)
     score -= price * ahead
     if ahead == math.inf or score <= bar:
         return False
-    label.node, label.parent, label.kind, label.aboard = node, parent, before.kind, aboard
+    label.node, label.parent, label.vehicle_type, label.aboard = (
+        node,
+        parent,
+        before.vehicle_type,
+        aboard,
+    )
     label.load, label.state = before.load + stop.load, state ^ beam.node_keys[node]
     label.busy, label.floor, label.ceiling = busy, floor, ceiling
     label.gain, label.score = gain, score
@@ -166,14 +177,14 @@ def _ride_fits(problem: Problem, beam: Beam, index: int) -> bool:
 @inline_kernel
 def _finish(problem: Problem, beam: Beam, index: int) -> None:
     n, label = len(problem.riders), beam.labels[index]
-    kind = problem.kinds[label.kind]
-    distance, drive = leg(problem, label.node, kind.end)
+    vehicle_type = problem.vehicle_types[label.vehicle_type]
+    distance, drive = leg(problem, label.node, vehicle_type.end)
     busy = label.busy + problem.nodes[label.node].service + drive
-    latest = problem.nodes[kind.end].latest - busy
+    latest = problem.nodes[vehicle_type.end].latest - busy
     waiting = max(0.0, label.floor - min(label.ceiling, latest))
-    if label.floor > latest or busy + waiting > kind.max_duration:
+    if label.floor > latest or busy + waiting > vehicle_type.max_duration:
         return
-    gain = label.gain - kind.distance_cost * distance - problem.waiting_cost * waiting
-    for place in (label.node - n, n + label.kind):
+    gain = label.gain - vehicle_type.distance_cost * distance - problem.waiting_cost * waiting
+    for place in (label.node - n, n + label.vehicle_type):
         if gain > beam.finishes[place].gain:
             beam.finishes[place].label, beam.finishes[place].gain = index, gain

@@ -2,8 +2,8 @@
 
 import math
 
-from ....models.solving.kernels.jit import kernel
-from ....models.solving.kernels.records import Ints
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import kernel
 from .insertion import best_insertion
 from .journal import accept, rides_fit, undo
 from .plan import UNSERVED, claim_riders, rider_at, stops_of
@@ -26,7 +26,7 @@ def load(search: Search, stops: Ints, sizes: Ints, fleet: Indices, iteration: in
     for vehicle in range(len(sizes)):
         route = plan.routes[vehicle]
         route.length = 2 + (sizes[vehicle] if contains(edit.fleet, vehicle) else 0)
-        plan.paths[vehicle, 0] = problem.kinds[route.kind].start
+        plan.paths[vehicle, 0] = problem.vehicle_types[route.vehicle_type].start
         for position in range(route.length - 2):
             plan.paths[vehicle, position + 1] = stops[vehicle, position]
         claim_riders(problem, plan, vehicle)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.atomic import Cells, read, write
-from ....models.solving.kernels.cabin import can_carry
-from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.solving.kernels.records import Floats, Ints, Problem, leg
+from ....models.jit.arrays import Floats, Ints
+from ....models.jit.atomic import Cells, read, write
+from ....models.jit.decorators import inline_kernel, kernel, view_kernel
+from ....models.routing.loading import can_carry
+from ....models.routing.problem import Problem, leg
 
 _STOPS_LISTED = 100
 _KINDS_LISTED = 6
@@ -21,7 +22,7 @@ class Neighbours(NamedTuple):
     stops: Ints
     is_listed: Cells
     # For each rider the nearest vehicle kinds that could carry the rider.
-    kinds: Ints
+    vehicle_types: Ints
     # Working space.
     ranking: Ints
     remoteness: Floats
@@ -32,9 +33,13 @@ class Neighbours(NamedTuple):
 def new_neighbours(problem: Problem, time_weight: float) -> Neighbours:
     n = len(problem.riders)
     stops = np.zeros((2 * n, min(2 * n, _STOPS_LISTED)), np.int32)
-    kinds = np.full((n, min(len(problem.kinds), _KINDS_LISTED)), _UNFILLED, np.int32)
+    vehicle_types = np.full(
+        (n, min(len(problem.vehicle_types), _KINDS_LISTED)), _UNFILLED, np.int32
+    )
     ranking, remoteness = np.zeros(stops.shape[1], np.int32), np.zeros(_STOPS_LISTED)
-    return Neighbours(stops, np.zeros(2 * n, np.int64), kinds, ranking, remoteness, time_weight)
+    return Neighbours(
+        stops, np.zeros(2 * n, np.int64), vehicle_types, ranking, remoteness, time_weight
+    )
 
 
 @view_kernel
@@ -46,9 +51,9 @@ def near_stops(problem: Problem, neighbours: Neighbours, node: int) -> Ints:
 
 @view_kernel
 def near_kinds(problem: Problem, neighbours: Neighbours, rider: int) -> Ints:
-    if neighbours.kinds[rider, 0] == _UNFILLED:
+    if neighbours.vehicle_types[rider, 0] == _UNFILLED:
         _list_kinds(problem, neighbours, rider)
-    return neighbours.kinds[rider]
+    return neighbours.vehicle_types[rider]
 
 
 @kernel
@@ -76,11 +81,16 @@ def _list_stops(problem: Problem, neighbours: Neighbours, node: int) -> None:
 
 @kernel
 def _list_kinds(problem: Problem, neighbours: Neighbours, rider: int) -> None:
-    nearest, remoteness = neighbours.kinds[rider], neighbours.remoteness
+    nearest, remoteness = neighbours.vehicle_types[rider], neighbours.remoteness
     remoteness[:] = math.inf
-    for kind in range(len(problem.kinds)):
-        drive = leg(problem, problem.kinds[kind].start, rider)[1]
-        _rank(nearest, remoteness, kind, drive if can_carry(problem, kind, rider) else _LAST_RESORT)
+    for vehicle_type in range(len(problem.vehicle_types)):
+        drive = leg(problem, problem.vehicle_types[vehicle_type].start, rider)[1]
+        _rank(
+            nearest,
+            remoteness,
+            vehicle_type,
+            drive if can_carry(problem, vehicle_type, rider) else _LAST_RESORT,
+        )
 
 
 @inline_kernel

@@ -1,8 +1,8 @@
 """The order in which waiting riders choose their places."""
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem, leg
-from ....models.solving.kernels.rng import Rng, below, uniform
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import Rng, below, uniform
+from ....models.routing.problem import Problem, leg
 from .sets import members, size_of
 from .state import Edit, Tools
 
@@ -48,7 +48,7 @@ def _key(problem: Problem, edit: Edit, rule: int, rider: int, noise: float) -> f
     if rule == _URGENT:
         return min(pickup.latest - pickup.earliest, dropoff.latest - dropoff.earliest) * noise
     if rule == _REMOTE:
-        return -leg(problem, problem.kinds[0].start, rider)[0] * noise
+        return -leg(problem, problem.vehicle_types[0].start, rider)[0] * noise
     if rule == _RANDOM:
         return noise
     return pickup.earliest if rule == _EARLY else -pickup.earliest

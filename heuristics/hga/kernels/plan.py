@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.cabin import ALL_FIT, first_misfit, has_room
-from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
-from ....models.solving.kernels.records import Ints, Problem, Records, leg, record_type
+from ....models.jit.arrays import Ints, Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel, view_kernel
+from ....models.routing.loading import ALL_FIT, first_misfit, has_room
+from ....models.routing.problem import Problem, leg
 from .sets import Indices
 
 UNSERVED = -1
@@ -30,7 +31,7 @@ VISIT = record_type(
     load=np.int64,
 )
 ROUTE = record_type(
-    kind=np.int64,
+    vehicle_type=np.int64,
     # Counts the start and the end, so an idle vehicle has length 2.
     length=np.int64,
     profit=np.float64,
@@ -50,12 +51,14 @@ class Plan(NamedTuple):
 
 def new_plan(problem: Problem, longest_path: int) -> Plan:
     """Room for a plan. Vehicles are numbered kind by kind."""
-    kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds["vehicles"])
-    routes = np.zeros(len(kinds), ROUTE)
-    routes["kind"] = kinds
-    shape = len(kinds), longest_path
+    vehicle_types = np.repeat(
+        np.arange(len(problem.vehicle_types)), problem.vehicle_types["vehicles"]
+    )
+    routes = np.zeros(len(vehicle_types), ROUTE)
+    routes["vehicle_type"] = vehicle_types
+    shape = len(vehicle_types), longest_path
     vehicle_of = np.full(len(problem.riders), UNSERVED, np.int64)
-    riders = np.zeros((len(kinds), words_for(len(problem.riders))), np.int64)
+    riders = np.zeros((len(vehicle_types), words_for(len(problem.riders))), np.int64)
     return Plan(np.zeros(shape, np.int32), np.zeros(shape, VISIT), routes, riders, vehicle_of)
 
 
@@ -101,7 +104,7 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
     or FEASIBLE. Ride limits are left to `route_profit`.
     """
     route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
-    kind, last = problem.kinds[route.kind], route.length - 1
+    vehicle_type, last = problem.vehicle_types[route.vehicle_type], route.length - 1
     busy = distance = revenue = 0.0
     floor, ceiling = -math.inf, math.inf
     load, fault = 0, FEASIBLE
@@ -112,7 +115,7 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
         floor = max(floor, stop.earliest - busy)
         ceiling = min(ceiling, stop.latest - busy)
         load += stop.load
-        fits = floor <= stop.latest - busy and has_room(problem, route.kind, load)
+        fits = floor <= stop.latest - busy and has_room(problem, route.vehicle_type, load)
         if not fits and fault == FEASIBLE:
             fault = position
         if node < len(problem.riders):
@@ -134,13 +137,13 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
         # It does not drive, not even to its end.
         route.profit = route.waiting = visits[0].distance_on = 0.0
         return FEASIBLE
-    if problem.has_cabin_rules and fault == FEASIBLE:
-        misfit = first_misfit(problem, route.kind, path[1:last])
+    if problem.has_loading_constraints and fault == FEASIBLE:
+        misfit = first_misfit(problem, route.vehicle_type, path[1:last])
         fault = FEASIBLE if misfit == ALL_FIT else misfit + 1
     route.waiting = max(0.0, floor - ceiling)
-    costs = kind.distance_cost * distance + problem.waiting_cost * route.waiting
-    route.profit = revenue - costs - kind.fixed_cost
-    return last if fault == FEASIBLE and busy + route.waiting > kind.max_duration else fault
+    costs = vehicle_type.distance_cost * distance + problem.waiting_cost * route.waiting
+    route.profit = revenue - costs - vehicle_type.fixed_cost
+    return last if fault == FEASIBLE and busy + route.waiting > vehicle_type.max_duration else fault
 
 
 @inline_kernel
@@ -163,7 +166,7 @@ def drop_unserved(problem: Problem, plan: Plan, vehicle: int) -> None:
         if plan.vehicle_of[rider_at(problem, node)] != UNSERVED:
             path[size] = node
             size += 1
-    path[size] = problem.kinds[route.kind].end
+    path[size] = problem.vehicle_types[route.vehicle_type].end
     route.length = size + 1
 
 

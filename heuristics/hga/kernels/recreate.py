@@ -2,9 +2,9 @@
 
 import math
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem
-from ....models.solving.kernels.rng import uniform
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import uniform
+from ....models.routing.problem import Problem
 from .candidates import offer_unserved, promising_vehicles
 from .insertion import Insertion, best_insertion
 from .ordering import choose_order

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.jit import inline_kernel
-from ....models.solving.kernels.records import Ints, Problem, Records, record_type
+from ....models.jit.arrays import Ints, Records, record_type
+from ....models.jit.decorators import inline_kernel
+from ....models.routing.problem import Problem
 from .plan import Plan, stops_of
 
 ENTRY = record_type(
     key=np.int64,
-    kind=np.int64,
+    vehicle_type=np.int64,
     length=np.int64,
     profit=np.float64,
     # The best plan that the route was seen in. It decides which of two routes keeps a slot.
@@ -47,7 +48,7 @@ def remember(pool: RoutePool, plan: Plan, vehicle: int, plan_profit: float) -> N
     is_better = route.profit > entry.profit if entry.key == key else plan_profit > entry.plan_profit
     entry.plan_profit = max(entry.plan_profit, plan_profit)
     if is_better:
-        entry.key, entry.kind = key, route.kind
+        entry.key, entry.vehicle_type = key, route.vehicle_type
         entry.length, entry.profit = len(stops), route.profit
         for position in range(len(stops)):
             pool.stops[slot, position] = stops[position]

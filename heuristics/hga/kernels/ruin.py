@@ -1,8 +1,8 @@
 """Taking riders out: strings of stops near one seed (Christiaens and Vanden Berghe 2020)."""
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem
-from ....models.solving.kernels.rng import below, uniform
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import below, uniform
+from ....models.routing.problem import Problem
 from .candidates import idle_vehicle_near
 from .neighbours import near_stops
 from .plan import (

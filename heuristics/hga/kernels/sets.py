@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.kernels.jit import inline_kernel, kernel, view_kernel
+from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 
 Indices = NDArray[np.int64]
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.records import Floats, Ints, Problem, Records, record_type
+from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.routing.problem import Problem
 from .clashes import Clashes
 from .insertion import Prober
 from .neighbours import Neighbours

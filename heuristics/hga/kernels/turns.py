@@ -6,9 +6,9 @@ alike. If they do so a fixed number of iterations late, an iteration's plan and 
 depend on its number alone, not on who makes it or when, and every run has the same outcome.
 """
 
-from ....models.solving.kernels.atomic import increment_from, read, write
-from ....models.solving.kernels.jit import inline_kernel
-from ....models.solving.kernels.rng import reseed
+from ....models.jit.atomic import increment_from, read, write
+from ....models.jit.decorators import inline_kernel
+from ....models.jit.rng import reseed
 from .board import Board, adopt, write_changes
 from .journal import accept, undo
 from .sets import members, size_of

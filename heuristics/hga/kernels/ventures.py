@@ -5,9 +5,9 @@ Where only shared rides pay, or a vehicle has a fixed cost, no route could begin
 
 from typing import NamedTuple
 
-from ....models.solving.kernels.jit import inline_kernel, kernel
-from ....models.solving.kernels.records import Problem
-from ....models.solving.kernels.rng import below, uniform
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import below, uniform
+from ....models.routing.problem import Problem
 from .candidates import idle_vehicle_near
 from .plan import UNSERVED, is_idle, stops_of
 from .ruin import make_feasible, take_out

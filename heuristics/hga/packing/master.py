@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.solving.highs.linear import LinearProgram
-from ....models.solving.kernels.records import Floats
-from ....models.solving.packing import route_columns, row_limits
-from ....models.solving.route_table import RouteTable
+from ....models.jit.arrays import Floats
+from ....models.routing.route_table import RouteTable
+from ....models.runtime.highs.linear import LinearProgram
+from ....models.runtime.packing import route_columns, row_limits
 from ..budget import Budget
 from ..setting import Setting
 
@@ -30,11 +30,15 @@ class Prices(NamedTuple):
     """What a route must earn for each of its riders, and for its kind of vehicle."""
 
     riders: Floats
-    kinds: Floats
+    vehicle_types: Floats
 
     def surplus(self, routes: RouteTable) -> Floats:
         paid = np.append(self.riders, np.zeros_like(self.riders))[routes.stops]
-        return routes.profits - np.add.reduceat(paid, routes.starts[:-1]) - self.kinds[routes.kinds]
+        return (
+            routes.profits
+            - np.add.reduceat(paid, routes.starts[:-1])
+            - self.vehicle_types[routes.vehicle_types]
+        )
 
 
 class Master:
@@ -52,7 +56,7 @@ class Master:
     def __init__(self, setting: Setting, budget: Budget, most_vehicles: int) -> None:
         self.setting, self._budget, self._problem = setting, budget, setting.problem
         self.most_vehicles = most_vehicles
-        self._unit = 0.1 * setting.stake
+        self._unit = 0.1 * setting.cost_scale
         self._bonuses = _bonuses(setting)
         upper = row_limits(self._problem, 0, most_vehicles)[1]
         self._program = LinearProgram()
@@ -71,7 +75,7 @@ class Master:
         return self._bonuses.surplus(routes)
 
     def add(self, routes: RouteTable) -> None:
-        worth = self.worth(routes).clip(-_MOST_STAKES * self.setting.stake) / self._unit
+        worth = self.worth(routes).clip(-_MOST_STAKES * self.setting.cost_scale) / self._unit
         self._program.add_columns(worth, route_columns(self._problem, routes))
         self.routes += routes
         self.is_fixed = np.append(self.is_fixed, np.zeros(len(routes), bool))
@@ -93,13 +97,15 @@ class Master:
         return True
 
     def _prices(self, duals: Floats) -> Prices:
-        n, vehicles = self.setting.n, self._problem.kinds["vehicles"]
+        n, vehicles = self.setting.n, self._problem.vehicle_types["vehicles"]
         riders = self._bonuses.riders + duals[:n]
-        kinds = self._bonuses.kinds + duals[n:-1] + duals[-1]
+        vehicle_types = self._bonuses.vehicle_types + duals[n:-1] + duals[-1]
         fixed = self.routes.take(self.is_fixed)
         riders[fixed.stops % n] = math.inf
-        kinds[np.bincount(fixed.kinds, minlength=len(kinds)) == vehicles] = math.inf
-        return Prices(riders, kinds)
+        vehicle_types[
+            np.bincount(fixed.vehicle_types, minlength=len(vehicle_types)) == vehicles
+        ] = math.inf
+        return Prices(riders, vehicle_types)
 
     def _poor_routes(self, reduced_profits: Floats) -> NDArray[np.bool_]:
         """Solves are quicker without the routes that the prices speak against most."""
@@ -117,9 +123,12 @@ class Master:
 
 def _bonuses(setting: Setting) -> Prices:
     """As prices, so a bonus is negative."""
-    revenues, fixed_costs = setting.problem.riders["revenue"], setting.problem.kinds["fixed_cost"]
+    revenues, fixed_costs = (
+        setting.problem.riders["revenue"],
+        setting.problem.vehicle_types["fixed_cost"],
+    )
     # Or the program would give up required riders to save a dear vehicle.
     waived = fixed_costs.min() * setting.vehicles_first
-    bonus = _REQUIRED_IN_STAKES * setting.stake + np.median(fixed_costs) - waived
-    excess = np.maximum(revenues - _MOST_STAKES * setting.stake, 0)
+    bonus = _REQUIRED_IN_STAKES * setting.cost_scale + np.median(fixed_costs) - waived
+    excess = np.maximum(revenues - _MOST_STAKES * setting.cost_scale, 0)
     return Prices(excess - bonus * setting.required, np.full(len(fixed_costs), -waived))

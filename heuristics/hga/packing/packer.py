@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.solving.kernels.records import Floats
-from ....models.solving.route_table import RouteTable
+from ....models.jit.arrays import Floats
+from ....models.routing.route_table import RouteTable
 from ..budget import Stage
 from ..education import Educator
 from ..individual import Routes
@@ -53,7 +53,7 @@ class Packer:
     def is_within_reach(self) -> bool:
         """Whether the program came so close to the best plan that a dive may well beat it."""
         setting = self._setting
-        return self._value - self._educator.best.profit < _REACH * setting.stake * setting.n
+        return self._value - self._educator.best.profit < _REACH * setting.cost_scale * setting.n
 
     def pack(self, share: float) -> Packing:
         """Solve the program, and search its routes for a better plan, or else dive and round.
@@ -77,7 +77,7 @@ class Packer:
         self._value = best.profit + promise
         if better := self._combination(master, pool, promise):
             return Packing(Routes.from_kinds(setting.problem, better), promise, 0.0)
-        floor = master.value - min(promise, _MOST_LOSS * setting.stake * setting.n)
+        floor = master.value - min(promise, _MOST_LOSS * setting.cost_scale * setting.n)
         routes, shares = self._dive(master, pool, Stage(budget, until=budget.spent + share), floor)
         chosen = round_shares(setting.problem, routes, self._shaken(shares), most_vehicles)
         rounded = 1 - np.count_nonzero(shares > _WHOLE) / len(chosen) if chosen else 0.0
@@ -86,7 +86,7 @@ class Packer:
     def _combination(self, master: Master, pool: RouteTable, promise: float) -> RouteTable | None:
         """A better plan of known routes. Far below the program's value, a dive finds more."""
         setting, known = self._setting, master.routes + pool
-        if setting.n > FEW_RIDERS and promise > _FAR * setting.stake * setting.n:
+        if setting.n > FEW_RIDERS and promise > _FAR * setting.cost_scale * setting.n:
             return None
         if self._pathfinder:
             known += self._pathfinder.near_misses(master.prices)
@@ -134,7 +134,7 @@ class Packer:
 
     def _with_surplus(self, master: Master, routes: RouteTable, most: int) -> RouteTable:
         surplus = master.prices.surplus(routes)
-        gaining = np.flatnonzero(surplus > _LEAST_SURPLUS * self._setting.stake)
+        gaining = np.flatnonzero(surplus > _LEAST_SURPLUS * self._setting.cost_scale)
         return routes.take(gaining[np.argsort(-surplus[gaining], kind="stable")[:most]])
 
     def _shaken(self, shares: Floats) -> Floats:

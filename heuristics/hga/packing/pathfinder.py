@@ -5,9 +5,9 @@ from itertools import cycle
 
 import numpy as np
 
-from ....models.solving.kernels.heap import new_heap
-from ....models.solving.kernels.records import Floats, Ints
-from ....models.solving.route_table import RouteTable
+from ....models.jit.arrays import Floats, Ints
+from ....models.jit.heap import new_heap
+from ....models.routing.route_table import RouteTable
 from ..budget import Budget
 from ..individual import Routes
 from ..kernels.beam import FINISH, LABEL, LEADER, LEVELS, NO_LABEL, Beam
@@ -69,7 +69,9 @@ class Pathfinder:
         problem, n = setting.problem, setting.n
         size = min(_MOST_LABELS, _MOST_LABELS_PER_RIDER * n) + len(problem.nodes)
         keys = np.random.default_rng(0).integers(1, 2**62, size=len(problem.nodes))
-        keys[problem.kinds["start"]] = keys[problem.kinds["start"]][setting.family_of]
+        keys[problem.vehicle_types["start"]] = keys[problem.vehicle_types["start"]][
+            setting.family_of
+        ]
         pickups = problem.nodes[:n]
         successors, last_calls = _successors(setting)
         self._beam = Beam(
@@ -77,7 +79,7 @@ class Pathfinder:
             heap=new_heap(size),
             leaders=np.zeros((0, 0), LEADER),
             bars=np.zeros(2 * n * LEVELS),
-            finishes=np.zeros(n + len(problem.kinds), FINISH),
+            finishes=np.zeros(n + len(problem.vehicle_types), FINISH),
             successors=successors,
             last_calls=last_calls,
             node_keys=keys,
@@ -127,7 +129,9 @@ class Pathfinder:
         beam.seen_by[:] = beam.finishes["label"] = NO_LABEL
         beam.finishes["gain"] = 0.0
         prizes = problem.riders["revenue"] - prices.riders
-        made = find_routes(problem, beam, prizes, -problem.kinds["fixed_cost"] - prices.kinds)
+        made = find_routes(
+            problem, beam, prizes, -problem.vehicle_types["fixed_cost"] - prices.vehicle_types
+        )
         self._budget.charge(_ITERATIONS_PER_CALL + made / _LABELS_PER_ITERATION)
         return made
 
@@ -144,8 +148,10 @@ class Pathfinder:
             steps.append(np.where(is_going, parents[steps[-1]], steps[-1]))
         nodes = labels["node"][np.array(steps[::-1]).T]
         is_stop = nodes < 2 * len(self._problem.riders)
-        kinds = labels["kind"][last_labels]
-        routes = RouteTable.priced(self._problem, kinds, is_stop.sum(axis=1), nodes[is_stop])
+        vehicle_types = labels["vehicle_type"][last_labels]
+        routes = RouteTable.priced(
+            self._problem, vehicle_types, is_stop.sum(axis=1), nodes[is_stop]
+        )
         return routes.take(np.isfinite(routes.profits))
 
 

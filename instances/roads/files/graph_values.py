@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import validation as valid
 from ...errors import InputError
 from ...matrices import Floats
+from ...support import validation as valid
 from .extras import library
 from .graphs import Attributes
 from .links import Point

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from ... import validation as valid
 from ...errors import InputError
-from ...files import read_text
-from ...json_documents import parse_json
+from ...formats.json_documents import parse_json
+from ...support import validation as valid
+from ...support.files import read_text
 
 Attributes = dict[str, Any]
 

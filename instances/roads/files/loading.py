@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ... import compression, limits
-from ...catalog import locate
-from ...compression import ZIP, first_bytes, is_compressed
+from ...datasets.catalog import locate
 from ...errors import InputError
-from ...files import PathLike, reading
+from ...support import compression, limits
+from ...support.compression import ZIP, first_bytes, is_compressed
+from ...support.files import PathLike, reading
 from .graphs import read_graphml, read_node_link
 from .links import Link, RoadMap, road_map
 from .osm import read_osm

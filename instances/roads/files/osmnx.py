@@ -8,8 +8,8 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from ... import validation as valid
 from ...errors import InputError
+from ...support import validation as valid
 from ...travel import great_circle
 from . import tags as rules
 from .graph_values import amount, line_of, point_of, to_degrees, words

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import limits
 from ...errors import InputError
 from ...problem import Instance, Request, Stop, Units, Vehicle
+from ...support import limits
+from ...support.validation import Window
 from ...travel import Floats
-from ...validation import Window
 from ..columns.names import unit_in
 from ..demand.windows import ride_limits
 from ..fleet.fleet_table import read_fleet

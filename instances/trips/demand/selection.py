@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import limits
 from ...errors import InputError
+from ...support import limits
 from ...travel import Floats
 from ..account import some
 from ..columns.roles import OBSERVED

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import limits
 from ...errors import InputError
 from ...problem import Vehicle
+from ...support import limits
 from ...travel import Floats
 from ..account import Account
 from ..columns.differences import RESOURCE_ROLES

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import limits
 from ...errors import InputError
 from ...problem import Vehicle
+from ...support import limits
+from ...support.validation import Window
 from ...travel import Floats
-from ...validation import Window
 from ..account import Account
 from ..geography.places import Places
 from ..geography.sources import Network

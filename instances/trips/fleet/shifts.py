@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...support.validation import Window
 from ...travel import Floats
-from ...validation import Window
 from ..account import Account, some
 from ..demand.windows import Windows
 from ..tables.cells import is_blank

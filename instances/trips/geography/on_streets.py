@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import limits
 from ...errors import InputError
 from ...matrices import NO_ROAD
 from ...roads.planner import FilePlanner, OnProgress, Planner, Survey
+from ...support import limits
 from ...travel import Floats
 from ..account import Account
 from ..options import Options

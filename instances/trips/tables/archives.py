@@ -7,10 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ... import compression, limits
-from ...compression import DAMAGE, ZIP, first_bytes, is_compressed
-from ...decoding import decode
 from ...errors import InputError
+from ...support import compression, limits
+from ...support.compression import DAMAGE, ZIP, first_bytes, is_compressed
+from ...support.decoding import decode
 from ..columns.matching import Matcher
 from .parts import Choice
 from .text_files import find_layout

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ... import limits
-from ...compression import ZIP
 from ...errors import InputError
+from ...support import limits
+from ...support.compression import ZIP
 from ..account import Account
 from ..columns.looks import SAMPLE_ROWS
 from ..columns.matching import Matcher

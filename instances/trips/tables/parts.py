@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ...catalog import locate
+from ...datasets.catalog import locate
 from ...errors import InputError, suggestion
-from ...files import PathLike
+from ...support.files import PathLike
 from ..account import typed
 from ..columns.names import squeezed
 from ..columns.roles import Kind

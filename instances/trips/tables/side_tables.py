@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...errors import InputError
-from ...files import reading
+from ...support.files import reading
 from ..account import Account
 from ..columns.roles import Kind
 from ..columns.unused import doubts

@@ -7,8 +7,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ...decoding import Encoding, find_encoding
 from ...errors import InputError
+from ...support.decoding import Encoding, find_encoding
 from ..columns.matching import Matcher
 from ..options import SIDE_TABLES, Options
 from .sheets import ROWS_ABOVE_HEADER, Header, NumberedRows, Sheet, below, find_header

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ... import limits
-from ... import validation as valid
 from ...errors import InputError
+from ...support import limits
+from ...support import validation as valid
 from ..account import Account
 from ..columns.looks import SAMPLE_ROWS
 from ..columns.matching import Matcher

@@ -8,8 +8,8 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ...compression import DAMAGE
 from ...errors import InputError
+from ...support.compression import DAMAGE
 from ..columns.matching import Matcher
 from .cells import cell_text
 from .parts import Choice

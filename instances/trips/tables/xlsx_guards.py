@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ... import limits
+from ...support import limits
 
 _STATED_CORNER = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb'<c\b[^>]*? r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)><(?!/c>)')

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pyarrow as pa
 
-from ... import validation as valid
 from ...errors import InputError
+from ...support import validation as valid
 from ...travel import Floats
 from ..account import typed
 from ..columns.names import unit_in

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ... import validation as valid
+from ...support import validation as valid
 from ...travel import Floats
 from ..tables.cells import Cells, matches, normalised, replace, to_floats, where
 from ..tables.table import Table

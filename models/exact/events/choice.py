@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solving.kernels.records import Floats
-from ...solving.network import Network
-from ...solving.route_table import RouteTable
+from ...jit.arrays import Floats
+from ...routing.network import Network
+from ...routing.route_table import RouteTable
 from ..kernels.records import Graph
 from ..limits import Limits
 from .construction import ARC_SHARE, EventGraph, build_events
@@ -67,10 +67,12 @@ def _on_some_riders(
 ) -> Sweeper | None:
     """None if the plan shows that the bound would be no lower than is expected of tracks."""
     problem, revenues = network.problem, network.problem.riders["revenue"]
-    if not len(plan) or problem.kinds["capacity"].max() < _FEWEST_SEATS_TO_THIN:
+    if not len(plan) or problem.vehicle_types["capacity"].max() < _FEWEST_SEATS_TO_THIN:
         return None
     trip_costs = problem.distance_cost * whole.graph.distance[: network.n, network.n :].diagonal()
-    margins = revenues - _TRACK_COSTS * guess_track_prizes(problem, trip_costs, limits.run.stake)
+    margins = revenues - _TRACK_COSTS * guess_track_prizes(
+        problem, trip_costs, limits.run.cost_scale
+    )
     on_tracks = margins[plan.stops[plan.stops < network.n]].sum()
     thin, ranks = thinned(whole, network, limits), keeping_order(whole.graph)
     most = _affordable_size(thin.merged(), limits)
@@ -86,7 +88,10 @@ def _on_tracks(
     network: Network, whole: Seating, by_seats: Floats, limits: Limits
 ) -> Sweeper | None:
     graph = whole.graph
-    capacity, parties = network.problem.kinds["capacity"].max(), graph.nodes["load"][: network.n]
+    capacity, parties = (
+        network.problem.vehicle_types["capacity"].max(),
+        graph.nodes["load"][: network.n],
+    )
     if capacity > _MOST_SEATS_TO_SPLIT or not np.any((parties > 0) & (parties <= capacity)):
         return None
     surprise = 1.0

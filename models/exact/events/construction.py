@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ...solving.kernels.heap import ENTRY
-from ...solving.kernels.records import Amounts, Ints, Records
+from ...jit.arrays import Amounts, Ints, Records
+from ...jit.heap import ENTRY
 from ..graph import as_words
 from ..kernels.records import FINISHED, FULL, NONE
 from ..limits import Limits
@@ -61,7 +61,7 @@ def _new_site(seating: Seating) -> Site:
     graph, n = seating.graph, len(seating.riders)
     room = 1 << (2 * len(graph.nodes) + 1024).bit_length()
     fewest_seats = np.cumsum(np.sort(graph.nodes["load"][:n]))
-    most_aboard = int(np.sum(fewest_seats <= seating.problem.kinds["capacity"].max()))
+    most_aboard = int(np.sum(fewest_seats <= seating.problem.vehicle_types["capacity"].max()))
     width = min(most_aboard, _MOST_ABOARD) + 2
     site = Site(
         states=np.zeros(room, FOUND),
@@ -79,13 +79,13 @@ def _new_site(seating: Seating) -> Site:
         busy=np.zeros(width + 1),
         tried=np.zeros(width + 1, np.int32),
     )
-    kinds = (len(graph.nodes) - 2 * n) // 2
-    starts, heap = site.states[:kinds], site.heap[1 : kinds + 1]
-    starts["node"], starts["rank"] = 2 * n + np.arange(kinds), NONE
+    vehicle_types = (len(graph.nodes) - 2 * n) // 2
+    starts, heap = site.states[:vehicle_types], site.heap[1 : vehicle_types + 1]
+    starts["node"], starts["rank"] = 2 * n + np.arange(vehicle_types), NONE
     starts["earliest"] = graph.nodes["earliest"][starts["node"]]
     heap["number"] = np.argsort(starts["earliest"], kind="stable")
     heap["key"] = starts["earliest"][heap["number"]]
-    site.heap[0].number = site.tally[0].found = kinds
+    site.heap[0].number = site.tally[0].found = vehicle_types
     fill_table(site)
     return site
 
@@ -106,7 +106,7 @@ def _grow(site: Site, n: int, limits: Limits) -> bool:
     return True
 
 
-def _finish(site: Site, kinds: int, by_rider: Amounts, limits: Limits) -> EventGraph | None:
+def _finish(site: Site, vehicle_types: int, by_rider: Amounts, limits: Limits) -> EventGraph | None:
     count, arcs = int(site.tally[0].found), int(site.tally[0].arcs)
     resources = by_rider.shape[1]
     if not limits.has_room_for((STATE.itemsize + 16 + 24 * resources) * count + 13 * arcs):
@@ -123,4 +123,4 @@ def _finish(site: Site, kinds: int, by_rider: Amounts, limits: Limits) -> EventG
         is_taken = found["riders"] > place
         needs[ranks[is_taken]] += by_rider[site.aboard[:count][is_taken, place]]
     links = sparse.csr_array(entries, (count, count))
-    return EventGraph(states, riders, needs, links, ranks[:kinds].copy())
+    return EventGraph(states, riders, needs, links, ranks[:vehicle_types].copy())

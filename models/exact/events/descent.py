@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solving.kernels.records import Floats
-from ...solving.route_table import RouteTable
+from ...jit.arrays import Floats
+from ...routing.route_table import RouteTable
 from ..limits import Limits
 from ..rows import Prices, Rows
 from .minimising import minimise
@@ -79,10 +79,12 @@ class Descent:
         problem, n = self._rows.problem, len(self._values)
         self._soft.value(self.prices.riders, max(self._temperature, _WHILE_SAMPLING * self._scale))
         samples = self._soft.sample(min(_ROUTES_PER_RIDER * n, _MOST_ROUTES))
-        kinds, sizes, stops = map(np.concatenate, zip(*samples, strict=True))
-        paths = RouteTable.from_sizes(kinds, np.zeros(len(kinds)), sizes, stops)
+        vehicle_types, sizes, stops = map(np.concatenate, zip(*samples, strict=True))
+        paths = RouteTable.from_sizes(vehicle_types, np.zeros(len(vehicle_types)), sizes, stops)
         distinct = {
-            (kind, tuple(stops)) for kind, stops in paths if 0 < len(stops) == len(set(stops))
+            (vehicle_type, tuple(stops))
+            for vehicle_type, stops in paths
+            if 0 < len(stops) == len(set(stops))
         }
         routes = RouteTable.from_routes(problem, sorted(distinct))
         return routes.take(np.isfinite(routes.profits))
@@ -90,13 +92,13 @@ class Descent:
     def _sweep(self) -> float:
         seating = self._sweeper.seating
         prizes = seating.prizes(self._revenues - self._values)
-        best_worth, sketches = -self._rows.problem.kinds["fixed_cost"], []
+        best_worth, sketches = -self._rows.problem.vehicle_types["fixed_cost"], []
         for track in seating.tracks:
             drawn = [self._sketch(track, shift, prizes) for shift in track.shifts]
             worth = np.max([sketch.worth for sketch in drawn], axis=0)
             # A vehicle that sets out drives a route, but the part that counts here may be empty.
             worth = np.maximum(worth, 0.0) if seating.relaxation else worth
-            best_worth[track.kinds] += track.copies * track.cost_share * worth
+            best_worth[track.vehicle_types] += track.copies * track.cost_share * worth
             sketches.append(drawn)
         self._soft.add(sketches)
         prices = self._as_prices()
@@ -105,16 +107,16 @@ class Descent:
         return bound
 
     def _sketch(self, track: Track, shift: Shift, prizes: Floats) -> Sketch:
-        sweeper, fixed_costs = self._sweeper, self._rows.problem.kinds["fixed_cost"]
+        sweeper, fixed_costs = self._sweeper, self._rows.problem.vehicle_types["fixed_cost"]
         worth = sweeper.sweep(track, shift, prizes / track.cost_share)
         points = _POINTS_PER_RIDER * len(prizes) + _POINTS_PER_STATE * len(sweeper.events)
-        share = track.cost_share * track.copies * len(track.kinds) / len(fixed_costs)
+        share = track.cost_share * track.copies * len(track.vehicle_types) / len(fixed_costs)
         size = int(points * math.sqrt(share) / len(track.shifts))
         self._limits.reserve(BYTES_PER_POINT * size)
         # Paths far beyond the last sketch's reach would only take up room.
         reach = self._reach.get((id(track), shift), math.inf)
         most_regret = self._scale + 20 * self._temperature, reach
-        sketch = Sketch(sweeper, track, worth, fixed_costs[track.kinds], size, most_regret)
+        sketch = Sketch(sweeper, track, worth, fixed_costs[track.vehicle_types], size, most_regret)
         self._reach[id(track), shift] = max(2 * min(sketch.reach, reach), 5 * self._temperature)
         return sketch
 

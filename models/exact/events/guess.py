@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solving.kernels.records import Floats, Problem
-from ...solving.route_table import RouteTable
+from ...jit.arrays import Floats
+from ...routing.problem import Problem
+from ...routing.route_table import RouteTable
 
 # The part of a prize that does not grow with the trip, and the weight of the declined riders.
 _FLAT, _SCARCITY = 0.4, 0.7
@@ -16,19 +17,19 @@ def guess_prizes(
     trip_costs: Floats,
     plan: RouteTable,
     is_reached: NDArray[np.bool_],
-    stake: float,
+    cost_scale: float,
 ) -> Floats:
     """At the best prices a rider's prize is what it costs to serve the rider.
 
     That is at least the plan's mean cost. Where riders are declined, it is as much as they pay.
     """
     n, revenues = len(trip_costs), problem.riders["revenue"]
-    sizes = np.clip(trip_costs, 1e-3 * stake, 1e3 * stake) * np.sqrt(_parties(problem))
+    sizes = np.clip(trip_costs, 1e-3 * cost_scale, 1e3 * cost_scale) * np.sqrt(_parties(problem))
     weights = _FLAT + (1 - _FLAT) * sizes / sizes.mean()
     served = plan.stops[plan.stops < n]
     if not len(served):
-        return weights * max(float(np.median(sizes)), stake)
-    fixed_costs = problem.kinds["fixed_cost"][plan.kinds].sum()
+        return weights * max(float(np.median(sizes)), cost_scale)
+    fixed_costs = problem.vehicle_types["fixed_cost"][plan.vehicle_types].sum()
     cost = revenues[served].sum() - plan.profits.sum() - fixed_costs
     # Far dearer vehicles are counted and not priced.
     level = (cost + min(fixed_costs, 2 * cost)) / len(served)
@@ -36,13 +37,13 @@ def guess_prizes(
     if is_choice.any() and (declined := 1 - is_choice[served].sum() / is_choice.sum()) > 0:
         marginal_fare = np.quantile((revenues / weights)[is_choice], declined, method="lower")
         level += _SCARCITY * max(0.0, min(marginal_fare, 20 * level) - level)
-    return weights * max(level, stake / 10)
+    return weights * max(level, cost_scale / 10)
 
 
-def guess_track_prizes(problem: Problem, trip_costs: Floats, stake: float) -> Floats:
+def guess_track_prizes(problem: Problem, trip_costs: Floats, cost_scale: float) -> Floats:
     """In a split vehicle a party pays for its own seats, over a somewhat longer way."""
-    seats = _parties(problem) / problem.kinds["capacity"].max()
-    costs = np.clip(trip_costs, stake / 10, 1e3 * stake)
+    seats = _parties(problem) / problem.vehicle_types["capacity"].max()
+    costs = np.clip(trip_costs, cost_scale / 10, 1e3 * cost_scale)
     return seats * (costs + _TRACK_DETOUR * costs.mean())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...solving.kernels.records import Floats
+from ...jit.arrays import Floats
 
 _STEPS_REMEMBERED = 8
 _FLAT = 1e-4

@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solving.kernels.records import Floats, Ints, Problem, Records
-from ...solving.network import Network
+from ...jit.arrays import Floats, Ints, Records
+from ...routing.network import Network
+from ...routing.problem import Problem
 from ..graph import as_words, least_distances, new_graph
 from ..kernels.records import Graph
-from ..kinds import alike_but_for_start, cabin_of
 from ..limits import Limits
+from ..vehicle_types import alike_but_for_start, cabin_of
 
 # A rider who could be served this often within the windows would keep a sweep going round.
 _MOST_REPEATS = 25
@@ -39,7 +40,7 @@ class Shift(NamedTuple):
 class Track(NamedTuple):
     """What one sweep prices: `copies` equal tracks in each vehicle of some kinds."""
 
-    kinds: Ints
+    vehicle_types: Ints
     # Each route lies within one of them.
     shifts: list[Shift]
     # A kind in `Seating.problem` that has the track's seats and resources.
@@ -82,9 +83,11 @@ class Seating:
         for alike in groups.values():
             shifts = [shift for track in alike for shift in track.shifts]
             widest = Shift(min(s.opening for s in shifts), max(s.closing for s in shifts))
-            kinds = np.concatenate([track.kinds for track in alike])
+            vehicle_types = np.concatenate([track.vehicle_types for track in alike])
             cost = min(track.distance_cost for track in alike)
-            tracks.append(alike[0]._replace(kinds=kinds, shifts=[widest], distance_cost=cost))
+            tracks.append(
+                alike[0]._replace(vehicle_types=vehicle_types, shifts=[widest], distance_cost=cost)
+            )
         return replace(self, tracks=tracks)
 
     @property
@@ -94,8 +97,8 @@ class Seating:
     @property
     def cabins(self) -> Ints:
         """A kind for each different cabin."""
-        kinds = {cabin_of(self.problem, track.cabin): track.cabin for track in self.tracks}
-        return np.array(list(kinds.values()), np.int32)
+        vehicle_types = {cabin_of(self.problem, track.cabin): track.cabin for track in self.tracks}
+        return np.array(list(vehicle_types.values()), np.int32)
 
 
 def whole_vehicles(problem: Problem, graph: Graph) -> Seating:
@@ -108,7 +111,9 @@ def whole_vehicles(problem: Problem, graph: Graph) -> Seating:
 def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -> Seating:
     problem, n = network.problem, network.n
     parties = problem.nodes["load"][:n]
-    pieces = np.where(parties <= problem.kinds["capacity"].max(), np.minimum(parties, seats), 0)
+    pieces = np.where(
+        parties <= problem.vehicle_types["capacity"].max(), np.minimum(parties, seats), 0
+    )
     riders = np.repeat(np.arange(n), pieces)
     sizes = 1 + np.arange(len(riders)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     order = np.concatenate([riders, n + riders, np.arange(2 * n, len(graph.nodes))])
@@ -121,11 +126,11 @@ def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -
     # A track takes its part of a party as one piece.
     split.sharers[:] &= as_words(riders[:, None] != riders)
 
-    cabins = np.zeros(seats + 1, problem.kinds.dtype)
+    cabins = np.zeros(seats + 1, problem.vehicle_types.dtype)
     cabins["capacity"] = np.arange(seats + 1)
     tracks = []
     for whole in _whole_tracks(problem, graph):
-        capacity = int(problem.kinds[whole.cabin].capacity)
+        capacity = int(problem.vehicle_types[whole.cabin].capacity)
         count, rest = divmod(capacity, seats)
         for size, copies in ((seats, count), (rest, 1)):
             if size and copies:
@@ -133,7 +138,9 @@ def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -
     # Tracks know nothing of resources, and their graph keeps companies apart.
     none = np.zeros((seats + 1, 0), np.int64)
     return Seating(
-        problem._replace(kinds=cabins, needs=none, resources=none, has_cabin_rules=False),
+        problem._replace(
+            vehicle_types=cabins, needs=none, resources=none, has_loading_constraints=False
+        ),
         split,
         tracks,
         riders,
@@ -156,21 +163,21 @@ def _whole_tracks(problem: Problem, graph: Graph) -> list[Track]:
     groups = alike_but_for_start(problem)
     return [
         Track(
-            np.array(kinds, np.int32),
-            _shifts(problem.kinds[kinds], graph, _MOST_SHIFTS / len(groups) ** 0.5),
-            cabin=kinds[0],
-            distance_cost=float(problem.kinds[kinds[0]].distance_cost),
+            np.array(vehicle_types, np.int32),
+            _shifts(problem.vehicle_types[vehicle_types], graph, _MOST_SHIFTS / len(groups) ** 0.5),
+            cabin=vehicle_types[0],
+            distance_cost=float(problem.vehicle_types[vehicle_types[0]].distance_cost),
         )
-        for kinds in groups
+        for vehicle_types in groups
     ]
 
 
-def _shifts(kinds: Records, graph: Graph, most: float) -> list[Shift]:
+def _shifts(vehicle_types: Records, graph: Graph, most: float) -> list[Shift]:
     """A sweep knows no duration limit. So it tries staggered shifts that are a little longer."""
-    nodes, n, limit = graph.nodes, len(graph.max_ride), float(kinds[0].max_duration)
+    nodes, n, limit = graph.nodes, len(graph.max_ride), float(vehicle_types[0].max_duration)
     opening, closing = (
-        float(nodes["earliest"][kinds["start"]].min()),
-        float(nodes["latest"][kinds[0].end]),
+        float(nodes["earliest"][vehicle_types["start"]].min()),
+        float(nodes["latest"][vehicle_types[0].end]),
     )
     # A route that departs outside these times is covered by the first shift or the last.
     first = max(opening, nodes["earliest"][:n].min() - limit)

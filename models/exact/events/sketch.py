@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...solving.kernels.heap import ENTRY
-from ...solving.kernels.records import Floats, Ints, Records
-from ...solving.kernels.rng import Rng
+from ...jit.arrays import Floats, Ints, Records
+from ...jit.heap import ENTRY
+from ...jit.rng import Rng
 from ..kernels.records import NONE
 from .kernels.sketching import POINT, TALLY, Canvas, draw
 from .kernels.softening import ARC, SPOT, Web, draw_paths, spread, weigh
@@ -41,7 +41,7 @@ class Sketch:
         size: int,
         most_regret: tuple[float, float],
     ) -> None:
-        self._kinds, self.worth, terms = track.kinds, worth, sweeper.terms
+        self._vehicle_types, self.worth, terms = track.vehicle_types, worth, sweeper.terms
         self._prizes = terms.prizes[: len(terms.prizes) // 2]
         graph = sweeper.seating.graph._replace(distance_cost=track.distance_cost)
         events = sweeper.arrays
@@ -49,7 +49,9 @@ class Sketch:
         pickups = graph.nodes[: len(graph.max_ride)]
         blur = _BLUR * float(np.median(pickups["latest"] - pickups["earliest"]))
         room = (
-            _ROOM_PER_POINT * size + len(graph.max_ride) * (2 + len(track.kinds)) + len(track.kinds)
+            _ROOM_PER_POINT * size
+            + len(graph.max_ride) * (2 + len(track.vehicle_types))
+            + len(track.vehicle_types)
         )
         canvas = Canvas(
             np.zeros(room + 1, POINT),
@@ -60,25 +62,28 @@ class Sketch:
             blur,
             *most_regret,
         )
-        kinds = len(track.kinds)
-        starts, states = canvas.points[:kinds], events.states[events.starts[track.kinds]]
-        starts["state"], starts["node"] = events.starts[track.kinds], states["node"]
+        vehicle_types = len(track.vehicle_types)
+        starts, states = (
+            canvas.points[:vehicle_types],
+            events.states[events.starts[track.vehicle_types]],
+        )
+        starts["state"], starts["node"] = events.starts[track.vehicle_types], states["node"]
         starts["time"], starts["calm_until"] = (
             np.maximum(states["earliest"], terms.opening),
             graph.nodes["latest"][states["node"]],
         )
         starts["regret"], starts["outlook"] = _shortfalls(worth - fixed_costs), -worth
         starts["first_arc"] = NONE
-        canvas.heap["number"][: kinds + 1] = kinds, *range(kinds)
-        canvas.heap["key"][1 : kinds + 1] = -math.inf
-        tally, left = canvas.tally[0], size + kinds
-        tally.points = kinds
+        canvas.heap["number"][: vehicle_types + 1] = vehicle_types, *range(vehicle_types)
+        canvas.heap["key"][1 : vehicle_types + 1] = -math.inf
+        tally, left = canvas.tally[0], size + vehicle_types
+        tally.points = vehicle_types
         while left > 0 and draw(graph, events, terms, canvas, min(left, _POINTS_PER_CALL)):
             sweeper.limits.check_time()
             left -= _POINTS_PER_CALL
         self.reach = float(tally.reach)
         self._web, self._starts = _in_order_of_time(
-            canvas.points[: tally.points], canvas.arcs, kinds
+            canvas.points[: tally.points], canvas.arcs, vehicle_types
         )
 
     def soft_worth(self, prizes: Floats, temperature: float) -> Floats:
@@ -97,7 +102,7 @@ class Sketch:
         places = np.random.default_rng(0).permutation(np.repeat(np.arange(len(paths)), paths))
         sizes, stops = np.zeros(len(places), np.int32), np.zeros(most_stops, np.int32)
         draw_paths(self._web, self._starts[places], rng, sizes, stops)
-        return self._kinds[places], sizes, stops[: sizes.sum()]
+        return self._vehicle_types[places], sizes, stops[: sizes.sum()]
 
 
 def _shortfalls(surplus: Floats) -> Floats:
@@ -106,8 +111,8 @@ def _shortfalls(surplus: Floats) -> Floats:
     return np.maximum(bar - surplus, 0.0)
 
 
-def _in_order_of_time(points: Records, arcs: Records, kinds: int) -> tuple[Web, Ints]:
-    """Without the points that were not taken. Also returns where the first `kinds` points went."""
+def _in_order_of_time(points: Records, arcs: Records, vehicle_types: int) -> tuple[Web, Ints]:
+    """Without the points that were not taken. Also returns where the start points went."""
     taken = np.flatnonzero(points["first_arc"] != NONE)
     order = taken[np.argsort(points["time"][taken], kind="stable")]
     ranks = np.full(len(points), NONE, np.int32)
@@ -120,4 +125,4 @@ def _in_order_of_time(points: Records, arcs: Records, kinds: int) -> tuple[Web, 
     first_arc = np.concatenate([[0], np.cumsum(is_kept)])[np.concatenate([[0], ends])]
     spots = np.zeros(len(order), SPOT)
     spots["node"], spots["final_regret"] = points["node"][order], points["final_regret"][order]
-    return Web(spots, first_arc.astype(np.int32), arcs[is_kept]), ranks[:kinds].copy()
+    return Web(spots, first_arc.astype(np.int32), arcs[is_kept]), ranks[:vehicle_types].copy()

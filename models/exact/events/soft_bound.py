@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 from scipy import optimize, special
 
-from ...solving.kernels.records import Floats, Ints
-from ...solving.kernels.rng import new_rng
+from ...jit.arrays import Floats, Ints
+from ...jit.rng import new_rng
 from ..rows import Rows
 from .seating import Seating
 from .sketch import Sketch
@@ -20,7 +20,7 @@ class SoftBound:
     """The bound of `Prices`, with every maximum replaced by a soft one at a temperature."""
 
     def __init__(self, seating: Seating, rows: Rows) -> None:
-        self._seating, self._rows, self._kinds = seating, rows, rows.problem.kinds
+        self._seating, self._rows, self._vehicle_types = seating, rows, rows.problem.vehicle_types
         self._sweeps: deque[list[list[Sketch]]] = deque(maxlen=_SWEEPS_KEPT)
         # Setting out hinges on the sum of many prices, and must be softer by as much.
         self._riders_per_vehicle = np.clip(len(rows.problem.riders) / rows.fleet_range[1], 1, 20)
@@ -33,21 +33,21 @@ class SoftBound:
     def value(self, prices: Floats, temperature: float) -> float:
         seating = self._seating
         prizes = seating.prizes(self._rows.problem.riders["revenue"] - prices)
-        best_worth, choices = -self._kinds["fixed_cost"], []
+        best_worth, choices = -self._vehicle_types["fixed_cost"], []
         for index, track in enumerate(seating.tracks):
             sketches = [sketch for sweep in self._sweeps for sketch in sweep[index]]
             options = [each.soft_worth(prizes / track.cost_share, temperature) for each in sketches]
             if seating.relaxation:
-                options.append(np.zeros(len(track.kinds)))
+                options.append(np.zeros(len(track.vehicle_types)))
             worth, chances = _soft_maximum(np.array(options), temperature)
-            best_worth[track.kinds] += track.copies * track.cost_share * worth
+            best_worth[track.vehicle_types] += track.copies * track.cost_share * worth
             choices += [
                 (each, track, chance) for each, chance in zip(sketches, chances, strict=False)
             ]
         fleet_temperature = temperature * self._riders_per_vehicle
         earned, vehicles = self._fleet(best_worth / fleet_temperature)
         self._takers = [
-            (sketch, track.copies * chance * vehicles[track.kinds])
+            (sketch, track.copies * chance * vehicles[track.vehicle_types])
             for sketch, track, chance in choices
         ]
         return float(prices.sum() + fleet_temperature * earned)
@@ -78,7 +78,7 @@ class SoftBound:
 
         A toll on setting out keeps their number within the fleet's range.
         """
-        vehicles = self._kinds["vehicles"] * np.isfinite(worth)
+        vehicles = self._vehicle_types["vehicles"] * np.isfinite(worth)
         worth = np.where(vehicles, worth, 0.0)
 
         def setting_out(toll: float) -> Floats:

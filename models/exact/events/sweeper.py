@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...solving.kernels.records import Floats
+from ...jit.arrays import Floats
 from ..kernels.records import FINISHED, FULL, PROGRESS
 from ..limits import Limits
 from .construction import EventGraph
@@ -72,10 +72,10 @@ class Sweeper:
         graph, n = self.seating.graph, len(prizes)
         by_node = np.zeros(2 * n)
         by_node[:n] = np.where(self.is_endless, np.minimum(prizes, 0.0), prizes)
-        starts = self.events.starts[track.kinds]
+        starts = self.events.starts[track.vehicle_types]
         self.terms = terms = Terms(
             self._legs_into,
-            self._legs_into[2 * n + len(self.events.starts) + track.kinds].min(axis=0),
+            self._legs_into[2 * n + len(self.events.starts) + track.vehicle_types].min(axis=0),
             self._latest,
             by_node,
             float(graph.waiting_cost),

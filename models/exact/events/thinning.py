@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solving.kernels.records import Floats
-from ...solving.network import Network
-from ...solving.route_table import RouteTable
+from ...jit.arrays import Floats
+from ...routing.network import Network
+from ...routing.route_table import RouteTable
 from ..graph import as_flags, least_distances
 from ..kernels.records import Graph
 from ..limits import Limits
@@ -40,11 +40,13 @@ def keeping_order(graph: Graph) -> NDArray[np.intp]:
     shares |= shares.T
     trips = graph.distance[:n, n : 2 * n].diagonal()
     merits = (trips + 1e-3 * trips.mean() + 1e-300) * np.maximum(graph.nodes["load"][:n], 1)
-    company, ranks = shares.sum(axis=1), np.full(n, -1)
+    compatibility, ranks = shares.sum(axis=1), np.full(n, -1)
     for rank in range(n - 1, -1, -1):
-        burdens = np.where(ranks < 0, _CROWDING * np.log1p(company) - np.log(merits), -math.inf)
+        burdens = np.where(
+            ranks < 0, _CROWDING * np.log1p(compatibility) - np.log(merits), -math.inf
+        )
         ranks[freed := burdens.argmax()] = rank
-        company -= shares[freed]
+        compatibility -= shares[freed]
     return ranks
 
 
@@ -65,9 +67,9 @@ def least_bound(seating: Seating, plan: RouteTable, revenues: Floats) -> float:
     """What the plan's routes earn in this relaxation, below which its bound cannot fall."""
     problem, graph, n = seating.problem, seating.graph, len(revenues)
     earned = float(revenues[seating.is_free].sum())
-    for kind, stops in plan:
+    for vehicle_type, stops in plan:
         kept = [stop for stop in stops if not seating.is_free[stop % n]]
-        vehicle = problem.kinds[kind]
+        vehicle = problem.vehicle_types[vehicle_type]
         path = [vehicle.start, *kept, vehicle.end]
         costs = (
             vehicle.distance_cost * graph.distance[path[:-1], path[1:]].sum() + vehicle.fixed_cost

@@ -2,8 +2,8 @@
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...solving.kernels.jit import inline_kernel
-from ...solving.kernels.records import Ints
+from ...jit.arrays import Ints
+from ...jit.decorators import inline_kernel
 from .records import Words
 
 

@@ -1,7 +1,7 @@
 """Floyd and Warshall's shortest paths, a few intermediate nodes at a time."""
 
-from ...solving.kernels.jit import kernel
-from ...solving.kernels.records import Floats
+from ...jit.arrays import Floats
+from ...jit.decorators import kernel
 
 
 @kernel

@@ -6,7 +6,7 @@ aboard, which `Task.compares_subsets` switches on only where the instance allows
 
 import math
 
-from ...solving.kernels.jit import inline_kernel
+from ...jit.decorators import inline_kernel
 from .bits import lowest
 from .records import Graph, Labels, Task
 

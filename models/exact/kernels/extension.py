@@ -2,9 +2,10 @@
 
 import math
 
-from ...solving.kernels.cabin import has_room, may_board
-from ...solving.kernels.jit import inline_kernel
-from ...solving.kernels.records import Ints, Problem, Records
+from ...jit.arrays import Ints, Records
+from ...jit.decorators import inline_kernel
+from ...routing.loading import has_room, may_board
+from ...routing.problem import Problem
 from .bits import flip, lowest
 from .records import Graph, Labels, Task
 
@@ -34,11 +35,15 @@ def extend(
     cost, time, calm_until, duration = drive(graph, source, node)
     if (
         time > stop.latest
-        or not has_room(problem, task.kind, source.load + stop.load)
+        or not has_room(problem, task.vehicle_type, source.load + stop.load)
         or duration > task.max_duration
     ):
         return False
-    if problem.has_cabin_rules and node < n and not may_board(problem, task.kind, node, aboard):
+    if (
+        problem.has_loading_constraints
+        and node < n
+        and not may_board(problem, task.vehicle_type, node, aboard)
+    ):
         return False
     if not _can_close_all(graph, node, time, aboard):
         return False

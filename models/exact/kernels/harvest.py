@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...solving.kernels.jit import allocating_kernel, kernel
-from ...solving.kernels.records import Floats, Ints
+from ...jit.arrays import Floats, Ints
+from ...jit.decorators import allocating_kernel, kernel
 from .extension import drive
 from .records import NONE, Graph, Labels, Task
 

@@ -1,7 +1,7 @@
 """What listed routes pay at given prices."""
 
-from ...solving.kernels.jit import kernel
-from ...solving.kernels.records import Floats, Ints
+from ...jit.arrays import Floats, Ints
+from ...jit.decorators import kernel
 from .bits import lowest
 from .records import Words
 

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from ...solving.kernels.cabin import has_room
-from ...solving.kernels.jit import inline_kernel, kernel
-from ...solving.kernels.records import Ints, Problem
+from ...jit.arrays import Ints
+from ...jit.decorators import inline_kernel, kernel
+from ...routing.loading import has_room
+from ...routing.problem import Problem
 from .bits import list_members, lowest
 from .extension import charge_prices, extend, window_slice
 from .records import FINISHED, FULL, NONE, PAUSED, Graph, Labels, Task, Words
@@ -71,7 +72,7 @@ def _list_successors(
     successors, count = labels.aboard[n:], len(aboard)
     for rank in range(count):
         successors[rank] = n + aboard[rank]
-    if not has_room(problem, task.kind, label.load + task.least_load):
+    if not has_room(problem, task.vehicle_type, label.load + task.least_load):
         return count
     moment = window_slice(graph, label.node, label.time)
     for word in range(size):

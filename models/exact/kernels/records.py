@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solving.kernels.records import Floats, Ints, Records, record_type
+from ...jit.arrays import Floats, Ints, Records, record_type
 
 # Sets as bits, 64 to a word.
 Words = NDArray[np.int64]
@@ -39,7 +39,7 @@ class Task(NamedTuple):
 
     source: int
     # A vehicle kind with the cabin, and the load of the smallest party.
-    kind: int
+    vehicle_type: int
     least_load: int
     max_duration: float
     node_cost: Floats

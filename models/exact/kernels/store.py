@@ -2,7 +2,7 @@
 
 import math
 
-from ...solving.kernels.jit import inline_kernel, kernel
+from ...jit.decorators import inline_kernel, kernel
 from .dominance import dominates
 from .records import NONE, Graph, Labels, Task
 

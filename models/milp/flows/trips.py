@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from pulp import lpSum
 
-from ...solving.kernels.records import Floats
+from ...jit.arrays import Floats
 from ..variables import Model, Rows, weighted
 
 _UNUSED, _LEAST_VIOLATION = 1e-4, 0.05

@@ -155,7 +155,7 @@ def test_a_solver_of_ours_stands_on_its_own_files_and_the_checker():
     ga, milp, peer = (code(name) for name in ("ga", "milp", "vroom"))
     assert "ridebench/heuristics/ga/operators/paper.py" in ga.digests.keys() - milp.digests.keys()
     assert "ridebench/models/milp/equations.py" in milp.digests.keys() - ga.digests.keys()
-    assert "ridebench/benchmarks/solvers/peers/integers.py" in peer.digests
+    assert "ridebench/benchmarks/peers/integers.py" in peer.digests
     assert milp.versions["highspy"] == metadata.version("highspy")
     for each in (ga, milp, peer, code(mine.serve)):
         assert "ridebench/models/plans/checker.py" in each.digests
@@ -181,7 +181,7 @@ def test_a_released_path_leads_to_the_moved_file_and_to_its_peer(project):
     pytest.importorskip("vroom")
     (project / "my_caller.py").write_text("from ridebench.benchmarks.peers.vroom import solve")
     found = code_of_module("my_caller")
-    assert "ridebench/benchmarks/solvers/peers/vroom.py" in found.digests
+    assert "ridebench/benchmarks/peers/vroom.py" in found.digests
     assert found.versions["pyvroom"] == metadata.version("pyvroom")
 
 

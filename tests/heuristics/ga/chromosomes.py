@@ -3,7 +3,7 @@
 import numpy as np
 
 from ridebench.heuristics.ga.operators import randomise
-from ridebench.models.solving.kernels.rng import new_rng
+from ridebench.models.jit.rng import new_rng
 
 
 def genes(text):

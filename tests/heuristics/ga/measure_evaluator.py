@@ -27,7 +27,7 @@ def random_and_valid(instance):
     yield "valid", Population(instance, settings, 0, None, bool).genes
 
 
-def measure(instance, kind, table):
+def measure(instance, vehicle_type, table):
     evaluator = Evaluator(instance)
     solutions = [*map(evaluator.solution, table)]
     forms = {
@@ -37,7 +37,7 @@ def measure(instance, kind, table):
         "solutions": solutions,
     }
     slow = microseconds_per_plan(lambda: [check(instance, each) for each in solutions], 3)
-    print(f"{instance.name}, {kind}: check {slow:.0f} us", end="")
+    print(f"{instance.name}, {vehicle_type}: check {slow:.0f} us", end="")
     for name, plans in forms.items():
         fast = microseconds_per_plan(lambda plans=plans: evaluator.score(plans), 20)
         print(f", {name} {fast:.2f} us ({slow / fast:.0f}x)", end="")
@@ -50,5 +50,5 @@ if __name__ == "__main__":
     plain = read("paper"), city, replace(city, name="with ride limits", requests=limited)
     differing = [generate(*size, kind="paratransit") for size in ((10, 3), (200, 28))]
     for each in (*plain, *differing):
-        for kind, table in random_and_valid(each):
-            measure(each, kind, table)
+        for vehicle_type, table in random_and_valid(each):
+            measure(each, vehicle_type, table)

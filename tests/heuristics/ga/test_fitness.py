@@ -7,7 +7,7 @@ from ridebench.heuristics.ga import Parameters
 from ridebench.heuristics.ga.chromosome import to_plan
 from ridebench.heuristics.ga.population import Population
 from ridebench.models import check
-from ridebench.models.solving.network import Network
+from ridebench.models.routing.network import Network
 from tests.support.brute_force import route_value
 from tests.support.mixed import mixed_instance
 from tests.support.tiny import tiny_instance

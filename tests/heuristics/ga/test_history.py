@@ -11,7 +11,7 @@ from ridebench.heuristics.ga.parameters import CONSTRAINTS
 from ridebench.heuristics.ga.population import Population
 from ridebench.instances import generate, read
 from ridebench.models import Generation, check
-from ridebench.models.solving.history import add_generation
+from ridebench.models.runtime.result import add_generation
 
 from .chromosomes import genes
 

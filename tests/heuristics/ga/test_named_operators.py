@@ -10,7 +10,7 @@ from ridebench.heuristics.ga.operators.crossover import CROSSOVERS, blend, cross
 from ridebench.heuristics.ga.operators.mutation import MUTATIONS, mutate_all
 from ridebench.heuristics.ga.operators.selection import SELECTIONS
 from ridebench.instances import generate
-from ridebench.models.solving.kernels.rng import new_rng
+from ridebench.models.jit.rng import new_rng
 
 from .chromosomes import assert_well_formed, genes, random_population, segments
 

@@ -6,8 +6,8 @@ import pytest
 from ridebench.heuristics.ga.chromosome import from_plan, to_plan
 from ridebench.heuristics.ga.operators import breed, cross, mutate, select
 from ridebench.instances import read
-from ridebench.models.solving.kernels.rng import new_rng
-from ridebench.models.solving.network import Network
+from ridebench.models.jit.rng import new_rng
+from ridebench.models.routing.network import Network
 from tests.support.lines import plan
 
 from .chromosomes import assert_well_formed, genes, random_population

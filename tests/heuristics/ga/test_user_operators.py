@@ -74,7 +74,7 @@ def test_a_function_can_ask_for_the_evaluator():
 
 def test_a_slow_function_is_not_called_once_time_is_up(monkeypatch):
     calls = []
-    monkeypatch.setattr("ridebench.models.solving.run.Run.is_over", property(lambda _: any(calls)))
+    monkeypatch.setattr("ridebench.models.runtime.run.Run.is_over", property(lambda _: any(calls)))
     run(mutation_operator=lambda genes, n, rng: calls.append(True) or genes, mutation=1)
     assert len(calls) == 1
 

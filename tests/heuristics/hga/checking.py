@@ -1,7 +1,7 @@
 import pytest
 
 from ridebench.models import check
-from ridebench.models.solving.run import is_missing_rider
+from ridebench.models.runtime.run import is_missing_rider
 
 
 def assert_matches_the_checker(setting, individual):

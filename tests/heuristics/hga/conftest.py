@@ -4,9 +4,9 @@ from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.searcher import Searcher
 from ridebench.heuristics.hga.setting import Setting
-from ridebench.models.solving.kernels.rng import new_rng
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.run import Run
+from ridebench.models.jit.rng import new_rng
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.run import Run
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.pieces import pieces_of
 from ridebench.heuristics.hga.rechaining import rechain
 from ridebench.instances import generate
-from ridebench.models.solving.route_table import RouteTable
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.route_table import RouteTable
+from ridebench.models.runtime.run import Run
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
@@ -51,8 +51,11 @@ def best_by_trying_all(setting):
     best = -math.inf
     for choice in itertools.product(range(-1, len(setting.vehicles)), repeat=6):
         routes = [
-            (kind, [node for rider in order if choice[rider] == own for node in (rider, rider + 6)])
-            for own, kind in enumerate(setting.kind_of)
+            (
+                vehicle_type,
+                [node for rider in order if choice[rider] == own for node in (rider, rider + 6)],
+            )
+            for own, vehicle_type in enumerate(setting.type_of)
         ]
         best = max(best, RouteTable.from_routes(setting.problem, routes).profits.sum())
     return best

@@ -16,8 +16,8 @@ from ridebench.heuristics.hga.kernels.ordering import choose_order
 from ridebench.heuristics.hga.kernels.plan import UNSERVED
 from ridebench.instances import generate
 from ridebench.models import check
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.route_table import RouteTable
+from ridebench.models.routing.network import Network
+from ridebench.models.routing.route_table import RouteTable
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride
@@ -41,13 +41,13 @@ INSTANCES = [
 ]
 
 
-def cheapest_by_trying_all(problem, kind, stops, rider):
+def cheapest_by_trying_all(problem, vehicle_type, stops, rider):
     trials = [
-        (kind, [*stops[:i], rider, *stops[i:j], rider + len(problem.riders), *stops[j:]])
+        (vehicle_type, [*stops[:i], rider, *stops[i:j], rider + len(problem.riders), *stops[j:]])
         for i in range(len(stops) + 1)
         for j in range(i, len(stops) + 1)
     ]
-    before, *after = RouteTable.from_routes(problem, [(kind, stops), *trials]).profits
+    before, *after = RouteTable.from_routes(problem, [(vehicle_type, stops), *trials]).profits
     return before + problem.riders[rider].revenue - max(after)
 
 
@@ -63,8 +63,10 @@ def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
                 found = best_insertion(
                     setting.problem, plan, search.tools.prober, rider, only, (math.inf, 0.0)
                 )
-                kind = plan.routes[vehicle].kind
-                expected = cheapest_by_trying_all(setting.network.problem, kind, stops, rider)
+                vehicle_type = plan.routes[vehicle].vehicle_type
+                expected = cheapest_by_trying_all(
+                    setting.network.problem, vehicle_type, stops, rider
+                )
                 assert found.cost == pytest.approx(expected, abs=1e-5), instance.name
                 assert (found.vehicle == UNSERVED) == (expected == math.inf)
                 feasible += found.vehicle != UNSERVED
@@ -107,7 +109,9 @@ def test_pooled_routes_carry_their_true_profit(searcher_for):
     setting, searcher = searcher_for(generate(40, 6))
     searcher.anneal(2000, 3.0)
     pool = searcher.pooled_routes(10_000)
-    assert len(pool) == len({(kind, frozenset(stops)) for kind, stops in pool}) > 100
+    assert (
+        len(pool) == len({(vehicle_type, frozenset(stops)) for vehicle_type, stops in pool}) > 100
+    )
     assert pool.profits == pytest.approx(
         RouteTable.from_routes(setting.problem, list(pool)).profits
     )
@@ -122,7 +126,7 @@ def test_neighbours_match_a_full_sort():
         apart = np.maximum(stops["earliest"] - here.latest, here.earliest - stops["latest"]).clip(0)
         expected = np.argsort(time[node, :160] + 1.5 * apart, kind="stable")[:100]
         assert near_stops(problem, neighbours, node).tolist() == expected.tolist()
-    nearest_starts = np.argsort(time[problem.kinds["start"], 5], kind="stable")[:6]
+    nearest_starts = np.argsort(time[problem.vehicle_types["start"], 5], kind="stable")[:6]
     assert near_kinds(problem, neighbours, 5).tolist() == nearest_starts.tolist()
 
 

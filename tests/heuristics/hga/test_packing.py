@@ -16,9 +16,9 @@ from ridebench.heuristics.hga.packing.rounding import round_shares
 from ridebench.heuristics.hga.setting import Setting
 from ridebench.instances import generate
 from ridebench.models import check
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.route_table import RouteTable
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.network import Network
+from ridebench.models.routing.route_table import RouteTable
+from ridebench.models.runtime.run import Run
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride
@@ -30,7 +30,7 @@ def ground_for(instance):
 
 
 def no_prices(setting):
-    return Prices(np.zeros(setting.n), np.zeros(len(setting.problem.kinds)))
+    return Prices(np.zeros(setting.n), np.zeros(len(setting.problem.vehicle_types)))
 
 
 def test_the_widest_beam_finds_the_best_route_at_any_prices():
@@ -132,7 +132,7 @@ def best_by_trying_all(routes, worth, most_routes):
         for chosen in itertools.combinations(range(len(routes)), size)
         if sum(len(riders[each]) for each in chosen)
         == len(set().union(*(riders[each] for each in chosen)))
-        and len({routes.kinds[each] for each in chosen}) == size
+        and len({routes.vehicle_types[each] for each in chosen}) == size
     )
 
 

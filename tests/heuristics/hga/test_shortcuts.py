@@ -9,7 +9,7 @@ import pytest
 from ridebench.heuristics.hga.kernels.clashes import new_clashes, prepare_clashes
 from ridebench.heuristics.hga.kernels.delivery import MOST_ORDERED, STEP, shortest_delivery
 from ridebench.instances import generate
-from ridebench.models.solving.network import Network
+from ridebench.models.routing.network import Network
 
 
 def length_if_in_time(network, path, leaving):

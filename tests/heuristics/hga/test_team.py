@@ -13,8 +13,8 @@ from ridebench.heuristics.hga.kernels.neighbours import list_ahead
 from ridebench.heuristics.hga.setting import Setting
 from ridebench.heuristics.hga.team import Team
 from ridebench.instances import generate
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.run import Run
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride
@@ -139,11 +139,11 @@ def test_an_edit_is_judged_against_the_plan_as_it_is_now(
     instance = on_a_line([car("one"), car("two")], [ride("a", 1, 9), ride("b", 2, 8)])
     setting, searcher = searcher_for(instance)
     searcher.load(Routes.from_lists([A, []]), setting.vehicles)
-    (kind,) = setting.problem.kinds
+    (vehicle_type,) = setting.problem.vehicle_types
     changes = [
         number
         for vehicle, stops in proposed.items()
-        for number in (vehicle, len(stops) + 2, kind.start, *stops, kind.end)
+        for number in (vehicle, len(stops) + 2, vehicle_type.start, *stops, vehicle_type.end)
     ]
     adopt(searcher._search, np.array(changes, np.int32), threshold)
     assert searcher.current().routes.to_lists() == expected

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from ridebench.benchmarks.campaigns.problems import load_instances
-from ridebench.instances import InputError, limits, read, write
-from ridebench.instances.fingerprint import fingerprint
+from ridebench.instances import InputError, read, write
+from ridebench.instances.formats.json_format import fingerprint
 from ridebench.instances.roads.routing import Router
+from ridebench.instances.support import limits
 from tests.instances.measure_streets import errors
 from tests.support import grid_town as town
 from tests.support.command import run

@@ -5,7 +5,8 @@ import shlex
 
 import pytest
 
-from ridebench.instances import limits, read
+from ridebench.instances import read
+from ridebench.instances.support import limits
 from ridebench.instances.trips.geography import travel_table
 from tests.instances.trips.tables import BY_ID, PLACES, TRAVEL, timed, workbook, zipped
 from tests.support.command import run

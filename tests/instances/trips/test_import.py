@@ -14,9 +14,9 @@ from ridebench.instances import (
     Travel,
     Vehicle,
     import_trips,
-    limits,
     read,
 )
+from ridebench.instances.support import limits
 from tests.support.data import SHARED, needs_shared
 from tests.support.samples import TRIPS, saved
 

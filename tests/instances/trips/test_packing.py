@@ -9,7 +9,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ridebench.instances import InputError, limits
+from ridebench.instances import InputError
+from ridebench.instances.support import limits
 from tests.instances.trips.tables import workbook, zipped
 from tests.support.samples import TRIPS
 

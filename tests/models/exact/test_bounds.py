@@ -12,8 +12,8 @@ from ridebench.models.exact.fleet_bound import fewest_vehicles
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.share_bound import least_conceivable_profit, share_bound
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.run import Run
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import CASES, SHARED, needs_shared
 from tests.support.interrupts import ctrl_c_when

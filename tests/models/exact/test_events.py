@@ -21,8 +21,8 @@ from ridebench.models.exact.events.thinning import thinned
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import LimitError, Limits
 from ridebench.models.exact.rows import Rows
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.run import Run
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
 from tests.support.edges import edge_instance
@@ -68,12 +68,16 @@ def best_worths(network, sweeper, prizes):
     """By kind: of the sweeps, and of the routes."""
     swept, true = (np.full(len(network.fleet), -math.inf) for _ in range(2))
     for track in sweeper.seating.tracks:
-        swept[track.kinds] = np.max([sweeper.sweep(track, s, prizes) for s in track.shifts], axis=0)
+        swept[track.vehicle_types] = np.max(
+            [sweeper.sweep(track, s, prizes) for s in track.shifts], axis=0
+        )
     problem = network.problem
-    for kind, stops, profit in all_routes(network):
+    for vehicle_type, stops, profit in all_routes(network):
         served = [stop for stop in stops if stop < network.n]
-        gain = (prizes - problem.riders["revenue"])[served].sum() + problem.kinds[kind].fixed_cost
-        true[kind] = max(true[kind], profit + gain)
+        gain = (prizes - problem.riders["revenue"])[served].sum() + problem.vehicle_types[
+            vehicle_type
+        ].fixed_cost
+        true[vehicle_type] = max(true[vehicle_type], profit + gain)
     return swept, true
 
 
@@ -128,13 +132,13 @@ def test_every_bound_of_a_descent_holds(seating):
         if "seats" in seating and not any(request.seats for request in instance.requests):
             continue
         network, limits, sweeper = sweeper_for(instance, seating)
-        prizes = np.full(network.n, limits.run.stake)
+        prizes = np.full(network.n, limits.run.cost_scale)
         descent = Descent(sweeper, Rows.of(network.problem), limits, prizes)
         try:
             least = min(bound for bound, _ in zip(descent.bounds(optimum), range(4), strict=False))
         except EndlessSweepError:
             continue
-        error = 1e-9 * abs(optimum) + 1e-4 * limits.run.stake
+        error = 1e-9 * abs(optimum) + 1e-4 * limits.run.cost_scale
         assert least >= optimum - error, instance.name
         tight += least <= optimum + 0.05 * abs(optimum) + error
     assert tight >= 10

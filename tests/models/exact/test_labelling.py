@@ -12,8 +12,8 @@ from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.listing import Lister
 from ridebench.models.exact.pricing import Labelling
 from ridebench.models.exact.rows import Prices, Rows, SubsetRow
-from ridebench.models.solving.network import Network
-from ridebench.models.solving.run import Run
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.run import Run
 from tests.support.crowded import crowded_instance
 from tests.support.mixed import mixed_instance
 from tests.support.orders import all_routes
@@ -37,12 +37,12 @@ def random_prices(network):
 
 def worth_by_group(network, prices):
     best = {}
-    for kind, stops, profit in all_routes(network):
+    for vehicle_type, stops, profit in all_routes(network):
         served = frozenset(stop for stop in stops if stop < network.n)
         charges = zip(prices.rows.subsets, prices.subsets, strict=True)
         worth = profit - sum(prices.riders[rider] for rider in served)
         worth -= sum(price for row, price in charges if len(served & set(row.riders)) >= 2)
-        best[kind, served] = max(worth, best.get((kind, served), -math.inf))
+        best[vehicle_type, served] = max(worth, best.get((vehicle_type, served), -math.inf))
     return best
 
 
@@ -53,17 +53,19 @@ def test_pricing_and_listing_match_the_slow_twin():
         limits, prices = Limits(Run(instance, "test"), 64), random_prices(network)
         labelling = Labelling(network, build_graph(network, limits), limits)
         worth = worth_by_group(network, prices)
-        kinds = range(len(network.fleet))
+        vehicle_types = range(len(network.fleet))
 
         best = [
-            max((w for (k, _), w in worth.items() if k == kind), default=-math.inf)
-            for kind in kinds
+            max((w for (k, _), w in worth.items() if k == vehicle_type), default=-math.inf)
+            for vehicle_type in vehicle_types
         ]
         assert labelling.price(prices, 0, beam=0).best_worth == pytest.approx(best), instance.name
         assert np.all(labelling.price(prices, 0, beam=1).best_worth <= np.add(best, 1e-6))
 
         least = np.median(list(worth.values()) or [0]) - 1e-3
-        listed = Lister(labelling, limits).list_within(prices, np.full(len(kinds), least), gap=0)
+        listed = Lister(labelling, limits).list_within(
+            prices, np.full(len(vehicle_types), least), gap=0
+        )
         groups = {(k, frozenset(s for s in stops if s < network.n)) for k, stops in listed.routes}
         assert groups == {group for group, value in worth.items() if value >= least}, instance.name
         listed_in_all += len(groups)

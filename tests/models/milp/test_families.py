@@ -12,7 +12,7 @@ import pytest
 from ridebench.instances import Request, Stop, read
 from ridebench.models import write_lp
 from ridebench.models.milp.building import _objective_unit
-from ridebench.models.solving.highs.engine import new_highs, run_highs
+from ridebench.models.runtime.highs.engine import new_highs, run_highs
 from tests.models.milp.forms import FORMS
 from tests.support.brute_force import best_profit
 from tests.support.data import read_case

@@ -14,8 +14,8 @@ from ridebench.models.milp.columns import Columns
 from ridebench.models.milp.flows.trips import _trips, cut_trips
 from ridebench.models.milp.graph import build_graph
 from ridebench.models.milp.tightening import Tightening
-from ridebench.models.solving.highs.engine import from_pulp, run_highs
-from ridebench.models.solving.network import Network
+from ridebench.models.routing.network import Network
+from ridebench.models.runtime.highs.engine import from_pulp, run_highs
 from tests.models.milp.forms import FORMS, solve_in_form
 from tests.support.brute_force import best_profit, route_value
 from tests.support.lines import car, on_a_line, plan, random_routes, ride

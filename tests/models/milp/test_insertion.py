@@ -7,7 +7,7 @@ import pytest
 from ridebench.instances import generate, read
 from ridebench.models import solve_milp
 from ridebench.models.milp.insertion import offer_first_plan
-from ridebench.models.solving.run import Run
+from ridebench.models.runtime.run import Run
 from tests.support.brute_force import route_value
 from tests.support.edges import edge_instance
 from tests.support.lines import car, on_a_line, ride, visits

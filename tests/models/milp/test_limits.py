@@ -15,9 +15,9 @@ from ridebench.models.milp.building import build_model
 from ridebench.models.milp.columns import Columns
 from ridebench.models.milp.size import _estimate_arcs
 from ridebench.models.milp.variables import VehicleModel
-from ridebench.models.solving.highs.engine import from_pulp, run_highs
-from ridebench.models.solving.highs.mip import solve_mip, solve_relaxation
-from ridebench.models.solving.run import Run
+from ridebench.models.runtime.highs.engine import from_pulp, run_highs
+from ridebench.models.runtime.highs.mip import solve_mip, solve_relaxation
+from ridebench.models.runtime.run import Run
 from tests.models.milp.forms import FORMS
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import expected_optima

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....solving.kernels.cabin import has_room, may_board
-from ....solving.kernels.heap import pop, push, size_of
-from ....solving.kernels.jit import inline_kernel, kernel
-from ....solving.kernels.records import Floats, Ints, Problem, Records, record_type
+from ....jit.arrays import Floats, Ints, Records, record_type
+from ....jit.decorators import inline_kernel, kernel
+from ....jit.heap import pop, push, size_of
+from ....routing.loading import has_room, may_board
+from ....routing.problem import Problem
 from ...kernels.bits import lowest
 from ...kernels.extension import window_slice
 from ...kernels.records import FINISHED, FULL, NONE, PAUSED, Graph, Words
@@ -106,9 +107,10 @@ def _fits_a_cabin(
     problem: Problem, cabins: Ints, load: int, newcomer: int, aboard: NDArray[np.int16]
 ) -> bool:
     fits = False
-    for kind in cabins:
-        fits |= has_room(problem, kind, load) and (
-            not problem.has_cabin_rules or may_board(problem, kind, newcomer, aboard)
+    for vehicle_type in cabins:
+        fits |= has_room(problem, vehicle_type, load) and (
+            not problem.has_loading_constraints
+            or may_board(problem, vehicle_type, newcomer, aboard)
         )
     return fits
 

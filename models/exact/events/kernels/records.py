@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....solving.kernels.jit import inline_kernel
-from ....solving.kernels.records import Amounts, Floats, Ints, Records, record_type
+from ....jit.arrays import Amounts, Floats, Ints, Records, record_type
+from ....jit.decorators import inline_kernel
 from ...kernels.records import NONE
 
 STATE = record_type(

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....solving.kernels.heap import pop, push, size_of
-from ....solving.kernels.jit import inline_kernel, kernel
-from ....solving.kernels.records import Ints, Records, record_type
+from ....jit.arrays import Ints, Records, record_type
+from ....jit.decorators import inline_kernel, kernel
+from ....jit.heap import pop, push, size_of
 from ...kernels.extension import drive
 from ...kernels.records import NONE, Graph
 from .records import Events, Terms, cheapest_ending

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....solving.kernels.jit import kernel
-from ....solving.kernels.records import Floats, Ints, Records, record_type
-from ....solving.kernels.rng import Rng, uniform
+from ....jit.arrays import Floats, Ints, Records, record_type
+from ....jit.decorators import kernel
+from ....jit.rng import Rng, uniform
 
 SPOT = record_type(final_regret=np.float64, value=np.float64, flow=np.float64, node=np.int64)
 ARC = record_type(regret=np.float64, chance=np.float64, target=np.int64)

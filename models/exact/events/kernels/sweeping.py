@@ -6,9 +6,10 @@ It relaxes the model: a rider may be served again, and limits on rides and durat
 import math
 from typing import NamedTuple
 
-from ....solving.kernels.cabin import has_resources, has_room
-from ....solving.kernels.jit import inline_kernel, kernel
-from ....solving.kernels.records import Floats, Ints, Problem, Records
+from ....jit.arrays import Floats, Ints, Records
+from ....jit.decorators import inline_kernel, kernel
+from ....routing.loading import has_resources, has_room
+from ....routing.problem import Problem
 from ...kernels.records import FINISHED, FULL, NONE, PAUSED
 from .records import Events, Terms
 

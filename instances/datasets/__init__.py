@@ -1,0 +1,1 @@
+"""Instances by name: the bundled ones and the public sets, with their best-known values."""

@@ -1,0 +1,214 @@
+"""Readers for the Li & Lim, Cordeau and Sartori-Buriol text formats."""
+
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from ..datasets.best_known import record_of
+from ..errors import InputError
+from ..problem import Instance, Request, Stop, Units, Vehicle
+from ..support import limits
+from ..support import validation as valid
+from ..travel import Travel
+from .malheiros import parse_malheiros
+from .text_lines import (
+    Line,
+    filled_lines,
+    matrix_cells,
+    node_number,
+    number_in,
+    numbers_in,
+    on_line,
+    vehicle_ids,
+)
+
+_MOST_LINES = 2 * limits.REQUESTS + 3
+
+
+class _Node(NamedTuple):
+    line: Line
+    point: tuple[float, float]
+    demand: float
+    stop: Stop
+    # The other stop of its request; 0 for a depot.
+    partner: int
+
+
+def parse_classical(text: str, name: str) -> Instance:
+    """Read a benchmark file, telling its family from its first line."""
+    lines = list(islice(filled_lines(text), _MOST_LINES + limits.VEHICLES + 1))
+    if not lines:
+        raise InputError("the file is empty")
+    first = lines[0].words
+    if first[0].upper().rstrip(":") == "NAME" or first[0].upper().startswith("NAME:"):
+        parse = _sartori
+    elif len(lines) > 1 and first[0].isdigit() and len(first) in (3, 5):
+        parse = _li_lim if len(first) == 3 else _cordeau
+    elif len(lines) > 1 and len(first) == 2 and all(map(str.isdigit, first)):
+        parse = parse_malheiros
+    else:
+        raise InputError(
+            "not an instance: expected JSON, or a VRPLIB, Li & Lim, Cordeau, Sartori-Buriol or "
+            "Malheiros file ('ridebench import' reads trip tables)"
+        )
+    if len(lines) > _MOST_LINES + limits.VEHICLES * (parse is parse_malheiros):
+        raise InputError(f"has more stops than the limit of {limits.REQUESTS:,} requests allows")
+    return parse(lines, name)
+
+
+def _li_lim(lines: list[Line], name: str) -> Instance:
+    with on_line(lines[0]):
+        # The third number is a speed that no published result uses; ten files give 0.
+        vehicles, capacity, _ = numbers_in(lines[0], "vehicles capacity speed")
+    nodes = [_paired_node(line, index) for index, line in enumerate(lines[1:])]
+    with on_line(lines[0]):
+        fleet = _fewest_first_fleet(vehicles, capacity, nodes[0].stop)
+    locations = [node.point for node in nodes]
+    return Instance(name=name, locations=locations, vehicles=fleet, requests=_requests(nodes))
+
+
+def _cordeau(lines: list[Line], name: str) -> Instance:
+    header, rows = lines[0], lines[1:]
+    n = (len(rows) - 1) // 2
+    nodes = [_cordeau_node(line, index, n) for index, line in enumerate(rows)]
+    depot = nodes[0]
+    end = nodes[-1] if len(nodes) == 2 * n + 2 else depot
+    with on_line(header):
+        vehicles, size, duration, capacity, ride = numbers_in(
+            header, "vehicles size max_duration capacity max_ride_time"
+        )
+        if size not in (n, 2 * n):
+            raise InputError(f"the size is {size:g}, but the rows hold {n} requests")
+        window = depot.stop.earliest, end.stop.latest
+        # A limit of 0 is none.
+        capacity = capacity or max(sum(node.demand for node in nodes[1 : n + 1]), 1)
+        fleet = [
+            Vehicle(
+                vehicle_id,
+                start=0,
+                capacity=valid.count(capacity),
+                end=0 if end.point == depot.point else end.stop.location,
+                window=window,
+                max_duration=duration or None,
+            )
+            for vehicle_id in vehicle_ids(vehicles or max(n, 1))
+        ]
+        max_ride_time = valid.non_negative(ride) or None
+    if end.point == depot.point:
+        del nodes[2 * n + 1 :]
+    locations = [node.point for node in nodes]
+    requests = _requests(nodes, max_ride_time)
+    return Instance(name=name, locations=locations, vehicles=fleet, requests=requests)
+
+
+def _sartori(lines: list[Line], name: str) -> Instance:
+    nodes_at, edges_at = _section(lines, "NODES"), _section(lines, "EDGES")
+    entries = (" ".join(line.words).partition(":") for line in lines[:nodes_at])
+    header = {key.strip().upper(): value.strip() for key, _, value in entries}
+    size, capacity = (
+        valid.checked(key, header.get(key, ""), lambda word: valid.count(number_in(word)))
+        for key in ("SIZE", "CAPACITY")
+    )
+    node_lines = lines[nodes_at + 1 : edges_at]
+    edge_lines = [line for line in lines[edges_at + 1 :] if line.text.strip().upper() != "EOF"]
+    for section, rows in (("NODES", node_lines), ("EDGES", edge_lines)):
+        if len(rows) != size:
+            raise InputError(f"has {len(rows)} rows, but SIZE is {size}", section)
+    nodes = [_paired_node(line, index) for index, line in enumerate(node_lines)]
+    minutes = [matrix_cells(line) for line in edge_lines]
+    requests = _requests(nodes)
+    return Instance(
+        name=header.get("NAME") or name,
+        units=Units(distance="min", time="min", coordinates="degrees"),
+        travel=valid.checked("EDGES", minutes, lambda table: Travel.matrix(table, table)),
+        locations=[(node.point[1], node.point[0]) for node in nodes],
+        # The fleet is unlimited, and no plan needs more than a vehicle per request.
+        vehicles=_fewest_first_fleet(max(len(requests), 1), capacity, nodes[0].stop),
+        requests=requests,
+    )
+
+
+def _section(lines: list[Line], title: str) -> int:
+    for index, line in enumerate(lines):
+        if line.words[0].upper() == title:
+            return index
+    raise InputError("the section is missing", title)
+
+
+def _paired_node(line: Line, index: int) -> _Node:
+    with on_line(line):
+        number, x, y, demand, earliest, latest, service, pickup, delivery = numbers_in(
+            line, "id x y demand earliest latest service pickup_id delivery_id"
+        )
+        stop = Stop(node_number(number, index), (earliest, latest), service)
+        return _Node(line, (x, y), demand, stop, valid.whole(pickup if demand < 0 else delivery))
+
+
+def _cordeau_node(line: Line, index: int, n: int) -> _Node:
+    with on_line(line):
+        number, x, y, service, load, earliest, latest = numbers_in(
+            line, "id x y service load earliest latest"
+        )
+        stop = Stop(node_number(number, index), (earliest, latest), service)
+        partner = index + n if 1 <= index <= n else index - n if n < index <= 2 * n else 0
+        return _Node(line, (x, y), load, stop, partner)
+
+
+def _requests(nodes: list[_Node], max_ride_time: float | None = None) -> list[Request]:
+    requests = []
+    for index, node in enumerate(nodes[1:], start=1):
+        if node is nodes[-1] and node.demand == node.partner == 0:
+            break
+        with on_line(node.line):
+            if not 0 < node.partner < len(nodes):
+                raise InputError(f"its partner, node {node.partner}, is not a stop in the file")
+            partner = nodes[node.partner]
+            if partner.partner != index or partner.demand != -node.demand:
+                raise InputError(f"it does not pair up with node {node.partner}")
+            if node.demand >= 0:
+                requests.append(
+                    Request(
+                        str(index),
+                        node.stop,
+                        partner.stop,
+                        seats=valid.checked("demand", node.demand, valid.count),
+                        required=True,
+                        max_ride_time=max_ride_time,
+                    )
+                )
+    return requests
+
+
+def _fewest_first_fleet(size: float, capacity: float, depot: Stop) -> list[Vehicle]:
+    """Vehicles so dear that no saving in distance pays for one more."""
+    ids = vehicle_ids(size)
+    # Distance equals time here, so the fleet cannot drive further than this.
+    longest_plan = len(ids) * (depot.latest - depot.earliest)
+    fixed_cost = 10 ** len(str(int(longest_plan)))
+    seats = valid.checked("capacity", capacity, valid.count)
+    return [
+        Vehicle(id_, 0, seats, end=0, window=depot.window, fixed_cost=fixed_cost) for id_ in ids
+    ]
+
+
+_FIXED_COST = 10_000
+# Every file of the set has it for the route and for the ride, and neither binds.
+_LIMIT = 1000
+# The headers hold the best-known fleet, but for this one, which says 3 for 4.
+_HEADER_FLEETS = {"DD60": 3}
+
+
+def as_published(instance: Instance) -> Instance:
+    """If this is one of them: with an unlimited fleet at 10,000 a vehicle. Otherwise unchanged."""
+    vehicle = instance.vehicles[0]
+    if vehicle.max_duration != _LIMIT or not instance.requests:
+        return instance
+    numbers = range(1, len(instance.requests) + 1)
+    fleet = [replace(vehicle, id=str(number), fixed_cost=_FIXED_COST) for number in numbers]
+    published = replace(instance, vehicles=fleet)
+    row = record_of(published)
+    if row is None or not row["table"].startswith("ropke"):
+        return instance
+    # Whoever has changed the header's fleet means that fleet.
+    in_header = _HEADER_FLEETS.get(row["instance"], int(row["vehicles"]))
+    return published if len(instance.vehicles) == in_header else instance

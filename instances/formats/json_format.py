@@ -1,0 +1,132 @@
+"""Instances to and from ridebench's JSON format (docs/formats.md)."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..matrices import NO_ROAD, Floats, warn_of_stand_ins
+from ..problem import Economics, Instance, Request, Stop, Units, Vehicle
+from ..roads.streets import Streets
+from ..support import limits
+from ..support import validation as valid
+from ..travel import Travel
+from .json_documents import check_format, members
+from .packed_arrays import pack, unpack
+
+FORMAT = 1
+_MOST_PLAIN_CELLS = 2_000
+
+_MatrixForm = Callable[[Any], object]
+
+# Python has defaults for the prices, but a file that forgets one is more likely wrong than lazy.
+_ALWAYS_STATED = ("economics", "travel", "fare", "distance_cost", "waiting_cost")
+
+
+def check_request_count(text: str) -> None:
+    """Refuse too many requests before parsing, which takes ten times the text's memory."""
+    count = sum(1 for _ in re.finditer(r'"pickup"\s*:', text))
+    limits.check_count(count, limits.REQUESTS, "requests")
+
+
+def from_document(document: object, default_name: str) -> Instance:
+    check_format(document, FORMAT)
+    if not isinstance(document, dict):
+        raise valid.unexpected("a JSON object", document)
+    if "routes" in document and "requests" not in document:
+        raise InputError("this is a solution, where an instance was expected")
+    body = {"name": default_name, **document}
+    if body.pop("format", None) is None:
+        raise InputError(f"is missing; the current version is {FORMAT}", "format")
+    instance: Instance = _builder(
+        Instance,
+        units=_builder(Units),
+        economics=_builder(Economics),
+        travel=_builder(Travel, distance=unpack, time=unpack, streets=_streets),
+        vehicles=valid.list_of(_builder(Vehicle)),
+        requests=valid.list_of(_builder(Request, pickup=_builder(Stop), dropoff=_builder(Stop))),
+    )(body)
+    travel = instance.travel
+    warn_of_stand_ins(**{"travel.distance": travel.distance, "travel.time": travel.time})
+    return instance
+
+
+def _builder(kind: type, **nested: Callable[[Any], object]) -> Callable[[Any], Any]:
+    """Builds the dataclass `kind` from an object with its fields as keys."""
+    known = [field.name for field in fields(kind) if field.init]
+    required = [field.name for field in fields(kind) if _must_be_stated(field)]
+
+    def build(value: object) -> object:
+        given = members(value, required, [name for name in known if name not in required])
+        for name, build_part in nested.items():
+            if name in given:
+                given[name] = valid.checked(name, given[name], build_part)
+        return kind(**given)
+
+    return build
+
+
+def _streets(value: object) -> Streets | None:
+    arrays = {field.name: unpack for field in fields(Streets) if field.name != "credit"}
+    return valid.optional(_builder(Streets, **arrays))(value)
+
+
+def _must_be_stated(field: Any) -> bool:
+    has_default = field.default is not MISSING or field.default_factory is not MISSING
+    # A vehicle's own distance_cost has the name of a price, and None for a default.
+    return not has_default or (field.name in _ALWAYS_STATED and field.default is not None)
+
+
+def _rows_with_nulls(table: Floats) -> list[list[float | None]]:
+    return [
+        [None if cell == NO_ROAD else cell for cell in row] if NO_ROAD in row else row
+        for row in table.tolist()
+    ]
+
+
+def _packed_if_large(array: Floats) -> object:
+    packed = pack(array) if array.size > _MOST_PLAIN_CELLS else None
+    return packed or (_rows_with_nulls(array) if array.ndim == 2 else array.tolist())
+
+
+def to_document(instance: Instance, matrix: _MatrixForm | None = None) -> dict[str, Any]:
+    """The instance as JSON data, without the fields that are at their defaults."""
+    # Without streets nothing is packed, so that such files stay readable by earlier releases.
+    matrix = matrix or (_rows_with_nulls if instance.travel.streets is None else _packed_if_large)
+    return {"format": FORMAT, "name": instance.name, **_plain(instance, matrix)}
+
+
+def _plain(value: Any, matrix: _MatrixForm) -> Any:
+    if is_dataclass(value):
+        return {
+            field.name: _plain(part, matrix)
+            for field in fields(value)
+            if field.init
+            for part in [getattr(value, field.name)]
+            if _must_be_stated(field) or isinstance(part, np.ndarray) or part != field.default
+        }
+    if isinstance(value, np.ndarray):
+        return matrix(value)
+    if isinstance(value, tuple):
+        return [_plain(item, matrix) for item in value]
+    return value
+
+
+_LABELS = ("format", "name", "units")
+
+
+def fingerprint(instance: Instance) -> str:
+    """A SHA-256 of everything but the name, the unit labels and the streets that maps show."""
+    document = to_document(instance, matrix=_matrix_digest)
+    document["travel"].pop("streets", None)
+    content = {key: part for key, part in document.items() if key not in _LABELS}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _matrix_digest(table: Floats) -> str:
+    return hashlib.sha256(np.ascontiguousarray(table, "<f8").data).hexdigest()

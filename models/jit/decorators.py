@@ -1,0 +1,41 @@
+"""The decorators that make a function a kernel. `compiling` has what happens then.
+
+In a kernel a computed index must not be negative; see `compiling.indexing`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from .dispatchers import Kernel
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, and spare it numba's reference counting."""
+    return _compile(function, _nrt=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A `kernel` so small that passing its records would cost more than running it."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def view_kernel(function: Function) -> Function:
+    """A kernel that returns a slice. That takes reference counting unless it is pasted in whole."""
+    return _compile(function, inline="always")
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that creates arrays. A plain `kernel` cannot call it."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, Kernel(function, {}, _OPTIONS | options))

@@ -1,0 +1,65 @@
+"""Why a plan leaves a rider out."""
+
+import numpy as np
+
+from ...instances import Instance
+from ..routing.insertion import raise_gains
+from ..routing.network import Network
+from ..routing.problem import Problem
+from ..routing.route import INFEASIBLE, new_scratch
+from ..solution.checker import check
+from ..solution.plan import Solution, visited_requests
+from ..solution.verdict import is_missing_rider
+from .tolerance import gap_tolerance
+
+
+def explain_unserved(instance: Instance, solution: Solution) -> dict[str, str]:
+    """The reason for each request that is on no route, by its id."""
+    visited = visited_requests(solution)
+    left_out = [r for r, request in enumerate(instance.requests) if request.id not in visited]
+    if not left_out:
+        return {}
+    network = Network(instance)
+    riders = np.array(left_out, np.int32)
+    alone = _gains(network, Solution(), riders)
+    added = _gains(network, solution, riders)
+    most_seats = max(vehicle.capacity for vehicle in instance.vehicles)
+    tolerance = gap_tolerance(instance)
+
+    def reason(rider: int, gain_alone: float, gain: float) -> str:
+        if instance.requests[rider].seats > most_seats:
+            return "too_many_seats"
+        if gain_alone == INFEASIBLE and not _is_equipped_for(network.problem, rider):
+            return "no_equipped_vehicle"
+        if gain > INFEASIBLE:
+            return "overlooked" if gain > tolerance else "unprofitable"
+        return "unreachable" if gain_alone == INFEASIBLE else "displaced"
+
+    return {
+        instance.requests[rider].id: reason(rider, gain_alone, gain)
+        for rider, gain_alone, gain in zip(left_out, alone, added, strict=True)
+    }
+
+
+def _is_equipped_for(problem: Problem, rider: int) -> bool:
+    has_seats = problem.vehicle_types["capacity"] >= problem.nodes["load"][rider]
+    return bool((problem.resources[has_seats] >= problem.needs[rider]).all(axis=1).any())
+
+
+def _gains(network: Network, solution: Solution, riders: np.ndarray) -> np.ndarray:
+    """For each rider, the most that the plan gains by taking them into one of its vehicles."""
+    violations = check(network.instance, solution).violations
+    broken = {each.vehicle for each in violations if not is_missing_rider(each)}
+    sound = Solution([route for route in solution.routes if route.vehicle not in broken])
+    routes = network.routes_of(sound)
+    busy = {route.vehicle for route in solution.routes if route.stops}
+    for vehicle_type, group in enumerate(network.fleet):
+        if any(network.instance.vehicles[vehicle].id not in busy for vehicle in group):
+            routes.append((vehicle_type, []))
+    gains = np.full(len(riders), INFEASIBLE)
+    scratch = new_scratch(network.problem)
+    for vehicle_type, nodes in routes:
+        raise_gains(
+            network.problem, vehicle_type, np.array(nodes, np.int32), riders, gains, scratch
+        )
+    return gains

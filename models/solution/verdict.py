@@ -1,0 +1,123 @@
+"""What the checker finds."""
+
+from dataclasses import dataclass
+
+from ...instances import Units
+from ...instances.support.display import Figures, ShowsFigures, amount, counted
+from .service import Service, describe_service
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken constraint.
+
+    Attributes
+    ----------
+    constraint
+        The paper's equation, such as ``"(11)"``; or ``"precedence"``, ``"ride_time"``,
+        ``"no_road"``, ``"resource"``, ``"group"`` or ``"private"``.
+    vehicle, request
+        The ids concerned, where there is one.
+    size
+        By how much: a time, a number of seats, an amount of a resource, or a count.
+    """
+
+    constraint: str
+    vehicle: str | None
+    request: str | None
+    size: float
+    message: str
+
+    def __str__(self) -> str:
+        label = self.constraint if self.constraint.startswith("(") else f"({self.constraint})"
+        return f"{label} {self.message}"
+
+
+@dataclass(frozen=True)
+class TimedStop:
+    """A stop with its arrival, start of service, and the load on leaving.
+
+    `cleaning` is the time that passes after its service, before the vehicle drives on.
+    """
+
+    request: str
+    action: str
+    location: int
+    arrival: float
+    start: float
+    load: int
+    cleaning: float = 0.0
+
+
+@dataclass(frozen=True)
+class TimedRoute:
+    """A route on its schedule of least duration. `waiting` is the time that its vehicle idles."""
+
+    vehicle: str
+    stops: tuple[TimedStop, ...]
+    departure: float
+    finish: float
+    distance: float
+    waiting: float
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(ShowsFigures):
+    """A plan's violations, its schedule, and the parts of objective (1).
+
+    The parts are given for an invalid plan too; its `profit` and its `service` measures are None.
+    `waiting` is the time that vehicles idle. How long riders wait is in `service`.
+    """
+
+    violations: tuple[Violation, ...]
+    fares: float
+    driving_cost: float
+    waiting_cost: float
+    fixed_cost: float
+    distance: float
+    waiting: float
+    served: tuple[str, ...]
+    routes: tuple[TimedRoute, ...]
+    service: Service | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        """The value of (1), whether or not the plan is valid."""
+        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost
+
+    @property
+    def profit(self) -> float | None:
+        return self.objective if self.feasible else None
+
+    def __repr__(self) -> str:
+        worth = f"profit {amount(self.objective)}" if self.feasible else self.violations[0]
+        served = counted(len(self.served), "request")
+        return f"<Verdict {self._status()}; {served} served; {worth}>"
+
+    def _status(self) -> str:
+        violations = counted(len(self.violations), "violation")
+        return "feasible" if self.feasible else f"invalid: {violations}"
+
+    def _figures(self) -> Figures:
+        return {
+            "status": self._status(),
+            "profit": amount(self.objective) if self.feasible else None,
+            "fares": amount(self.fares),
+            "driving cost": amount(self.driving_cost),
+            "idling cost": amount(self.waiting_cost),
+            "fixed cost": amount(self.fixed_cost),
+            "served": counted(len(self.served), "request"),
+            "vehicles": f"{len(self.routes):,}",
+            "distance": amount(self.distance),
+            "idling": amount(self.waiting),
+            **describe_service(self.service, Units()),
+            "violations": [str(violation) for violation in self.violations],
+        }
+
+
+def is_missing_rider(violation: Violation) -> bool:
+    return violation.constraint == "(2)" and violation.vehicle is None

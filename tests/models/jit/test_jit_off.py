@@ -1,0 +1,57 @@
+"""With the JIT off, as for stepping through a kernel in a debugger, no solver goes wrong."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numba import config
+
+from ridebench.instances import InputError
+from ridebench.models import exact
+from ridebench.models.jit.arrays import record_type
+
+PROGRAM = """
+from dataclasses import replace
+from ridebench.heuristics import solve_ga, solve_hga
+from ridebench.instances import generate, read
+
+small = generate(7, 2, seed=1)
+requests = [replace(each, max_ride_time=15) for each in small.requests]
+limited = replace(small, requests=[replace(requests[0], required=True), *requests[1:]])
+print({call}.solution)
+"""
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve_ga(read('paper'), seed=3, iterations=10, population=20)",
+        "solve_hga(limited, iterations=100)",
+        "solve_hga(generate(200, 4), iterations=30, threads=2)",
+    ],
+)
+def test_the_plan_is_that_of_the_compiled_kernels(call):
+    compiled, interpreted = (
+        subprocess.check_output(
+            [sys.executable, "-PW", "error::RuntimeWarning", "-c", PROGRAM.format(call=call)],
+            env=os.environ | {"NUMBA_DISABLE_JIT": is_off},
+            text=True,
+        )
+        for is_off in "01"
+    )
+    assert "pickup" in compiled
+    assert interpreted == compiled
+
+
+def test_exact_says_that_it_needs_the_compiler(monkeypatch):
+    monkeypatch.setattr(config, "DISABLE_JIT", 1)
+    exact.warm_up.cache_clear()
+    with pytest.raises(InputError, match="unset NUMBA_DISABLE_JIT"):
+        exact.warm_up()
+
+
+def test_a_field_that_numpy_would_hide_is_refused():
+    with pytest.raises(TypeError, match=r"\['size'\]"):
+        record_type(profit=np.float64, size=np.int64)

@@ -1,0 +1,102 @@
+"""Solution files and exports."""
+
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+
+from ridebench.instances import InputError, Instance, Request, Stop, Units, Vehicle, read
+from ridebench.models import Result, Route, Solution, Visit, check, read_solution, write_solution
+from ridebench.models.exports import export_plan
+from tests.support.samples import LI_LIM, SARTORI, saved
+
+FORMULA = '=HYPERLINK("x")'
+# The vehicle drives 5 to the rider, who is ready at 10, and 4 on after a service of 1.
+INSTANCE = Instance(
+    units=Units(time="min", clock="2025-04-23 08:00:00"),
+    locations=[(0, 0), (3, 4), (3, 8)],
+    vehicles=[Vehicle("出租车", 0, 4)],
+    requests=[Request(FORMULA, Stop(1, (10, 20), 1), Stop(2), seats=2)],
+)
+
+
+def ride(vehicle, request):
+    return Route(vehicle, [Visit(request, "pickup"), Visit(request, "dropoff")])
+
+
+def written(folder, *routes):
+    plan = Solution(routes)
+    verdict = check(INSTANCE, plan)
+    result = Result(instance=INSTANCE, solver="x", status="unknown", solution=plan, verdict=verdict)
+    write_solution(result, folder / "plan.json")
+    return json.loads((folder / "plan.json").read_text(encoding="utf-8"))
+
+
+def test_a_solution_file_holds_the_schedule_with_clock_times(tmp_path):
+    document = written(tmp_path, ride("出租车", FORMULA))
+    assert (document["format"], document["profit"], document["distance"]) == (1, -9, 9)
+    assert [(s["start"], s["clock"], s["load"]) for s in document["routes"][0]["stops"]] == [
+        (10, "2025-04-23 08:10:00", 2),
+        (15, "2025-04-23 08:15:00", 0),
+    ]
+
+
+def test_a_route_with_unknown_ids_is_written_without_times(tmp_path):
+    routes = written(tmp_path, ride("ghost", "nobody"), ride("出租车", FORMULA))["routes"]
+    assert [route["vehicle"] for route in routes] == ["ghost", "出租车"]
+    assert routes[0]["stops"][1] == {"request": "nobody", "action": "dropoff"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"routes": [{"vehicle": "9", "stops": []}]}', r"routes\[0\].vehicle: .* no vehicle '9'"),
+        ('{"routes": [{"vehicle": "1"}]}', r"routes\[0\].stops: is missing"),
+        ("Route 1 : 1 44", "route 1: file has no stop 44"),
+        ("Route 1 : 1 x", "line 1: expected node numbers"),
+        ("Route 1 : 1 4\nRoute 2 3 2", "line 2: expected a line such as"),
+        ("hello", "not a solution"),
+    ],
+)
+def test_a_bad_solution_is_refused_at_its_fault(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read_solution(saved(tmp_path, text, "plan"), read(saved(tmp_path, LI_LIM)))
+
+
+def test_the_stop_table_has_clock_times_and_no_formula(tmp_path):
+    export_plan(INSTANCE, Solution([ride("出租车", FORMULA), ride("@x", "-1")]), tmp_path / "a.csv")
+    with (tmp_path / "a.csv").open(encoding="utf-8-sig") as table:
+        rows = [(r["vehicle"], r["request"], r["start"], r["y"]) for r in csv.DictReader(table)]
+    assert rows[:4] == [
+        ("出租车", "", "2025-04-23 08:05:00", "0.0"),
+        ("出租车", f"'{FORMULA}", "2025-04-23 08:10:00", "4.0"),
+        ("出租车", f"'{FORMULA}", "2025-04-23 08:15:00", "8.0"),
+        ("'@x", "-1", None, None),
+    ]
+
+
+def test_geojson_puts_longitude_first_and_shows_the_unserved(tmp_path):
+    instance, path = read(saved(tmp_path, SARTORI)), tmp_path / "map.geojson"
+    export_plan(instance, Solution([ride("1", "1")]), path)
+    line, pickup, _ = json.loads(path.read_text())["features"]
+    depot = [2.12, 41.39]
+    assert line["geometry"]["coordinates"] == [depot, [2.11, 41.4], [2.19, 41.38], depot]
+    assert pickup["properties"]["start"] == 10
+    export_plan(instance, Solution(), path)
+    features = json.loads(path.read_text())["features"]
+    assert [feature["properties"]["kind"] for feature in features] == ["unserved"] * 2
+
+
+@pytest.mark.parametrize("routes", [[], [ride("1", "3"), ride("2", "1")]])
+def test_route_lines_round_trip(tmp_path, routes):
+    instance, path = read(saved(tmp_path, LI_LIM)), tmp_path / "plan.sol"
+    export_plan(replace(instance, name="x\nRoute 9 : 1"), Solution(routes), path)
+    assert read_solution(path, instance) == Solution(routes)
+    assert path.read_text().endswith("Route 1 : 3 2\nRoute 2 : 1 4\n" if routes else "Solution\n")
+
+
+def test_route_lines_are_refused_where_they_would_lose_the_vehicle(tmp_path):
+    mixed = replace(INSTANCE, vehicles=[Vehicle("a", 0, 4), Vehicle("b", 1, 4)])
+    with pytest.raises(InputError, match="names no vehicles"):
+        export_plan(mixed, Solution(), tmp_path / "plan.sol")
