@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from ...instances import InputError, Instance
+from ...instances.features import refuse_unsupported
 from ...instances.support import validation as valid
 from ..solution.checker import check
 from ..solution.plan import Solution
@@ -29,6 +30,9 @@ class Run:
 
     As a context manager it turns the first Ctrl-C into `is_over`, so that the solver can return
     its best plan. A second one raises as usual.
+
+    A solver names what it `supports` from `instances.features.FEATURES`, and an instance with any
+    other feature is refused.
     """
 
     def __init__(
@@ -37,8 +41,12 @@ class Run:
         solver: str,
         time_limit: float | None = None,
         on_progress: ProgressCallback | None = None,
+        *,
+        supports: Collection[str] | None = None,
     ) -> None:
         self.instance = valid.checked("instance", instance, valid.instance_of(Instance))
+        if supports is not None:
+            refuse_unsupported(instance, solver, supports)
         self.solver = solver
         limit = valid.checked("time_limit", time_limit, valid.optional(valid.non_negative))
         self.time_limit = math.inf if limit is None else limit

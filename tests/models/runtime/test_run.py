@@ -80,6 +80,12 @@ def test_a_bad_time_limit_is_refused(limit):
         Run(INSTANCE, "test", limit)
 
 
+def test_a_feature_that_the_solver_does_not_declare_is_refused_by_name():
+    Run(INSTANCE, "test", supports={"optional_requests", "idling_cost"})
+    with pytest.raises(InputError, match=r"test cannot solve .* optional requests$"):
+        Run(INSTANCE, "test", supports={"idling_cost"})
+
+
 def test_the_first_ctrl_c_ends_the_run_and_the_second_raises():
     with ctrl_c_when() as press:
         with Run(INSTANCE, "test", on_progress=press) as run:
