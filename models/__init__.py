@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..instances.support.lazy import lazy_exports
-from .runtime.result import Generation, Result, TracePoint
-from .runtime.result_file import write_solution
+from .runtime.result import Generation, Result, TracePoint, write_solution
 from .solution.checker import check
 from .solution.plan import Route, Solution, Visit
 from .solution.reading import read_solution
@@ -14,14 +13,14 @@ from .solution.verdict import TimedRoute, TimedStop, Verdict, Violation
 if TYPE_CHECKING:
     from .exact import solve_exact
     from .exports import export_plan, stops_frame
-    from .exports.request_table import export_requests, requests_frame
+    from .exports.tables import export_requests, requests_frame
     from .milp import solve_milp, write_lp
 else:
     __getattr__ = lazy_exports(
         __name__,
         export_plan="exports",
-        export_requests="exports.request_table",
-        requests_frame="exports.request_table",
+        export_requests="exports.tables",
+        requests_frame="exports.tables",
         solve_exact="exact",
         solve_milp="milp",
         stops_frame="exports",

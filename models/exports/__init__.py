@@ -9,8 +9,8 @@ from ..solution.checker import check
 from ..solution.plan import Solution
 from .geojson import format_geojson
 from .route_lines import format_route_lines
-from .stop_table import format_stop_table
-from .stop_table import stops_frame as stops_frame
+from .tables import format_stop_table
+from .tables import stops_frame as stops_frame
 
 _FORMATS = {
     ".csv": format_stop_table,

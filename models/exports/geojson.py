@@ -22,12 +22,13 @@ def format_geojson(instance: Instance, solution: Solution, verdict: Verdict) -> 
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     requests = {request.id: request for request in instance.requests}
     all_legs = route_legs(instance, verdict.routes)
+    shows_people = any(request.needs for request in instance.requests)
     features = []
     for route, legs, lines in zip(
         verdict.routes, all_legs, leg_lines(instance, all_legs), strict=True
     ):
         features.append(_line(instance, vehicles[route.vehicle], route, legs, lines))
-        features += _stops(instance, route, requests)
+        features += _stops(instance, route, requests, shows_people)
     visited = {stop.request for route in verdict.routes for stop in route.stops}
     features += [
         _point(
@@ -68,7 +69,7 @@ def _line(
 
 
 def _stops(
-    instance: Instance, route: TimedRoute, requests: Mapping[str, Request]
+    instance: Instance, route: TimedRoute, requests: Mapping[str, Request], shows_people: bool
 ) -> Iterator[_Feature]:
     for number, stop in enumerate(route.stops, start=1):
         yield _point(
@@ -81,6 +82,7 @@ def _stops(
             action=stop.action,
             start=_moment(instance, stop.start),
             load=stop.load,
+            **({"people": stop.people} if shows_people else {}),
             **_traits(requests[stop.request]),
             **_those_set(cleaning=stop.cleaning),
         )

@@ -1,1 +1,1 @@
-"""The ground that solvers share: a run and its result, numbered nodes, kernels and HiGHS."""
+"""The ground that solvers share: a run, its result and its tolerance, and HiGHS."""

@@ -1,14 +1,28 @@
-"""What every solver returns."""
+"""What every solver returns, and the solution file that it is saved as."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from ...instances import Instance
+from ...instances import Instance, Units
+from ...instances.formats.json_documents import format_json
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
-from ..solution.plan import Solution
+from ...instances.support.files import PathLike, write_text
+from ..solution.plan import Solution, Visit
+from ..solution.reading import FORMAT
 from ..solution.service import Service, describe_service
-from ..solution.verdict import Verdict
+from ..solution.verdict import TimedStop, Verdict, routes_to_write
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
+
+REASONS = {
+    "too_many_seats": "no vehicle is large enough",
+    "no_equipped_vehicle": "no vehicle has both their seats and what they need",
+    "unreachable": "no vehicle could serve them alone",
+    "displaced": "they do not fit into this plan; another plan may serve them",
+    "unprofitable": "no gain from adding one to this plan; they may pay together or in another",
+    "overlooked": "adding one to this plan would gain, so it is not optimal",
+}
 
 # Past this many generations, only one is kept for each thousandth by which their number grows.
 _ALL_KEPT, _GROWTH = 10_000, 1.001
@@ -50,9 +64,6 @@ def add_generation(history: list[Generation], latest: Generation) -> None:
         if last.profit == before.profit and last.generation < _GROWTH * before.generation:
             history.pop()
     history.append(latest)
-
-
-Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
 
 class TracePoint(NamedTuple):
@@ -161,11 +172,40 @@ class Result(ShowsFigures):
         }
 
 
-REASONS = {
-    "too_many_seats": "no vehicle is large enough",
-    "no_equipped_vehicle": "no vehicle has both their seats and what they need",
-    "unreachable": "no vehicle could serve them alone",
-    "displaced": "they do not fit into this plan; another plan may serve them",
-    "unprofitable": "no gain from adding one to this plan; they may pay together or in another",
-    "overlooked": "adding one to this plan would gain, so it is not optimal",
-}
+def write_solution(result: Result, path: PathLike) -> None:
+    """Write a result as JSON, atomically, with its schedule, measures and unserved riders."""
+    write_text(path, format_json(_result_document(result)) + "\n")
+
+
+def _result_document(result: Result) -> dict[str, Any]:
+    verdict = result.verdict
+    notes = {"method": result.method, "message": result.message}
+    return {
+        "format": FORMAT,
+        "instance": result.instance.name,
+        "solver": result.solver,
+        "status": result.status,
+        "profit": result.profit,
+        "bound": result.bound,
+        "distance": None if verdict is None else verdict.distance,
+        "waiting": None if verdict is None else verdict.waiting,
+        "seconds": result.seconds,
+        **{key: note for key, note in notes.items() if note},
+        **({} if result.service is None else {"service": asdict(result.service)}),
+        "routes": [
+            {
+                "vehicle": route.vehicle,
+                "stops": [_stop_document(stop, result.instance.units) for stop in route.stops],
+            }
+            for route in routes_to_write(result.solution or Solution(), verdict)
+        ],
+        "unserved": [{"request": id_, "reason": why} for id_, why in result.unserved.items()],
+    }
+
+
+def _stop_document(stop: TimedStop | Visit, units: Units) -> dict[str, Any]:
+    document: dict[str, Any] = {"request": stop.request, "action": stop.action}
+    if isinstance(stop, TimedStop):
+        clock = {"clock": units.show_time(stop.start)} if units.clock else {}
+        document |= {"start": stop.start, **clock, "load": stop.load}
+    return document

@@ -7,7 +7,7 @@ from ...instances.problem import direct_legs
 from ..solution.checker import TIME_TOLERANCE
 from ..solution.verdict import Verdict
 
-# Shares of a stake: the gap that counts as closed, and the most blur under which that is a proof.
+# Shares of the cost scale: the gap that counts as closed, and the most blur that a proof allows.
 _CLOSED, _MOST_BLUR = 1e-6, 1e-3
 _BLUR_FOR_TIES = 1e-4
 _ROWS_SAMPLED = 32

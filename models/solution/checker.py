@@ -2,15 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, chain, pairwise
 
 from ...instances import Instance, Request, Vehicle
 from ...instances.support import validation as valid
-from .cabin import cabin_violations
-from .journeys import measure_service
-from .plan import DROPOFF, PICKUP, Route, Solution
-from .schedule import Call, Ride, best_schedule, exactly, is_on_time, rounding_of
+from .journeys import measure_service, party_size
+from .plan import DROPOFF, PICKUP, Route, Solution, Visit
+from .schedule import Node, Ride, best_schedule, exactly, is_on_time, rounding_of
 from .verdict import TimedRoute, TimedStop, Verdict, Violation
 
 # A hair more than 1e-6, so that rounding does not decide on a stop that is late by exactly that.
@@ -22,8 +21,8 @@ _DONE = {PICKUP: "picked up", DROPOFF: "dropped off"}
 def check(instance: Instance, solution: Solution) -> Verdict:
     """Schedule a plan, price it, measure its service, and list every constraint that it breaks.
 
-    Each route gets its schedule of least duration. It is on time if some schedule misses no
-    deadline, ride limit or duration limit by more than 1e-6.
+    Each route gets its schedule of least duration, and of those the one with the least time aboard.
+    It is on time if some schedule misses no deadline, ride limit or duration limit by over 1e-6.
     """
     valid.checked("instance", instance, valid.instance_of(Instance))
     valid.checked("solution", solution, valid.instance_of(Solution))
@@ -98,9 +97,9 @@ def _pairing_violations(visits: _Visits, requests: Mapping[str, Request]) -> Ite
         pickups, dropoffs = actions[PICKUP], actions[DROPOFF]
         vehicle = (pickups or dropoffs)[0][0]
         faults: list[tuple[str, int, str]] = [
-            ("(6)", len(calls) - 1, f"is {_DONE[action]} {len(calls)} times")
-            for action, calls in actions.items()
-            if len(calls) > 1
+            ("(6)", len(stops) - 1, f"is {_DONE[action]} {len(stops)} times")
+            for action, stops in actions.items()
+            if len(stops) > 1
         ]
         if rider not in requests:
             faults.append(("(2)", 1, "is not in the instance"))
@@ -154,52 +153,52 @@ class _Drive:
         # On the leg and not in the stop's service, where it would shorten a ride that starts there.
         for leg, cleaning in enumerate(self.cleanings[:-1], start=1):
             times[leg] += cleaning
-        self.calls = [
-            Call(vehicle.earliest, math.inf, 0.0, 0.0),
+        self.nodes = [
+            Node(vehicle.earliest, math.inf, 0.0, 0.0),
             *(
-                Call(stop.earliest, stop.latest, stop.service, drive)
+                Node(stop.earliest, stop.latest, stop.service, drive)
                 for stop, drive in zip(self.stops, times, strict=False)
             ),
-            Call(vehicle.earliest, vehicle.latest, 0.0, 0.0 if vehicle.end is None else times[-1]),
+            Node(vehicle.earliest, vehicle.latest, 0.0, 0.0 if vehicle.end is None else times[-1]),
         ]
-        self.rides, self.loads = self._follow_riders()
+        self.rides, self.loads, self.people = self._follow_riders()
         self.tolerance = TIME_TOLERANCE
-        blur = rounding_of(self.calls)
+        blur = rounding_of(self.nodes)
         if blur and not is_on_time(
-            self.calls, self.rides, self.max_duration, self.tolerance - blur
+            self.nodes, self.rides, self.max_duration, self.tolerance - blur
         ):
             self._count_exactly()
-        self.schedule = best_schedule(self.calls, self.rides)
+        self.schedule = best_schedule(self.nodes, self.rides)
 
     def _count_exactly(self) -> None:
-        self.calls = [Call(*map(exactly, call)) for call in self.calls]
+        self.nodes = [Node(*map(exactly, node)) for node in self.nodes]
         self.rides = [ride._replace(limit=exactly(ride.limit)) for ride in self.rides]
         self.max_duration, self.tolerance = exactly(self.max_duration), exactly(self.tolerance)
 
-    def _follow_riders(self) -> tuple[list[Ride], list[int]]:
-        """Limited rides, and the load after each stop. Only who is aboard can get off."""
+    def _follow_riders(self) -> tuple[list[Ride], list[int], list[int]]:
+        """The rides, and the seats taken and people aboard after each stop."""
         boarded_at: dict[str, int] = {}
-        rides, changes = [], []
-        for call, (rider, visit) in enumerate(zip(self.riders, self.visits, strict=True), start=1):
+        rides, seats, people = [], [], []
+        for node, (rider, visit) in enumerate(zip(self.riders, self.visits, strict=True), start=1):
+            # In an invalid plan, a rider may board twice or leave without having boarded.
             change = 0
             if visit.action == PICKUP and rider.id not in boarded_at:
-                boarded_at[rider.id] = call
-                change = rider.seats
+                boarded_at[rider.id], change = node, 1
             elif visit.action == DROPOFF and rider.id in boarded_at:
-                pickup = boarded_at.pop(rider.id)
-                change = -rider.seats
-                if rider.max_ride_time is not None:
-                    rides.append(Ride(pickup, call, rider.max_ride_time))
-            changes.append(change)
-        return rides, list(accumulate(changes))
+                limit = math.inf if rider.max_ride_time is None else rider.max_ride_time
+                rides.append(Ride(boarded_at.pop(rider.id), node, limit))
+                change = -1
+            seats.append(change * rider.seats)
+            people.append(change * party_size(rider))
+        return rides, list(accumulate(seats)), list(accumulate(people))
 
     def violations(self) -> Iterator[Violation]:
         found = list(self._limits_missed())
         # The shortest schedule uses the tolerance of one limit only; another may use them all.
-        if found and is_on_time(self.calls, self.rides, self.max_duration, self.tolerance):
+        if found and is_on_time(self.nodes, self.rides, self.max_duration, self.tolerance):
             found = [violation for violation in found if violation.constraint == "(12)"]
-        in_cabin = cabin_violations(self.vehicle, self.visits, self.riders)
-        return chain(self._roads_missing(), found, in_cabin)
+        loading = _loading_violations(self.vehicle, self.visits, self.riders)
+        return chain(self._roads_missing(), found, loading)
 
     def _roads_missing(self) -> Iterator[Violation]:
         vehicle = self.vehicle.id
@@ -243,17 +242,21 @@ class _Drive:
         return f"{amount} {self.time_unit}".rstrip()
 
     def timed_route(self) -> TimedRoute:
-        starts, calls = self.schedule.starts, self.calls
+        starts, nodes = self.schedule.starts, self.nodes
         stops = []
-        for call, (visit, stop) in enumerate(zip(self.visits, self.stops, strict=True), start=1):
-            arrival = starts[call - 1] + calls[call - 1].service + calls[call].drive_from_previous
-            start, load = starts[call], self.loads[call - 1]
-            arrival, cleaning = min(arrival, start), self.cleanings[call - 1]
-            stops.append(
-                TimedStop(
-                    visit.request, visit.action, stop.location, arrival, start, load, cleaning
-                )
+        for node, (visit, stop) in enumerate(zip(self.visits, self.stops, strict=True), start=1):
+            arrival = starts[node - 1] + nodes[node - 1].service + nodes[node].drive_from_previous
+            timed = TimedStop(
+                request=visit.request,
+                action=visit.action,
+                location=stop.location,
+                arrival=min(arrival, starts[node]),
+                start=starts[node],
+                load=self.loads[node - 1],
+                cleaning=self.cleanings[node - 1],
+                people=self.people[node - 1],
             )
+            stops.append(timed)
         return TimedRoute(
             self.vehicle.id,
             tuple(stops),
@@ -262,3 +265,52 @@ class _Drive:
             self.distance,
             self.schedule.waiting,
         )
+
+
+def _loading_violations(
+    vehicle: Vehicle, visits: Sequence[Visit], riders: Sequence[Request]
+) -> Iterator[Violation]:
+    """Resources, groups and private rides. Each names the rider whose boarding causes it."""
+    aboard: dict[str, Request] = {}
+    in_use: Counter[str] = Counter()
+    for visit, rider in zip(visits, riders, strict=True):
+        if visit.action != PICKUP:
+            if aboard.pop(rider.id, None) and rider.needs:
+                in_use.subtract(rider.needs)
+        elif rider.id not in aboard:
+            in_use.update(rider.needs)
+            yield from _shortages(vehicle, rider, in_use)
+            yield from _incompatibilities(vehicle, rider, list(aboard.values()))
+            aboard[rider.id] = rider
+
+
+def _shortages(vehicle: Vehicle, rider: Request, in_use: Counter[str]) -> Iterator[Violation]:
+    for name in rider.needs:
+        needed, held = in_use[name], vehicle.resources.get(name, 0)
+        if needed > held:
+            fault = (
+                f"vehicle {vehicle.id} needs {needed} of {name!r} with rider {rider.id} aboard, "
+                f"and has {held or 'none'}"
+            )
+            yield Violation("resource", vehicle.id, rider.id, needed - held, fault)
+
+
+def _incompatibilities(
+    vehicle: Vehicle, rider: Request, aboard: list[Request]
+) -> Iterator[Violation]:
+    if strangers := [other for other in aboard if other.group != rider.group]:
+        fault = f"{_in_group(rider)} joins {_in_group(strangers[0])} in vehicle {vehicle.id}"
+        yield Violation("group", vehicle.id, rider.id, len(strangers), fault)
+    if disturbed := [other for other in aboard if other.private or rider.private]:
+        fault = f"{_if_private(rider)} joins {_if_private(disturbed[0])} in vehicle {vehicle.id}"
+        yield Violation("private", vehicle.id, rider.id, len(disturbed), fault)
+
+
+def _in_group(rider: Request) -> str:
+    return f"rider {rider.id} of " + (
+        "no group" if rider.group is None else f"group {rider.group!r}"
+    )
+
+
+def _if_private(rider: Request) -> str:
+    return f"{'private ' if rider.private else ''}rider {rider.id}"

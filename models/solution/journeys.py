@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from ...instances import Instance
+from ...instances import Instance, Request
 from ...instances.problem import direct_legs
 from .plan import PICKUP
 from .service import Service
@@ -13,6 +13,8 @@ from .verdict import TimedRoute
 
 # Times are sums of many terms, so two that are equal may differ in their last few bits.
 _ROUNDING_IN_ULPS = 16
+# The resources that hold a person. Others, such as luggage, come with one.
+_PLACES_FOR_PEOPLE = ("wheelchair", "stretcher", "staff_seat")
 
 
 class Journey(NamedTuple):
@@ -29,6 +31,13 @@ class Journey(NamedTuple):
     ride_distance: float
     direct_distance: float
     shared: bool
+
+
+def party_size(request: Request) -> int:
+    """How many people ride: one on each seat or other place for a person, and at least one."""
+    if not request.needs:
+        return request.seats
+    return max(1, request.seats + sum(request.needs.get(name, 0) for name in _PLACES_FOR_PEOPLE))
 
 
 def measure_service(instance: Instance, routes: Sequence[TimedRoute]) -> Service:

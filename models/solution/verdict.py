@@ -1,9 +1,11 @@
 """What the checker finds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...instances import Units
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
+from .plan import Route, Solution, Visit
 from .service import Service, describe_service
 
 
@@ -35,9 +37,10 @@ class Violation:
 
 @dataclass(frozen=True)
 class TimedStop:
-    """A stop with its arrival, start of service, and the load on leaving.
+    """A stop with its arrival, start of service, and the load on leaving, in seats.
 
-    `cleaning` is the time that passes after its service, before the vehicle drives on.
+    `cleaning` is the time that passes after its service, before the vehicle drives on. `people`
+    counts all who are aboard on leaving, also those who take no seat, as in a wheelchair.
     """
 
     request: str
@@ -47,6 +50,7 @@ class TimedStop:
     start: float
     load: int
     cleaning: float = 0.0
+    people: int = 0
 
 
 @dataclass(frozen=True)
@@ -121,3 +125,12 @@ class Verdict(ShowsFigures):
 
 def is_missing_rider(violation: Violation) -> bool:
     return violation.constraint == "(2)" and violation.vehicle is None
+
+
+def routes_to_write(solution: Solution, verdict: Verdict | None) -> Iterator[TimedRoute | Route]:
+    """Each driven route with its times or, if it names an unknown vehicle or rider, without."""
+    timed = {
+        Route(route.vehicle, [Visit(stop.request, stop.action) for stop in route.stops]): route
+        for route in (verdict.routes if verdict else ())
+    }
+    return (timed.get(route, route) for route in solution.routes if route.stops)

@@ -1,0 +1,213 @@
+"""A plan as a table with a row per stop or per request, in a CSV file or a DataFrame."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from ...instances import Instance, Request, Vehicle
+from ...instances.problem import direct_legs
+from ...instances.support.display import marked_as_utf8, show_amounts, spreadsheet_safe
+from ...instances.support.files import PathLike, write_text
+from ..solution.checker import check
+from ..solution.journeys import journeys, party_size
+from ..solution.plan import Route, Solution, visited_requests
+from ..solution.verdict import TimedRoute, Verdict, routes_to_write
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Row = dict[str, Any]
+# Names, with their types in a DataFrame.
+_Columns = dict[str, Any]
+
+_STOP_MOMENTS = ("arrival", "start")
+_STOP_COLUMNS: _Columns = {
+    **{"vehicle": str, "stop": int, "request": str, "action": str},
+    **{"arrival": float, "start": float, "load": "Int64", "location": "Int64"},
+}
+_REQUEST_MOMENTS = ("earliest_pickup", "pickup", "dropoff")
+_REQUEST_COLUMNS: _Columns = {
+    **{"request": str, "seats": int, "served": bool, "vehicle": str},
+    **dict.fromkeys((*_REQUEST_MOMENTS, "wait", "ride_time", "direct_time", "detour"), float),
+    **{"ride_distance": float, "direct_distance": float, "shared": "boolean"},
+    **{"fare": float, "lost_fare": float, "reason": str},
+}
+# A table has these only where the instance uses them.
+_RIDER_COLUMNS: _Columns = {"needs": str, "group": str, "private": "boolean"}
+_VEHICLE_COLUMNS: _Columns = {"resources": str, "distance_cost": float}
+
+
+def stops_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
+    """A plan's stops, valid or not, with a row for each start, pickup, drop-off and end.
+
+    The columns are those of the CSV export. Times stay numbers; an instance with a clock adds
+    the column ``clock``, which shows ``start`` as a clock time.
+    """
+    rows = _stop_rows(instance, solution, check(instance, solution))
+    return _frame(instance, _stop_columns(instance), rows, clocks={"clock": "start"})
+
+
+def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) -> str:
+    rows = _stop_rows(instance, solution, verdict)
+    return _csv(instance, _stop_columns(instance), rows, _STOP_MOMENTS, rounds_amounts=False)
+
+
+def requests_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
+    """A row for each request, with its times, wait, detour and fare, or why it is not served.
+
+    docs/fleet.md lists the columns. Times stay numbers; an instance with a clock adds
+    ``earliest_pickup_clock``, ``pickup_clock`` and ``dropoff_clock``.
+    """
+    clocks = {f"{moment}_clock": moment for moment in _REQUEST_MOMENTS}
+    return _frame(instance, _request_columns(instance), _request_rows(instance, solution), clocks)
+
+
+def export_requests(instance: Instance, solution: Solution, path: PathLike) -> None:
+    """Write the rows of `requests_frame` as CSV, with clock times if the instance has a clock."""
+    rows = _request_rows(instance, solution)
+    write_text(path, _csv(instance, _request_columns(instance), rows, _REQUEST_MOMENTS))
+
+
+def _frame(
+    instance: Instance, columns: _Columns, rows: Iterable[_Row], clocks: dict[str, str]
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(list(rows), columns=list(columns)).astype(columns)
+    for name, moment in clocks.items() if instance.units.clock else ():
+        frame[name] = frame[moment].map(instance.units.show_time, na_action="ignore")
+    return frame
+
+
+def _csv(
+    instance: Instance,
+    columns: _Columns,
+    rows: Iterable[_Row],
+    moments: tuple[str, ...],
+    rounds_amounts: bool = True,
+) -> str:
+    """The `moments` are shown on the instance's clock, if it has one."""
+
+    def shown(column: str, cell: Any) -> object:
+        if isinstance(cell, bool):
+            return str(cell).lower()
+        if column in moments and cell is not None:
+            return instance.units.show_time(cell) if instance.units.clock else round(cell, 6)
+        if isinstance(cell, float) and rounds_amounts:
+            return round(cell, 6)
+        return spreadsheet_safe(cell) if isinstance(cell, str) else cell
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows([shown(name, row[name]) for name in columns if name in row] for row in rows)
+    return marked_as_utf8(text.getvalue())
+
+
+def _stop_columns(instance: Instance) -> _Columns:
+    return {
+        **_STOP_COLUMNS,
+        **dict.fromkeys(_coordinates(instance), float),
+        **({"cleaning": float} if instance.cleaning else {}),
+        **_in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests)),
+        **_in_use(_VEHICLE_COLUMNS, map(_vehicle_cells, instance.vehicles)),
+        **_people_column(instance),
+    }
+
+
+def _request_columns(instance: Instance) -> _Columns:
+    traits = _in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests))
+    return _REQUEST_COLUMNS | traits | _people_column(instance)
+
+
+def _coordinates(instance: Instance) -> list[str]:
+    return ["longitude", "latitude"] if instance.is_geographic else ["x", "y"]
+
+
+def _people_column(instance: Instance) -> _Columns:
+    """Where nobody has needs, it would only repeat the seats."""
+    return {"people": "Int64"} if any(request.needs for request in instance.requests) else {}
+
+
+def _in_use(columns: _Columns, rows: Iterable[_Row]) -> _Columns:
+    # A cost of 0 is set too.
+    used = {name for row in rows for name, cell in row.items() if cell or isinstance(cell, float)}
+    return {name: kind for name, kind in columns.items() if name in used}
+
+
+def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[_Row]:
+    """A route that could not be timed fills only the first four columns."""
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    requests = {request.id: request for request in instance.requests}
+    for route in routes_to_write(solution, verdict):
+        if isinstance(route, Route):
+            for number, visit in enumerate(route.stops, start=1):
+                yield {"vehicle": route.vehicle, "stop": number, **vars(visit)}
+            continue
+        vehicle = vehicles[route.vehicle]
+        for number, row in enumerate(_timed_rows(vehicle, route)):
+            point = instance.locations[row["location"]] if instance.locations else (None, None)
+            yield {
+                **{"vehicle": vehicle.id, "stop": number, **row},
+                **dict(zip(_coordinates(instance), point, strict=True)),
+                **_rider_cells(requests.get(row["request"])),
+                **_vehicle_cells(vehicle),
+            }
+
+
+def _timed_rows(vehicle: Vehicle, route: TimedRoute) -> Iterator[_Row]:
+    def terminal(action: str, location: int, time: float) -> _Row:
+        times = {"arrival": time, "start": time, "cleaning": 0.0}
+        return {"request": "", "action": action, "location": location, **times}
+
+    yield terminal("start", vehicle.start, route.departure) | {"load": 0, "people": 0}
+    yield from map(vars, route.stops)
+    if vehicle.end is not None:
+        left = {"load": route.stops[-1].load, "people": route.stops[-1].people}
+        yield terminal("end", vehicle.end, route.finish) | left
+
+
+def _request_rows(instance: Instance, solution: Solution) -> Iterator[_Row]:
+    made = journeys(instance, check(instance, solution).routes)
+    reasons = _reasons(instance, solution)
+    direct = zip(*(each.tolist() for each in direct_legs(instance)), strict=True)
+    for request, fare, (distance, time) in zip(
+        instance.requests, instance.revenues, direct, strict=True
+    ):
+        row = {
+            **dict.fromkeys(_REQUEST_COLUMNS),
+            "request": request.id,
+            "seats": request.seats,
+            "people": party_size(request),
+            "served": request.id in made,
+            "earliest_pickup": request.pickup.earliest,
+            "direct_time": time,
+            "direct_distance": distance,
+            **_rider_cells(request),
+        }
+        if journey := made.get(request.id):
+            yield row | journey._asdict() | {"fare": fare, "lost_fare": 0.0, "reason": ""}
+        else:
+            reason = reasons.get(request.id, "invalid")
+            yield row | {"vehicle": "", "fare": 0.0, "lost_fare": fare, "reason": reason}
+
+
+def _reasons(instance: Instance, solution: Solution) -> dict[str, str]:
+    """The kernels are loaded only if somebody is left out."""
+    if visited_requests(solution).issuperset(request.id for request in instance.requests):
+        return {}
+    from ..runtime.unserved import explain_unserved
+
+    return explain_unserved(instance, solution)
+
+
+def _rider_cells(request: Request | None) -> _Row:
+    if request is None:
+        return {"needs": "", "group": "", "private": None}
+    needs, group = show_amounts(request.needs), request.group or ""
+    return {"needs": needs, "group": group, "private": request.private}
+
+
+def _vehicle_cells(vehicle: Vehicle) -> _Row:
+    return {"resources": show_amounts(vehicle.resources), "distance_cost": vehicle.distance_cost}
