@@ -12,6 +12,14 @@ if TYPE_CHECKING:
     from ..benchmarks.measures import Findings
 
 
+VerboseOption = Annotated[
+    bool,
+    typer.Option(
+        "--verbose", "-v", help="Also print every instance, the intervals, tests and caveats."
+    ),
+]
+
+
 def _option(metavar: str, help_text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help_text, show_default=False)
 
@@ -79,6 +87,7 @@ def compare(
         Path | None,
         _option("DIR", "The result folder. Default: out/compare, or out/NAME for NAME.toml."),
     ] = None,
+    verbose: VerboseOption = False,
 ) -> None:
     """Run solvers on the same instances, check every plan, and write a report.
 
@@ -116,7 +125,7 @@ def compare(
             err=True,
         )
         raise typer.Exit(130) from None
-    conclude(write_results(folder), folder)
+    conclude(write_results(folder), folder, verbose)
 
 
 def _swept(text: str) -> tuple[str, list[Any]]:
@@ -129,11 +138,11 @@ def _swept(text: str) -> tuple[str, list[Any]]:
     return key.strip(), [parse_value(word) for word in words]
 
 
-def conclude(findings: "Findings", folder: Path) -> None:
+def conclude(findings: "Findings", folder: Path, verbose: bool) -> None:
     """Print the findings, and fail if they contradict a proof or hold no valid answer."""
     from ..benchmarks.reporting.terminal import print_findings
 
-    print_findings(findings)
+    print_findings(findings, verbose=verbose)
     typer.echo(f"Report: {folder / 'report.html'}\nRuns:   {folder / 'runs.csv'}")
     for contradiction in findings.contradictions:
         complain("error", contradiction)

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -12,6 +12,9 @@ from ..instances.support import validation as valid
 from .arguments import InstanceArgument
 from .plan_summary import describe_instance
 from .terminal import complain, err, first_few, out, say
+
+if TYPE_CHECKING:
+    from ..benchmarks.sizing import FleetStudy
 
 _OUT = Path("out/fleet")
 _SIZES = re.compile(r"(\d{1,9})(?:-(\d{1,9})(?::(\d{1,9}))?)?")
@@ -40,13 +43,13 @@ def fleet(
     jobs: Annotated[int, Option(metavar="N", min=1, help="Runs at a time.")] = 1,
     folder: Annotated[Path, Option("--out", metavar="DIR", help="The result folder.")] = _OUT,
 ) -> None:
-    """Find how many vehicles earn most and how few serve the riders, pooled and private.
+    """Find how many vehicles earn most, and how many riders they serve, pooled and private.
 
-    The same command resumes a study that was stopped.
+    Plans seek profit, and assume that every request is known in advance. The same command resumes
+    a study that was stopped.
     """
     from ..benchmarks import sizing
-    from ..benchmarks.sizing.files import FIGURE, FLEETS, TABLE
-    from ..benchmarks.sizing.terminal import print_sizes
+    from ..benchmarks.sizing.sweep import FIGURE, FLEETS, TABLE
 
     numbers = valid.checked("--sizes", sizes, valid.optional(_numbers))
     valid.checked("--time-limit", time_limit, valid.optional(valid.non_negative))
@@ -67,7 +70,7 @@ def fleet(
     except KeyboardInterrupt:
         err.print(f"Interrupted. Finished runs are kept in {folder}: the same command resumes.")
         raise Exit(130) from None
-    print_sizes(study)
+    _print_sizes(study)
     out.print(f"{study}\n")
     say("table", str(folder / TABLE))
     say("figure", str(folder / FIGURE))
@@ -76,6 +79,28 @@ def fleet(
         complain("error", contradiction)
     if study.contradictions or study.table["profit"].isna().all():
         raise Exit(1)
+
+
+def _print_sizes(study: "FleetStudy") -> None:
+    """Within 80 columns; fleet.csv has the rest."""
+    from ..benchmarks.reporting import formatting
+    from ..benchmarks.reporting.formatting import Column, Table
+    from ..benchmarks.reporting.terminal import print_table
+
+    unit = study.instance.units.time
+    rides = study.table["pooled"].map({True: "pooled", False: "private"})
+    columns = [
+        Column("rides", "rides"),
+        Column("vehicles", "vehicles", formatting.whole),
+        Column("vehicles_used", "used", formatting.whole),
+        Column("profit", "profit", formatting.fixed),
+        Column("bound", "bound", formatting.fixed),
+        Column("servable_share", "served", formatting.share_rounded_down),
+        Column("mean_wait", f"wait, {unit}" if unit else "wait", formatting.seconds),
+        Column("distance_saved", "saved", formatting.percent),
+        Column("status", "status"),
+    ]
+    print_table(Table("fleet", "Fleet sizes", "", study.table.assign(rides=rides), columns))
 
 
 def _numbers(text: str) -> list[int]:

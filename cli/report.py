@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from .compare import VerboseOption, conclude
+
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that compare wrote.")],
@@ -12,9 +14,9 @@ def report(
         bool,
         typer.Option("--each-instance", help="Give each instance a full figure, even over ten."),
     ] = False,
+    verbose: VerboseOption = False,
 ) -> None:
     """Rebuild runs.csv, the report, its figures and its tables from the stored runs."""
     from ..benchmarks.comparison import write_results
-    from .compare import conclude
 
-    conclude(write_results(folder, each_instance), folder)
+    conclude(write_results(folder, each_instance), folder, verbose)

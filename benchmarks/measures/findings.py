@@ -1,23 +1,26 @@
 """Everything that a report says, derived from one long table of runs."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache
 
+import numpy as np
 import pandas as pd
 
-from ...instances import InputError
+from ...instances import InputError, Instance
+from ...models import check
+from ...models.solution.reading import solution_from_document
 from ...models.solution.service import MEASURES
 from ..campaigns import Store
 from ..campaigns.store import Document
-from .empty_plans import without_fallbacks
-from .paired_tests import paired_tests
+from .labels import shorten
 from .reference import Evidence, Reference, weigh
-from .rows import COLUMNS, EVALUATION_COLUMNS, instance_rows
-from .samples import Samples, collect_samples
-from .service import with_service
+from .rows import COLUMNS, EVALUATION_COLUMNS, failure_gap, instance_rows, without_fallbacks
+from .significance import Samples, collect_samples, paired_tests
 from .summary import summarise
-from .traces import with_arrays
+from .traces import course, with_arrays
 
 _WHOLE = ("served", "vehicles", "extra_vehicles", "iterations", *EVALUATION_COLUMNS)
 _REAL = (
@@ -36,10 +39,19 @@ class Case:
     evidence: Evidence
     reference: Reference | None
 
+    def relabelled(self, labels: Mapping[str, str]) -> "Case":
+        runs = [run | {"solver": labels[run["solver"]]} for run in self.runs]
+        best = self.evidence.best_run
+        best = best and best | {"solver": labels[best["solver"]]}
+        return replace(self, runs=runs, evidence=replace(self.evidence, best_run=best))
+
 
 @dataclass(frozen=True)
 class Findings:
-    """`runs` is the table of runs.csv, and `missing` counts the runs not yet made."""
+    """`runs` is the table of runs.csv, and `missing` counts the runs not yet made.
+
+    `left_out` has, by a solver's name, the options that its shortened labels omit.
+    """
 
     name: str
     target: float
@@ -47,6 +59,22 @@ class Findings:
     cases: dict[str, Case]
     runs: pd.DataFrame
     missing: int
+    left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def with_short_labels(self) -> "Findings":
+        """The same for people to read. CSV files keep the full labels."""
+        short = shorten(self.solvers)
+        labels = {label: each.text for label, each in short.items()}
+        if list(labels) == list(labels.values()):
+            return self
+        return replace(
+            self,
+            solvers={labels[label]: solver for label, solver in self.solvers.items()},
+            cases={name: case.relabelled(labels) for name, case in self.cases.items()},
+            runs=self.runs.assign(solver=self.runs["solver"].map(labels)),
+            left_out={each.name: each.left_out for each in short.values() if each.left_out},
+        )
 
     @property
     def contradictions(self) -> list[str]:
@@ -89,7 +117,7 @@ def measure(store: Store) -> Findings:
     for name, label, seed, key in manifest["runs"]:
         if (run := store.load(key)) is not None:
             runs_on[name].append(
-                _as_listed(with_service(run, read_instance), key, solvers[label], seed)
+                _as_listed(_with_service(run, read_instance), key, solvers[label], seed)
             )
     if not runs_on:
         raise InputError("holds no finished run yet", file=str(store.folder))
@@ -111,3 +139,51 @@ def _as_listed(run: Document, key: str, solver: Document, seed: int) -> Document
     """A run under this campaign's label."""
     limits = {name: solver[name] for name in ("time_limit", "threads")}
     return with_arrays(run) | limits | {"run": key, "solver": solver["label"], "seed": seed}
+
+
+def _with_service(run: Document, read_instance: Callable[[str], Instance]) -> Document:
+    """A run that was stored without its measures gets them from its plan, if that can be read."""
+    if "service" in run:
+        return run
+    if run["profit"] is not None:
+        with suppress(InputError):
+            instance = read_instance(run["fingerprint"])
+            service = check(instance, solution_from_document(run["plan"])).service
+            return run | {"service": service and asdict(service), "time_unit": instance.units.time}
+    return run | {"service": None, "time_unit": ""}
+
+
+def at_equal_evaluations(findings: Findings) -> pd.DataFrame:
+    """Solvers compared by the plans that they scored, which no machine or language can sway.
+
+    A row for each solver that counts them, the best first. Every instance weighs the same.
+    """
+    runs = findings.compared.dropna(subset="gap")
+    counting = runs["solver"][runs["evaluations"].notna()]
+    runs = runs[runs["solver"].isin(counting)].astype(
+        {"evaluations": float, "evaluations_to_target": float}
+    )
+    stopped = [
+        _stopped_early(findings.cases[str(name)], own)
+        for name, own in runs.groupby("instance", sort=False)
+        if own["evaluations"].notna().any()
+    ]
+    if not stopped:
+        return pd.DataFrame()
+    by_instance = pd.concat(stopped).groupby(["solver", "instance"], sort=False).mean()
+    table = by_instance.groupby("solver", sort=False).mean()
+    table["per_second"] = table["evaluations"] / table["seconds"]
+    # A run that never got there took more than any that did.
+    to_target = runs["evaluations_to_target"].fillna(np.inf)
+    table["evaluations_to_target"] = to_target.groupby(runs["solver"]).median()
+    return table.sort_values("gap", kind="stable").reset_index()
+
+
+def _stopped_early(case: Case, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with their gaps after the fewest evaluations that any of them made."""
+    fewest, runs = rows["evaluations"].min(), {run["run"]: run for run in case.runs}
+    profits = np.array([course(runs[key], "evaluations").at(fewest) for key in rows["run"]])
+    gaps = profits if case.reference is None else case.reference.gap(profits)
+    gaps[np.isnan(gaps)] = failure_gap(gaps[~np.isnan(gaps)])
+    kept = rows[["solver", "instance", "evaluations", "seconds"]]
+    return kept.assign(gap=gaps, equal_evaluations=fewest)

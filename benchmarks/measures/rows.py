@@ -1,13 +1,14 @@
-"""The rows of runs.csv for one instance."""
+"""The rows of runs.csv for one instance, and which runs count as failed."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...models.solution.service import MEASURES
 from ..campaigns.store import Document
-from .reference import Evidence, Reference
-from .traces import course, effort, primal_integral
+from .reference import Evidence, Reference, weigh
+from .traces import course, effort, primal_integral, split_trace
 
 EVALUATION_COLUMNS = ("evaluations", "evaluations_to_best", "evaluations_to_target")
 COLUMNS = (
@@ -22,6 +23,9 @@ _COPIED = (
     *("solver", "seed", "status", "profit", "bound", "seconds", "iterations", "method", "message"),
     "run",
 )
+
+_STOPPED_SHORT = re.compile("limit|stopped|interrupted")
+_SHARE_OF_LIMIT = 0.9
 
 
 def instance_rows(
@@ -100,3 +104,35 @@ def _charge_failures(rows: list[dict[str, Any]], horizon: float) -> None:
     for row in rows:
         row.setdefault("gap", worst)
         row.setdefault("primal_integral", horizon)
+
+
+def without_fallbacks(instance: Document, runs: Sequence[Document]) -> list[Document]:
+    """The runs, with no plan in those that were cut off while they had only the empty one.
+
+    Where all riders are optional the empty plan is valid, and solvers fall back on it. They keep
+    it if nothing better exists, by a proof or by the best of the other plans.
+    """
+    answers = [_planless(run) if _fell_back(run) else run for run in runs]
+    evidence = weigh(instance, answers)
+    profits = [each["profit"] for each in (evidence.best_run, instance["best_known"]) if each]
+    best = max(profits, default=evidence.bound)
+    is_empty_best = min(abs(best), evidence.bound) <= evidence.tolerance
+    return list(runs) if is_empty_best else answers
+
+
+def _fell_back(run: Document) -> bool:
+    if run["status"] != "feasible" or run["served"] or run["iterations"]:
+        return False
+    limit = run["time_limit"]
+    ran_out = limit is not None and run["seconds"] >= _SHARE_OF_LIMIT * limit
+    return ran_out or bool(_STOPPED_SHORT.search(run["message"]))
+
+
+def _planless(run: Document) -> Document:
+    return run | {
+        "status": "unknown",
+        "message": f"no plan: {run['message'] or 'time limit reached'}",
+        "profits": split_trace([], None)[0],
+        "history": run["history"] | {"profit": run["history"]["profit"] * math.nan},
+        **dict.fromkeys(("profit", "served", "vehicles", "distance")),
+    }

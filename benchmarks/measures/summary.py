@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .samples import GAP_DIGITS, Samples, least_gap, spread
+from ...models.solution.service import MEASURES
+from .significance import GAP_DIGITS, Samples, gap_spread, least_gap
 
 # A run counts as over its time limit past this factor and this many seconds.
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 1.0
@@ -37,7 +38,7 @@ def summarise(runs: pd.DataFrame, samples: Samples, classical: list[str]) -> pd.
     summary["overran"] = by_solver["overran"].sum()
     summary["longest"] = by_solver["seconds"].max()
     least = least_gap(runs)
-    spreads = [spread(list(samples[label].values()), least) for label in summary.index]
+    spreads = [gap_spread(list(samples[label].values()), least) for label in summary.index]
     summary = summary.join(pd.DataFrame(spreads, summary.index))
     if classical:
         summary = summary.join(_fleet_and_distance(runs[runs["instance"].isin(classical)]))
@@ -60,3 +61,17 @@ def _fleet_and_distance(runs: pd.DataFrame) -> pd.DataFrame:
     same_fleet = runs[runs["extra_vehicles"].fillna(0) == 0]
     table["distance_gap"] = same_fleet.groupby("solver")["distance_gap"].mean()
     return table
+
+
+def mean_service(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per solver and unit of time, over the instances where each solver serves somebody.
+
+    Otherwise a solver would gain by failing where waits are long. One that never serves
+    anybody has no row.
+    """
+    serving = runs.dropna(subset="mean_wait")
+    met_by = serving.groupby("instance")["solver"].transform("nunique")
+    shared = serving[met_by == serving["solver"].nunique()]
+    by_instance = shared.groupby(["time_unit", "solver", "instance"])[list(MEASURES)].mean()
+    by_solver = by_instance.groupby(["time_unit", "solver"])
+    return by_solver.mean().assign(instances=by_solver.size()).reset_index()

@@ -13,12 +13,12 @@ from ...instances.datasets.catalog import PAPER_NOTE, is_from_paper
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, replacing
 from ...models import Result, Solution, Verdict, check
-from .breach_marks import RED
 from .layout import map_points
 from .page.writing import write_page
 from .route_map import draw_routes
 from .style import label, literal
 from .timeline import draw_schedule
+from .violations import RED
 
 _Plan = Verdict | Solution | Result | None
 

@@ -1,15 +1,20 @@
-"""What the map and the schedule share."""
+"""What the map and the schedule share: colours, labels, and marks for riders' traits."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ...instances.support.display import printable
-from .traits import MARKS, Trait
+from ...instances import Instance, Vehicle
+from ...instances.support.display import printable, show_amounts
+
+# The marks of traits, as the page and as matplotlib name them.
+_MARKERS = {"diamond": "D", "square": "s", "pentagon": "p", "hexagon": "h", "octagon": "8"}
+# More groups than this share one mark, and so do more resources.
+_MOST_OF_A_KIND = 2
 
 UNSERVED: dict[str, Any] = {"marker": "x", "color": "#999999"}
 
@@ -18,8 +23,47 @@ _COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"),
     *("#56B4E9", "#332288", "#882255", "#999933", "#44AA99"),
 )
-_MARKERS = dict(zip(MARKS, "Dsph8", strict=True))
 _CHINESE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
+
+
+class Trait(NamedTuple):
+    """A group, a need or riding in private, with the ids of the riders who have it."""
+
+    name: str
+    mark: str
+    riders: frozenset[str]
+
+
+def find_traits(instance: Instance) -> list[Trait]:
+    groups: dict[str, set[str]] = {}
+    needs: dict[str, set[str]] = {}
+    for request in instance.requests:
+        if request.group is not None:
+            groups.setdefault(f"group {request.group}", set()).add(request.id)
+        for resource in request.needs:
+            needs.setdefault(f"needs {resource}", set()).add(request.id)
+    private = {request.id for request in instance.requests if request.private}
+    found = _few(groups, "in a group") | _few(needs, "needs a resource")
+    found |= {"private": private} if private else {}
+    return [
+        Trait(name, mark, frozenset(riders))
+        for (name, riders), mark in zip(found.items(), _MARKERS, strict=False)
+    ]
+
+
+def _few(riders_by_name: dict[str, set[str]], common_name: str) -> dict[str, set[str]]:
+    if len(riders_by_name) <= _MOST_OF_A_KIND:
+        return dict(sorted(riders_by_name.items()))
+    return {common_name: set().union(*riders_by_name.values())}
+
+
+def vehicle_notes(instance: Instance, vehicle: Vehicle) -> list[str]:
+    """Its resources and its own cost, where it has them."""
+    notes = [show_amounts(vehicle.resources)]
+    if vehicle.distance_cost is not None:
+        unit = instance.units.distance
+        notes.append(f"cost {vehicle.distance_cost:g}" + (f"/{unit}" if unit else ""))
+    return list(filter(None, notes))
 
 
 def route_colour(index: int) -> str:

@@ -14,10 +14,18 @@ from ...instances.clock import SECONDS_PER, seconds_after_midnight
 from ...models import TimedRoute, Verdict
 from ...models.solution.plan import PICKUP
 from ...models.solution.route_legs import end_of_service
-from .breach_marks import mark_in_schedule
-from .breaches import find_breaches
-from .style import label, literal, mark_stops, route_colour, trait_key, trait_style, with_unit
-from .traits import find_traits, vehicle_notes
+from .style import (
+    find_traits,
+    label,
+    literal,
+    mark_stops,
+    route_colour,
+    trait_key,
+    trait_style,
+    vehicle_notes,
+    with_unit,
+)
+from .violations import find_breaches, mark_in_schedule
 
 _MOST_NAMED_VEHICLES = 40
 _MOST_MARKED_VEHICLES = 25

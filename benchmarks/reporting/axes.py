@@ -1,10 +1,11 @@
-"""What the figures share: their look, their scales and their legend."""
+"""What the figures share: their look, each solver's style, the legend, scales and curves."""
 
 import textwrap
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
@@ -13,13 +14,24 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from ...instances.travel import Floats
+from ..campaigns.store import Document
 from ..plan_plots.figure import ShownFigure
 from ..plan_plots.style import label, literal
-from .palette import Style
+from .formatting import wrapped
 
-Styles = Mapping[str, Style]
+# In the order of their styles, which they keep from report to report.
+_BUILT_IN = ("hga", "ga", "exact", "milp", "pyvrp", "ortools", "vroom", "commiv")
+_COLOURS = (
+    # Okabe and Ito's, then Paul Tol's: both suit colour-blind readers.
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#332288", "#999933"),
+    # Each is the farthest, in the Oklab space, from all before it.
+    *("#004400", "#880022", "#9933AA", "#22DD77", "#8877FF", "#666600", "#FF88FF", "#CC2266"),
+    *("#886677", "#BBBBAA", "#554455", "#5544CC"),
+)
+_MARKERS = "osD^vPX*<>"
 
 BOUND_LINE: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2}
 # In inches, as are the next: a column of a two-column paper.
@@ -30,6 +42,42 @@ _LEFT, _RIGHT, _ABOVE, _BELOW, _BELOW_MAP = 0.62, 0.12, 0.24, 0.42, 0.62
 _MOST_LEGEND_COLUMNS, _LEGEND_LINE, _LONGEST_LABEL = 4, 46, 130
 _MOST_TICKS = 7
 _PLAIN_NUMBER = FuncFormatter(lambda value, _: f"{value:zg}")
+
+_MOMENTS = 120
+_EARLIEST = {"seconds": 1e-3, "evaluations": 1.0}
+# More bands than this hide each other.
+_MOST_BANDS = 6
+
+
+class Style(NamedTuple):
+    """A hollow marker goes with a dashed line."""
+
+    colour: str
+    marker: str
+    is_hollow: bool
+
+
+def assign_styles(solvers: Mapping[str, Document]) -> dict[str, Style]:
+    """A built-in solver's first entry has its own style. The others take the first that is free."""
+    numbers: dict[str, int] = {}
+    for solver in sorted(solvers, key=lambda solver: solver not in _BUILT_IN):
+        name = solvers[solver]["name"]
+        if name in _BUILT_IN and _BUILT_IN.index(name) not in numbers.values():
+            numbers[solver] = _BUILT_IN.index(name)
+    free = (number for number in count() if number not in numbers.values())
+    return {
+        solver: _style(numbers[solver] if solver in numbers else next(free)) for solver in solvers
+    }
+
+
+def _style(number: int) -> Style:
+    """Past the last colour, each comes again with another marker."""
+    lap, colour = divmod(number, len(_COLOURS))
+    is_hollow, marker = divmod((colour + 3 * lap) % len(_COLOURS), len(_MARKERS))
+    return Style(_COLOURS[colour], _MARKERS[marker], bool(is_hollow))
+
+
+Styles = Mapping[str, Style]
 
 
 @contextmanager
@@ -69,18 +117,21 @@ def look() -> dict[str, Any]:
 def panels(
     styles: Styles,
     planless: Collection[str] = (),
-    has_bound: bool = False,
+    bound: str = "",
     with_map: bool = False,
     plots: int = 1,
 ) -> tuple[Figure, list[Axes]]:
-    """Plots over their legend, and perhaps a map below. A layout engine would draw them twice."""
+    """Plots over their legend, and perhaps a map below. A layout engine would draw them twice.
+
+    `bound` is the legend's text for the line of the proven bound, if there is one.
+    """
     figure = ShownFigure(figsize=(WIDTH, 1), dpi=150)
     entries = [
         (Line2D([], [], **line_style(style)), _legend_text(name, name in planless))
         for name, style in styles.items()
     ]
-    if has_bound:
-        entries.append((Line2D([], [], **BOUND_LINE), "proven bound"))
+    if bound:
+        entries.append((Line2D([], [], **BOUND_LINE), bound))
     legend, legend_height = _legend(figure, entries) if entries else (None, 0.0)
     map_height = _ABOVE + _MAP_HEIGHT + _BELOW_MAP if with_map else 0.0
     bottom = map_height + legend_height + (_BELOW if entries else _BELOW_MAP)
@@ -99,7 +150,8 @@ def panels(
 def _legend_text(name: str, is_planless: bool) -> str:
     """Wrapped and not cut, as the labels of a sweep differ at their ends."""
     text = label(name, _LONGEST_LABEL) + (" (no valid plan)" if is_planless else "")
-    return textwrap.fill(text, _LEGEND_LINE)
+    # Only a single word that is wider than the figure is broken.
+    return "\n".join(textwrap.fill(line, _LEGEND_LINE) for line in wrapped(text, _LEGEND_LINE))
 
 
 def _legend(figure: Figure, entries: list[tuple[Line2D, str]]) -> tuple[Legend, float]:
@@ -168,3 +220,44 @@ def line_style(style: Style, **changes: Any) -> dict[str, Any]:
         "linewidth": 1.1,
         **changes,
     }
+
+
+class Curve(NamedTuple):
+    """`values` has a row per seed."""
+
+    moments: Floats
+    values: Floats
+
+
+def moments_between(first: float, last: float, by: str = "seconds") -> Floats:
+    """Evenly spaced on the axis of that effort."""
+    if by == "generation":
+        return np.linspace(first, last, _MOMENTS).round()
+    first = max(first, _EARLIEST[by])
+    return np.geomspace(first, max(first, last), _MOMENTS)
+
+
+def draw_curves(axes: Axes, drawn: dict[str, Curve], styles: Styles) -> None:
+    """For each solver the mean, and a band across its seeds."""
+    for index, (solver, (moments, values)) in enumerate(drawn.items()):
+        if len(drawn) <= _MOST_BANDS:
+            low, high, colour = values.min(axis=0), values.max(axis=0), styles[solver].colour
+            axes.fill_between(moments, low, high, step="post", color=colour, alpha=0.2, lw=0)
+        # Staggered, so that solvers on the same line can all be seen. One marks the end.
+        marks = [*range(7 * index % 40, _MOMENTS - 10, 40), _MOMENTS - 1]
+        style = line_style(styles[solver], markevery=marks)
+        axes.step(moments, values.mean(axis=0), where="post", **style)
+
+
+def effort_scale(axes: Axes, by: str, first: float, last: float) -> None:
+    """Generations are linear, as in the paper. The others are logarithmic."""
+    axes.set_xlabel(by)
+    if by == "generation":
+        axes.set_xlim(np.multiply(max(last, 1), (-0.02, 1.03)).tolist())
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5]))
+        plain_ticks(axes.xaxis)
+    else:
+        axes.set_xlim(min(first / 1.3, last / 10), 1.3 * last)
+        log_scale(axes, "x")
+    if by == "evaluations":
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -1,31 +1,60 @@
 """The report's figures. One that would have nothing to compare is left out."""
 
+import base64
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...instances import Instance
-from ...models import Verdict
+from ...instances.support.files import replacing
 from ..measures import Findings
 from ..measures.findings import Case
-from ..plan_plots import draw_routes
-from ..plan_plots.style import label
+from . import formatting as say
 from . import tables
-from . import wording as say
-from .axes import Styles, gap_scale, line_style, log_scale, panels
-from .convergence import curves, draw_convergence, gap_figure, has_bounds, linear_within
-from .generations import by_solver, draw_record, having
-from .profiles import SHORTEST_SECONDS, gap_profile, time_profile, time_ratios
+from .axes import Style, Styles, gap_scale, line_style, log_scale, panels
+from .convergence import (
+    by_solver,
+    curves,
+    draw_record,
+    gap_figure,
+    having,
+    linear_within,
+)
+
+_DOTS_PER_INCH = 300
+
+# Shorter times are noise, and their ratios would be huge.
+_SHORTEST_SECONDS = 1e-3
 
 
 class Chart(NamedTuple):
     name: str
     note: str
     figure: Figure
+
+
+class Picture(NamedTuple):
+    """A saved figure as the page shows it; `instances` are those that it draws."""
+
+    file: str
+    note: str
+    png_base64: str
+    instances: tuple[str, ...] = ()
+
+
+def save(chart: Chart, folder: Path, *instances: str) -> Picture:
+    with replacing(folder / "figures" / f"{chart.name}.pdf") as pdf:
+        # Without a date, the same runs give the same file.
+        chart.figure.savefig(pdf, metadata={"CreationDate": None})
+    with replacing(folder / "figures" / f"{chart.name}.png") as png:
+        chart.figure.savefig(png, dpi=_DOTS_PER_INCH)
+        encoded = base64.b64encode(png.read_bytes()).decode()
+    return Picture(chart.name, chart.note, encoded, instances)
 
 
 def overview_charts(findings: Findings, styles: Styles) -> Iterator[Chart]:
@@ -41,27 +70,6 @@ def overview_charts(findings: Findings, styles: Styles) -> Iterator[Chart]:
     violations = tables.violations(findings).data
     if len(violations) > 1:
         yield Chart("violations", "Summed over all plans.", _violations(violations, styles))
-
-
-def instance_figure(case: Case, instance: Instance, best: Verdict | None, styles: Styles) -> Figure:
-    """The gap over time and the fitness by generation above the best routes, as in Figure 5."""
-    present = {run["solver"]: styles[run["solver"]] for run in case.runs}
-    name, run = label(case.instance["name"], 36), case.evidence.best_run
-    evolving = having("fitness", by_solver([case]))
-    if (drawn := curves([case], present)) and case.reference is not None:
-        planless, plots = present.keys() - drawn.keys(), 1 + bool(evolving)
-        figure, (top, *below, routes) = panels(present, planless, has_bounds([case]), True, plots)
-        draw_convergence(top, [case], drawn, present)
-        top.set(title=name, ylabel=f"gap to {say.fixed(case.reference.profit)} (%)")
-        for axes in below:
-            draw_record(axes, evolving, "fitness", "generation", present)
-    else:
-        figure, (routes,) = panels({})
-    draw_routes(routes, instance, best, is_small=True)
-    routes.set_title(
-        "no valid plan" if run is None else f"best routes ({label(run['solver'], 26)})"
-    )
-    return figure
 
 
 def _convergence(runs: pd.DataFrame, cases: list[Case], styles: Styles, by: str) -> Iterator[Chart]:
@@ -95,7 +103,7 @@ def _generations(findings: Findings, styles: Styles) -> Iterator[Chart]:
 def _sizes(runs: pd.DataFrame, styles: Styles, linear: float) -> Iterator[Chart]:
     if runs["requests"].nunique() < 2:
         return
-    runs = runs.assign(gap=100 * runs["gap"], seconds=runs["seconds"].clip(SHORTEST_SECONDS))
+    runs = runs.assign(gap=100 * runs["gap"], seconds=runs["seconds"].clip(_SHORTEST_SECONDS))
     note = "A faint mark is one instance, and the line joins the means of each size."
     if runs["gap"].nunique() > 1:
         figure = _by_size(runs, "gap", styles, title="Gap against size", ylabel="gap (%)")
@@ -121,6 +129,8 @@ def _by_size(runs: pd.DataFrame, column: str, styles: Styles, **texts: str) -> F
     axes.set(xlabel="requests", **texts)
     if runs["requests"].max() > 8 * runs["requests"].min() > 0:
         log_scale(axes, "x")
+    elif runs["requests"].nunique() <= 3:
+        axes.set_xticks(runs["requests"].unique())
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     return figure
@@ -133,10 +143,10 @@ def _profiles(runs: pd.DataFrame, styles: Styles, linear: float, target: float) 
             "After Dolan and Moré: the share of instances on which a solver reaches the target, a "
             f"gap of {100 * target:g}%, within a factor of the fastest solver's median time."
         )
-        yield Chart("profile", note, time_profile(ratios, styles))
+        yield Chart("profile", note, _time_profile(ratios, styles))
     if runs["gap"].nunique() > 1 and len(runs) > len(styles):
         note = "The share of runs that end within a gap. Higher is better."
-        yield Chart("final-gap", note, gap_profile(runs, styles, linear))
+        yield Chart("final-gap", note, _gap_profile(runs, styles, linear))
 
 
 def _against(runs: pd.DataFrame) -> str:
@@ -156,3 +166,43 @@ def _violations(violations: pd.DataFrame, styles: Styles) -> Figure:
     axes.set(title="Violations by constraint", ylabel="violations", xlim=(-0.6, len(counts) - 0.4))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     return figure
+
+
+def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each instance and solver, its time to target over the least; infinite if it missed."""
+    times = runs["time_to_target"].fillna(np.inf).clip(_SHORTEST_SECONDS)
+    medians = times.groupby([runs["instance"], runs["solver"]]).median().unstack()
+    return medians.div(medians.min(axis=1), axis=0).fillna(np.inf)
+
+
+def _time_profile(ratios: pd.DataFrame, styles: Styles) -> Figure:
+    figure, (axes,) = panels(styles)
+    widest = 2 * max(5.0, ratios.where(np.isfinite(ratios), 1.0).to_numpy().max())
+    for solver, own in ratios.items():
+        _draw_share_within(axes, own, (1.0, widest), styles[str(solver)])
+    axes.set(title="Time to target", xlabel="factor of the fastest time", ylabel="instances")
+    log_scale(axes, "x")
+    return figure
+
+
+def _gap_profile(runs: pd.DataFrame, styles: Styles, linear: float) -> Figure:
+    """A run without a plan is within no gap."""
+    percents = (100 * runs["gap"]).where(runs["profit"].notna(), np.inf)
+    reached = percents[np.isfinite(percents)]
+    figure, (axes,) = panels(styles, styles.keys() - set(runs["solver"][reached.index]))
+    span = min(reached.min(), 0.0), 1.4 * max(reached.max(), linear)
+    for solver, own in percents.groupby(runs["solver"]):
+        _draw_share_within(axes, own, span, styles[str(solver)])
+    axes.set(title="Final gap", xlabel="gap (%)", ylabel="runs")
+    gap_scale(axes, "x", reached, linear)
+    return figure
+
+
+def _draw_share_within(
+    axes: Axes, values: pd.Series, span: tuple[float, float], style: Style
+) -> None:
+    steps = np.unique([*span, *values[np.isfinite(values)]])
+    shares = np.searchsorted(np.sort(values), steps, "right") / len(values)
+    axes.step(steps, shares, where="post", markevery=max(1, len(steps) // 5), **line_style(style))
+    axes.set_ylim(-0.04, 1.04)
+    axes.yaxis.set_major_formatter(PercentFormatter(1.0))

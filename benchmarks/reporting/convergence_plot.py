@@ -16,10 +16,8 @@ from ..measures import measure
 from ..measures.attachment import attach_cases, attached_cases
 from ..measures.traces import EFFORTS, with_arrays
 from ..running.outcome import from_result
-from .axes import BOUND_LINE, Styles, our_look, panels
-from .convergence import curves, gap_figure
-from .generations import RECORDS, Runs, by_solver, draw_record, having
-from .palette import assign_styles
+from .axes import BOUND_LINE, Styles, assign_styles, our_look, panels
+from .convergence import RECORDS, Runs, by_solver, curves, draw_record, gap_figure, having
 
 
 def plot_convergence(source: Any, by: str = "seconds", show: str = "profit") -> Figure:
@@ -82,7 +80,7 @@ def _plot_record(
         record = "a valid plan" if show == "profit" else show
         raise InputError(f"no run has a record of {record} by {by}", "source")
     styles = {label: style for label, style in styles.items() if label in runs}
-    figure, (axes,) = panels(styles, has_bound=bound is not None)
+    figure, (axes,) = panels(styles, bound="" if bound is None else "proven bound")
     if bound is not None:
         axes.axhline(bound, **BOUND_LINE)
     draw_record(axes, runs, show, by, styles)

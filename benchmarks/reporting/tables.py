@@ -1,36 +1,40 @@
 """The report's tables."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..measures import Findings
-from ..measures.samples import LEVEL
-from ..measures.service import mean_service
-from . import wording as say
-from .instance_tables import gaps, instances
-from .speed_tables import evaluations, speed
-from .table import SOLVER, Column, Table
-from .what_ran import iteration_limit
+from ..measures.findings import at_equal_evaluations
+from ..measures.significance import (
+    GAP_DIGITS,
+    LEVEL,
+    collect_samples,
+    gap_spread,
+    least_gap,
+)
+from ..measures.summary import mean_service
+from . import formatting as say
+from .answer import iteration_limit
+from .formatting import SOLVER, Column, Table
+
+_INSTANCE = [
+    Column("instance", "instance"),
+    Column("requests", "requests", say.mean_count),
+    Column("reference", "reference profit", say.fixed),
+    Column("reference_kind", "kind", words={kind: kind.replace("_", " ") for kind in say.KINDS}),
+]
 
 
 def all_tables(findings: Findings) -> dict[str, Table]:
     """By name, without those that have no rows."""
     builders = (
-        summary,
-        spread,
-        speed,
-        evaluations,
-        classical,
-        service,
-        gaps,
-        instances,
-        tests,
-        violations,
-        failures,
-        solvers,
+        *(summary, spread, speed, evaluations, classical, service),
+        *(gaps, instances, tests, violations, failures, solvers),
     )
     tables = (build(findings) for build in builders)
     return {table.name: table for table in tables if not table.data.empty}
@@ -67,11 +71,13 @@ def spread(findings: Findings) -> Table:
     for over, is_varied, scope in scopes:
         if is_varied:
             columns += [
-                Column(f"{over}_sd", f"sd, {over}s", say.percent),
-                Column(f"{over}_low", f"95%, {over}s", say.interval, (f"{over}_high",)),
+                Column(f"{over}_sd", f"sd over {over}s", say.percent),
+                Column(
+                    f"{over}_low", f"95% interval over {over}s", say.interval, (f"{over}_high",)
+                ),
             ]
             notes.append(f"Over {over}s, it is for {scope}.")
-    note = "The gap's standard deviation (sd), and a 95% interval for its mean, in percent. "
+    note = "The gap's standard deviation (sd), and a 95% interval for its mean. "
     shown = [SOLVER, Column("gap", "mean gap", say.percent), *columns]
     return Table("spread", "Spread", note + " ".join(notes), data if columns else data[:0], shown)
 
@@ -100,7 +106,7 @@ def service(findings: Findings) -> Table:
         SOLVER,
         Column("instances", "instances", say.mean_count),
         Column("served_share", "served", say.share),
-        Column("time_unit", "times in"),
+        Column("time_unit", "unit of time"),
         Column("mean_wait", "mean wait", say.seconds),
         Column("p90_wait", "90% within", say.seconds),
         Column("max_wait", "longest wait", say.seconds),
@@ -135,18 +141,18 @@ def tests(findings: Findings) -> Table:
         *(Column(key, key, say.mean_count) for key in ("wins", "ties", "losses")),
         Column("p", "p", say.p_value),
         Column("p_holm", "p (Holm)", say.p_value),
-        Column("low", "95% interval", say.interval, ("high",)),
+        Column("low", "95% interval", say.interval_in_points, ("high",)),
         Column("finding", "finding"),
     ]
     note = (
-        "The lead is in mean gap, and wins count instances. The p-values, of a two-sided "
-        "permutation test of the runs on each instance, and the lead's interval are for these "
-        "instances with other seeds."
+        "The lead is in percentage points of the mean gap, and wins count instances. The p-values, "
+        "of a two-sided permutation test of the runs on each instance, and the lead's interval are "
+        "for these instances with other seeds."
     )
     if count > 1:
         columns[-1:-1] = [
             Column("across_p_holm", "across: p (Holm)", say.p_value),
-            Column("across_low", "across: 95% interval", say.interval, ("across_high",)),
+            Column("across_low", "across: 95% interval", say.interval_in_points, ("across_high",)),
         ]
         note += " Those across instances, of a Wilcoxon signed-rank test, are for others like them."
     return Table("tests", "Paired tests", note, data, columns)
@@ -187,13 +193,27 @@ def failures(findings: Findings) -> Table:
 
 
 def solvers(findings: Findings) -> Table:
+    """The parameters that all solvers of one name share stand once, in the note."""
+    families = defaultdict(list)
+    differing: dict[str, str] = {}
+    for solver in findings.solvers.values():
+        families[solver["name"]].append(solver["parameters"])
+    notes = ["Times include set-up, and leave out compilation and reading."]
+    for name, family in families.items():
+        shared = [item for item in family[0].items() if all(item in own.items() for own in family)]
+        for own in family:
+            rest = [item for item in own.items() if item not in shared]
+            full = _spelled(own.items())
+            differing[full] = max(_spelled(rest), differing.get(full, ""), key=len)
+        if given := [(key, value) for key, value in shared if value is not None]:
+            notes.append(f"Every run of {name} has {_spelled(given)}.")
     columns = [
         SOLVER,
         Column("version", "version"),
         Column("time_limit", "time limit (s)", say.fixed),
         Column("iterations", "iterations", say.mean_count),
         Column("threads", "threads", say.mean_count),
-        Column("parameters", "parameters"),
+        Column("parameters", "parameters that differ", words=differing),
     ]
     rows = [
         (
@@ -204,13 +224,133 @@ def solvers(findings: Findings) -> Table:
                 for limit in (solver["time_limit"], iteration_limit(solver))
             ),
             solver["threads"],
-            ", ".join(f"{key}={value}" for key, value in solver["parameters"].items()),
+            _spelled(solver["parameters"].items()),
         )
         for label, solver in findings.solvers.items()
     ]
-    note = "Times include set-up, and leave out compilation and reading."
-    return Table("solvers", "Solvers", note, _frame(rows, columns), columns)
+    return Table("solvers", "Solvers", " ".join(notes), _frame(rows, columns), columns)
+
+
+def _spelled(parameters: Iterable[tuple[str, Any]]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in parameters)
 
 
 def _frame(rows: list[Any], columns: list[Column]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[column.key for column in columns])
+
+
+def speed(findings: Findings) -> Table:
+    columns = [
+        SOLVER,
+        Column("time_to_best", "time to best (s)", say.seconds),
+        Column("on_target", "on target", say.share),
+        Column("time_to_target", "time to target (s)", say.seconds),
+        Column("primal_integral", "primal integral (s)", say.seconds),
+    ]
+    note = (
+        f"The target is a gap of {100 * findings.target:g}%. Times are medians, left empty where "
+        "half of the runs never got there. The primal integral is the area under the gap over "
+        "time; less is better."
+    )
+    return Table("speed", "Speed", note, findings.summary.reset_index(), columns)
+
+
+def evaluations(findings: Findings) -> Table:
+    columns = [
+        SOLVER,
+        Column("gap", "gap at equal evaluations", say.percent),
+        Column("equal_evaluations", "equal evaluations", say.whole),
+        Column("evaluations", "evaluations in all", say.whole),
+        Column("per_second", "evaluations per second", say.whole),
+        Column("evaluations_to_target", "evaluations to target", say.whole),
+    ]
+    note = (
+        "An evaluation scores one plan. On each instance, all runs are stopped at the fewest that "
+        "any of them made. The figures are means, but those to the target are medians, left empty "
+        "where half of the runs never got there."
+    )
+    return Table("evaluations", "By evaluations", note, at_equal_evaluations(findings), columns)
+
+
+def instances(findings: Findings) -> Table:
+    """A row per instance and solver."""
+    columns = [
+        *_INSTANCE,
+        SOLVER,
+        Column("profit", "profit", _profit, ("failure",)),
+        Column("gap", "gap", say.percent),
+        Column("valid", "valid", say.share),
+        Column("vehicles", "vehicles", say.mean_count),
+        Column("distance", "distance", say.fixed),
+        Column("seconds", "seconds", say.seconds),
+    ]
+    if findings.runs["distance_gap"].notna().any():
+        columns.insert(-1, Column("distance_gap", "distance gap", say.percent))
+    note = (
+        "Means over seeds. Profit, vehicles and distance are those of the valid plans, in each "
+        "instance's own units."
+    )
+    if findings.runs["seed"].any():
+        columns += [
+            Column("seed_sd", "sd of the gap", say.percent),
+            Column("seed_low", "95% interval", say.interval, ("seed_high",)),
+        ]
+        note += " The standard deviation (sd) and the mean gap's interval are over seeds."
+    return Table(
+        "instances", "Each instance", note, _by_instance_and_solver(findings.runs), columns
+    )
+
+
+def gaps(findings: Findings, with_deviation: bool = True) -> Table:
+    """A row per instance and a column per ranked solver."""
+    rows = _by_instance_and_solver(findings.compared).set_index("instance")
+    data = rows.groupby("instance", sort=False)[["requests", "reference", "reference_kind"]].first()
+    least = rows["gap"].round(GAP_DIGITS).groupby("instance").min()
+    columns, bold = list(_INSTANCE), set()
+    for label in findings.summary.index:
+        own = rows[rows["solver"] == label].reindex(data.index)
+        keys = [f"{label} {key}" for key in ("gap", "sd", "failure")]
+        named = own[["gap", "seed_sd", "failure"]].set_axis(keys, axis=1)
+        data = pd.concat([data, named], axis=1)
+        columns.append(Column(keys[0], label, partial(_gap, with_deviation), tuple(keys[1:])))
+        is_best = (own["gap"].round(GAP_DIGITS) == least[data.index]) & own["profit"].notna()
+        bold |= {(row, keys[0]) for row, best in enumerate(is_best) if best}
+    note = (
+        "The mean gap of each solver, with its standard deviation over seeds where they differ. "
+        "The best of each row is bold."
+    )
+    return Table("gaps", "Mean gap by instance", note, data.reset_index(), columns, bold)
+
+
+def _by_instance_and_solver(runs: pd.DataFrame) -> pd.DataFrame:
+    groups = runs.groupby(["instance", "solver"], sort=False)
+    averaged = ["profit", "gap", "valid", "vehicles", "distance", "distance_gap", "seconds"]
+    data = groups[["requests", "reference", "reference_kind"]].first().join(groups[averaged].mean())
+    data["failure"] = groups["status"].agg(_failure)
+    data, samples = data.reset_index(), collect_samples(runs)
+    least = {name: least_gap(own) for name, own in runs.groupby("instance")}
+    spreads = [
+        gap_spread([own] if (own := samples[solver].get(instance)) else [], least[instance])
+        for instance, solver in zip(data["instance"], data["solver"], strict=True)
+    ]
+    return data.join(pd.DataFrame(spreads))
+
+
+def _failure(statuses: pd.Series) -> str:
+    """What stands in place of a figure if no run has a valid plan."""
+    seen = set(statuses)
+    if seen & {"optimal", "feasible"}:
+        return ""
+    return next((status for status in ("infeasible", "invalid") if status in seen), "no plan")
+
+
+def _profit(profit: float, failure: str) -> str:
+    return failure or say.fixed(profit)
+
+
+def _gap(with_deviation: bool, gap: float, deviation: float, failure: Any) -> str:
+    if failure and not pd.isna(failure):
+        return failure
+    if with_deviation and deviation > 0:
+        return f"{say.points(gap)} ± {say.percent(deviation)}"
+    return say.percent(gap)

@@ -9,14 +9,11 @@ from ...instances.support.display import printable
 from ...instances.support.files import remove, write_text
 from ..campaigns import Store
 from ..measures import Findings
-from . import wording
 from .answer import answer
-from .axes import our_look
-from .charts import overview_charts
-from .invalid_plans import invalid_plan_charts
-from .palette import assign_styles
-from .pictures import route_pictures, save
-from .table import csv_text
+from .axes import assign_styles, our_look
+from .best_plans import invalid_plan_charts, route_pictures
+from .charts import overview_charts, save
+from .formatting import counted, csv_text, wrapped
 from .tables import all_tables
 
 # What an earlier report may have written and this one may not. All other files are the user's.
@@ -31,11 +28,14 @@ def write_report(findings: Findings, store: Store, each_instance: bool = False) 
     folder = store.folder
     write_text(folder / "runs.csv", csv_text(findings.runs))
     _remove_earlier_files(folder)
-    tables = all_tables(findings)
+    for name, table in (tables := all_tables(findings)).items():
+        write_text(folder / "tables" / f"{name}.csv", table.as_csv())
+    if findings.with_short_labels is not findings:
+        findings = findings.with_short_labels
+        tables = all_tables(findings)
     for name, table in tables.items():
-        forms = {"csv": table.as_csv(), "md": table.as_markdown(), "tex": table.as_latex()}
-        for suffix, text in forms.items():
-            write_text(folder / "tables" / f"{name}.{suffix}", text)
+        write_text(folder / "tables" / f"{name}.md", table.as_markdown())
+        write_text(folder / "tables" / f"{name}.tex", table.as_latex())
     styles = assign_styles(findings.solvers)
     with our_look():
         charts = {chart.name: save(chart, folder) for chart in overview_charts(findings, styles)}
@@ -76,5 +76,5 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters |= {"printable": printable, "counted": wording.counted}
+    environment.filters |= {"printable": printable, "counted": counted, "wrapped": wrapped}
     return environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))

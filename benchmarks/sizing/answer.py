@@ -1,19 +1,23 @@
-"""Reading a study's table: which size earns most, and which is the smallest that serves enough."""
+"""Reading a study's table: which size earns most, and from which size its plans serve enough."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from ...instances import Instance
 from ...instances.support.display import counted, printable
-from ..reporting.wording import share_rounded_down
+from ..reporting.formatting import share_rounded_down
 
 # A profit this close to the best, as a share of it, is nearly as good.
 NEARLY = 0.01
 
+_IN_ADVANCE = (
+    "Plans assume that every request is known in advance. A service that takes requests as they "
+    "come may need more vehicles."
+)
 _MOST_LISTED = 5
 _ROUNDING = 1e-12
 
@@ -48,8 +52,10 @@ class Answer:
             self._saving(),
             self._apart(),
             self._price_of_size(),
+            self._choice_of_vehicles(),
             self._certainty(),
             self._failures(),
+            _IN_ADVANCE,
         ]
         return [printable(sentence) for sentence in found if sentence]
 
@@ -79,19 +85,29 @@ class Answer:
             most, share = _first(shares == shares.max()), share_rounded_down(shares.max())
             spare = rows.index[-1] - rows["vehicles_used"].iloc[-1]
             unused = f"; {spare:,} of {rows.index[-1]:,} vehicles stay unused" if spare else ""
-            return f"no size tried serves {goal} (the most is {share}, with {most:,}{unused})"
-        is_exact = size == 1 or size - 1 in rows.index
-        return f"{size:,} is the smallest {'' if is_exact else 'tried '}that serves {goal}"
+            found = f"the most is {share}, with {most:,}{unused}"
+            return f"no size tried has a {self._plan} that serves {goal} ({found})"
+        smallest = "smallest" if size == 1 or size - 1 in rows.index else "smallest tried"
+        return f"{size:,} is the {smallest} whose {self._plan} serves {goal}"
+
+    @property
+    def _may_decline(self) -> bool:
+        return any(not (r.required or r.id in self.unservable) for r in self.instance.requests)
+
+    @property
+    def _plan(self) -> str:
+        return "profit-seeking plan" if self._may_decline else "plan"
 
     def _declining(self) -> str:
-        """Where spare vehicles stay unused, trying larger fleets would not help."""
-        rows = self.rows(True).dropna(subset="profit")
-        has_spare = any(rows["vehicles_used"] < rows.index) and any(rows["served"])
-        if self.smallest_serving(True) is not None or not has_spare:
+        """A plan that serves too few is no proof that its fleet could not serve more."""
+        if not self._may_decline or self.table["profit"].isna().all():
+            return ""
+        if self.smallest_serving(True) == self.smallest_serving(False) == 1:
             return ""
         return (
-            "Plans seek profit, and decline riders who do not add to it. To size a fleet for all "
-            "of them, make the requests required, as import --required does."
+            "Plans decline riders who do not add to the profit, so a fleet may be able to serve "
+            "more than its plan does. To size a fleet for all of them, make the requests required, "
+            "as import --required does."
         )
 
     def _saving(self) -> str:
@@ -127,11 +143,19 @@ class Answer:
             return ""
         return "The vehicles have no fixed cost, so nothing is charged for using more of them."
 
+    def _choice_of_vehicles(self) -> str:
+        if len({replace(vehicle, id="any") for vehicle in self.instance.vehicles}) < 2:
+            return ""
+        return (
+            "The vehicles differ, and each size takes them in one fixed order. "
+            "Another choice of as many may do better."
+        )
+
     def _certainty(self) -> str:
         planned = self.table.dropna(subset="profit")
         unproved = int((planned["status"] != "optimal").sum())
         if not unproved:
-            return "" if planned.empty else "Every plan is proved optimal."
+            return "" if planned.empty else "Every plan is proved to earn the most for its fleet."
         return (
             f"Not proved optimal: {unproved:,} of {counted(len(planned), 'plan')}. "
             "A longer time limit may change the answers."

@@ -7,8 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..plan_plots.figure import ShownFigure
 from ..plan_plots.style import label, with_unit
-from ..reporting.axes import WIDTH, line_style, log_scale, our_look
-from ..reporting.palette import Style
+from ..reporting.axes import WIDTH, Style, line_style, log_scale, our_look
 from .answer import Answer
 
 _STYLES = {True: Style("#0072B2", "o", False), False: Style("#D55E00", "s", True)}
@@ -82,7 +81,7 @@ def _add_legend(figure: Figure, answer: Answer) -> None:
     keys = {_NAMES[pooled]: line_style(style) for pooled, style in _STYLES.items()}
     if answer.table["bound"].notna().any():
         keys["proven bound"] = {"color": "black", "linestyle": ":", "linewidth": 1}
-    ring = {"marker": "o", "markerfacecolor": "none", "markersize": 8, "linestyle": ""}
-    keys[f"earns most; smallest that serves {100 * answer.share:g}%"] = {"color": "black", **ring}
+    ring = {"color": "black", "marker": "o", "markerfacecolor": "none", "markersize": 8, "ls": ""}
+    keys[f"earns most; smallest whose plan serves {100 * answer.share:g}%"] = ring
     handles = [Line2D([], [], label=name, **style) for name, style in keys.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(keys), frameon=False)

@@ -13,8 +13,7 @@ from ...instances.support.display import Figures, ShowsFigures
 from ...models import Solution
 from ...models.solution.service import MEASURES
 from .answer import Answer
-from .outcomes import Outcome
-from .scenarios import Scenario, Scenarios
+from .scenarios import Outcome, Scenario, Scenarios
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -23,7 +23,7 @@ def findings_for(folder, instances, outcomes, unranked=(), **settings):
             "name": serve,
             "label": label,
             "riders": label,
-            "seeds": len(runs[0]),
+            "seeds": len(runs[0]) if runs else 1,
             "ranked": label not in unranked,
         }
         for label, runs in outcomes.items()

@@ -8,9 +8,9 @@ import pytest
 
 from ridebench.benchmarks import compare, plot_convergence
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures.evaluations import at_equal_evaluations
+from ridebench.benchmarks.measures.findings import at_equal_evaluations
+from ridebench.benchmarks.reporting.axes import assign_styles
 from ridebench.benchmarks.reporting.charts import overview_charts
-from ridebench.benchmarks.reporting.palette import assign_styles
 from ridebench.benchmarks.solvers import find_solver
 from ridebench.heuristics import solve_ga
 from ridebench.instances import InputError, read

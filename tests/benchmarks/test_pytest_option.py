@@ -28,7 +28,8 @@ def test_the_benchmark_records_the_harnesss_times_and_gaps(tmp_path):
     options = [f"--benchmark-json={saved}", f"--benchmark-out={tmp_path}"]
     ran = run_pytest("--benchmark", "-k", "paper-untimed-ga and (length or penalty)", *options)
     assert ran.returncode == 0, ran.stdout
-    assert "mean gap" in ran.stdout
+    *_, last_title, gaps = re.split(r"(?m)^[=-]+ (.+) [=-]+$", ran.stdout)
+    assert (last_title, "mean gap" in gaps) == ("gaps and times", True)
     assert re.search(r"handling constraints =+\n +penalty\npaper-untimed +[\d.]+%", ran.stdout)
     benchmark, _ = json.loads(saved.read_text())["benchmarks"]
     runs = pd.read_csv(tmp_path / "runs.csv").query("solver == 'ga:fitness=length'")

@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -8,17 +9,16 @@ import matplotlib.style
 import pandas as pd
 import pytest
 
-from ridebench.benchmarks import compare, report
+from ridebench.benchmarks import compare, plot_convergence, report
 from ridebench.benchmarks.campaigns import Store, plan_campaign
 from ridebench.benchmarks.measures import measure
-from ridebench.benchmarks.reporting import pictures, wording
+from ridebench.benchmarks.reporting import best_plans, formatting
 from ridebench.benchmarks.reporting.answer import answer
-from ridebench.benchmarks.reporting.axes import WIDTH, look, panels
+from ridebench.benchmarks.reporting.axes import WIDTH, assign_styles, look, panels
+from ridebench.benchmarks.reporting.best_plans import invalid_plan_charts
 from ridebench.benchmarks.reporting.charts import overview_charts
 from ridebench.benchmarks.reporting.convergence import curves, draw_convergence
-from ridebench.benchmarks.reporting.invalid_plans import invalid_plan_charts
-from ridebench.benchmarks.reporting.palette import assign_styles
-from ridebench.benchmarks.reporting.table import Column, Table, csv_text
+from ridebench.benchmarks.reporting.formatting import Column, Table, csv_text
 from ridebench.benchmarks.reporting.tables import all_tables
 from ridebench.instances import generate
 from ridebench.models import check, read_solution
@@ -80,7 +80,7 @@ def test_chromium_shows_the_answer_first_and_then_every_section(folder, tmp_path
     headings = [each["text"] for each in Page(shown.stdout).elements if each["tag"] in ("h1", "h2")]
     assert headings == [
         *("<i>_best</i> is best", "Gaps and runtimes", "Spread", "Service to riders"),
-        *("Instances by solvers", "Paired tests", "Convergence", "Speed", "Performance profile"),
+        *("Mean gap by instance", "Paired tests", "Convergence", "Speed", "Performance profile"),
         *("Violations by constraint", "Failed runs", "Each instance", "Best routes", "Solvers"),
     ]
     # The page's policy forbids the network, so anything fetched would be logged here.
@@ -132,7 +132,7 @@ def test_an_invalid_plan_is_drawn_with_its_violation_marked(folder, tmp_path):
 def test_many_instances_share_contact_sheets(tmp_path):
     instances = [street(f"street-{fare}", fare) for fare in range(13)]
     findings = findings_for(tmp_path, instances, {"a": [[0]] * 12 + [[outcome()]]})
-    sheets = pictures.route_pictures(findings, Store(tmp_path), {}, each_instance=False)
+    sheets = best_plans.route_pictures(findings, Store(tmp_path), {}, each_instance=False)
     names = tuple(instance.name for instance in instances)
     assert [sheet.instances for sheet in sheets] == [names[:12], names[12:]]
 
@@ -148,6 +148,49 @@ def test_convergence_draws_the_mean_the_band_and_the_bound(tmp_path):
     assert [mean[0], mean[-1], bound[-1]] == pytest.approx([50, 10, -10])
     assert set(axes.collections[0].get_paths()[0].vertices[:, 1]) == {0, 20, 100}
     assert [list(line.get_xdata()[[0, -1]]) for line in axes.lines[:2]] == [[1, 2], [9, 9]]
+
+
+@pytest.mark.parametrize(
+    ("bound", "key", "lowest"),
+    [(100.5, "proven bound", -0.75), (170, "proven bound (off the scale, at -70.0%)", -0.3)],
+)
+def test_a_loose_bound_does_not_stretch_the_gap_axis(tmp_path, bound, key, lowest):
+    run = outcome(100, bound=bound, seconds=2, trace=[[0.1, 50, 900], [2, 100, bound]])
+    findings_for(tmp_path, street(), {"a": [[run]]}, reference="best_found")
+    figure = plot_convergence(tmp_path)
+    assert lowest - 1e-9 <= figure.axes[0].get_ylim()[0] < 0
+    assert figure.legends[0].get_texts()[-1].get_text() == key
+
+
+@pytest.mark.parametrize(
+    "expected",
+    [
+        {"ga": "ga", "ga:constraints=feasibility_first": "ga:constraints=feasibility_first"},
+        {"ga:iterations=500,population=20": "ga", "hga:time_limit=1": "hga:time_limit=1"},
+        {"tuned ga crossover=0.5 mutation=0": "tuned ga mutation=0"}
+        | {"tuned ga crossover=0.5 mutation=1": "tuned ga mutation=1"},
+        {"thesis/code/my_solvers.py:greedy:depth=1": "greedy:depth=1"},
+        {name: name for name in ("thesis/code/first.py:greedy", "thesis/code/second.py:greedy")},
+    ],
+)
+def test_long_labels_keep_what_differs(tmp_path, expected):
+    findings = findings_for(tmp_path, street(), {label: [[40]] for label in expected})
+    assert list(findings.with_short_labels.runs["solver"]) == list(expected.values())
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "headline"),
+    [
+        ({"a": [], "b": [], "spare": [[40]]}, "No ranked solver has run yet"),
+        ({"a": [[40]], "b": []}, "a is the only solver ranked so far"),
+        (
+            {"a": [[None], [40]], "b": [[None]]},
+            "No valid plan yet where all ranked solvers have run",
+        ),
+    ],
+)
+def test_an_unfinished_campaign_is_worded_truly(tmp_path, outcomes, headline):
+    assert answer(findings_for(tmp_path, STREETS[:2], outcomes, ["spare"])).headline == headline
 
 
 def test_a_chart_is_drawn_only_if_it_has_something_to_compare(tmp_path):
@@ -171,6 +214,7 @@ def test_the_legend_of_twenty_long_names_fits_a_column():
         assert legend.get_window_extent().width <= WIDTH * figure.dpi
         assert legend.get_window_extent().y1 < axes.get_tightbbox().y0
     assert [text.get_text().replace("\n", "") for text in legend.get_texts()] == names
+    assert all(re.findall(".\n", text.get_text()) == [",\n"] for text in legend.get_texts())
 
 
 def test_the_table_of_instances_by_solvers(tmp_path):
@@ -178,10 +222,10 @@ def test_the_table_of_instances_by_solvers(tmp_path):
     outcomes = {"a": [[100, 80], [50, 50]], "b": [[95], [cut_off]]}
     table = all_tables(findings_for(tmp_path, STREETS[:2], outcomes))["gaps"]
     assert table.as_markdown().splitlines()[2:4] == [
-        r"| street-1 | 2 | 100.00 | best\_found | 10.00 ± 14.14 | **5.00** |",
-        r"| street-2 | 2 | 50.00 | best\_found | **0.00** | no plan |",
+        "| street-1 | 2 | 100.00 | best found | 10.00 ± 14.14% | **5.00%** |",
+        "| street-2 | 2 | 50.00 | best found | **0.00%** | no plan |",
     ]
-    assert r"10.00 $\pm$ 14.14 & \textbf{5.00} \\" in table.as_latex()
+    assert r"10.00 $\pm$ 14.14\% & \textbf{5.00\%} \\" in table.as_latex()
 
 
 def test_a_table_is_marked_as_utf8_only_where_excel_needs_that(tmp_path):
@@ -280,7 +324,7 @@ def test_a_test_that_favours_the_rival_is_not_taken_for_the_leaders(tmp_path):
 def test_users_words_are_escaped_in_latex_and_markdown():
     data = pd.DataFrame({"name": ["[a]_b & 5% \\x{~^}|<\n"], "gap": [0.125]})
     table = Table(
-        "t", "T", "", data, [Column("name", "name"), Column("gap", "gap", wording.percent)]
+        "t", "T", "", data, [Column("name", "name"), Column("gap", "gap", formatting.percent)]
     )
     assert (
         r"{[}a{]}\_b \& 5\% \textbackslash{}x\{\textasciitilde{}\textasciicircum{}\}"
@@ -290,8 +334,8 @@ def test_users_words_are_escaped_in_latex_and_markdown():
 
 
 def test_rounding_never_shows_a_gap_as_none_or_a_failure_as_all_valid():
-    assert [wording.percent(gap) for gap in (0, 3e-6, -3e-6)] == ["0.00%", "0.0003%", "-0.0003%"]
-    assert [wording.share(part) for part in (0, 0.001, 0.999, 1)] == ["0%", "1%", "99%", "100%"]
+    assert [formatting.percent(gap) for gap in (0, 3e-6, -3e-6)] == ["0.00%", "0.0003%", "-0.0003%"]
+    assert [formatting.share(part) for part in (0, 0.001, 0.999, 1)] == ["0%", "1%", "99%", "100%"]
 
 
 def test_a_solver_keeps_its_colour_and_shares_it_with_no_other():

@@ -6,9 +6,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ridebench.benchmarks.measures.paired_tests import duel, holm, instances_needed, strata
-from ridebench.benchmarks.measures.permutation import permutation_test
-from ridebench.benchmarks.measures.samples import LEVEL, Sample
+from ridebench.benchmarks.measures.significance import (
+    LEVEL,
+    Sample,
+    duel,
+    holm,
+    instances_needed,
+    permutation_test,
+    strata,
+)
 
 from .stored import findings_for, outcome
 from .user_solvers import street

@@ -7,6 +7,7 @@ from ridebench.benchmarks import fleet
 from ridebench.instances import InputError, write
 from tests.benchmarks.sizing.test_study import crowd
 from tests.support.command import run
+from tests.support.lines import car, on_a_line, ride
 
 
 def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path):
@@ -14,7 +15,9 @@ def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path)
     out = tmp_path / "study"
     first = run(capsys, "fleet", source, "--out", out)
     assert first.code == 0
-    assert "a fleet of 2 earns most (380.00), and 2 is the smallest that serves 95%" in first.out
+    assert "2 earns most (380.00), and 2 is the smallest whose profit-seeking plan" in first.out
+    assert "every request is known in advance" in first.out
+    assert "every request is known in advance" in (out / "fleet.txt").read_text()
     table = pd.read_csv(out / "fleet.csv").set_index(["pooled", "vehicles"])
     assert table["profit"][True].to_dict() == {1: 190, 2: 380, 3: 380, 4: 380}
     assert table["profit"][False].to_dict() == {1: 90, 2: 180, 3: 270, 4: 360}
@@ -27,6 +30,23 @@ def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path)
     assert "6 runs are stored already, 0 to go" in again.err
     assert pd.read_csv(out / "fleet.csv")["vehicles"].tolist() == [1, 2, 4] * 2
     assert not files[0].exists()
+
+
+@pytest.mark.parametrize(
+    ("required", "found"),
+    [
+        (False, "2 is the smallest whose profit-seeking plan"),
+        (True, "1 is the smallest whose plan"),
+    ],
+)
+def test_declining_a_rider_is_not_being_unable_to_serve(capsys, tmp_path, required, found):
+    """One car can serve both, but the drive to B costs more than B pays."""
+    rides = [ride("A", 0, 1, required=required), ride("B", 20, 21, revenue=5, required=required)]
+    write(on_a_line([car(), car("2", start=20)], rides), source := tmp_path / "two.json")
+    said = run(capsys, "fleet", source, "--sizes", "1,2", "--share", 1, "--out", tmp_path / "o").out
+    assert f"{found} serves 100%" in said
+    assert ("may be able to serve more than its plan does" in said) != required
+    assert "Another choice of as many may do better" in said
 
 
 def test_a_study_without_any_plan_exits_1_and_says_why(capsys, tmp_path):

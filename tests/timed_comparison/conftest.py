@@ -55,16 +55,18 @@ def side_by_side(runs):
     return table.rename_axis(None).to_string(float_format="{:z.1f}%".format)
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_terminal_summary(terminalreporter, config):
+    """After all other summaries, so that the gaps are what stays on the screen."""
+    yield
     sections = dict(config.stash.get(SECTIONS, {}))
     if FINDINGS in config.stash:
         findings, text = config.stash[FINDINGS], io.StringIO()
         print_findings(findings, Console(file=text, width=120))
-        report = Path(config.option.benchmark_out) / "report.html"
-        sections["gaps and times"] = [text.getvalue(), f"Report: {report}"]
         if table := side_by_side(findings.runs):
             sections["mean gap of ga by its way of handling constraints"] = [table]
+        report = Path(config.option.benchmark_out) / "report.html"
+        sections["gaps and times"] = [f"{text.getvalue()}Report: {report}"]
     for title, texts in sections.items():
         terminalreporter.section(title)
         terminalreporter.line("\n".join(texts))

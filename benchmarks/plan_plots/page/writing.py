@@ -1,28 +1,32 @@
-"""Joining the template, the style, the scripts and a plan into one file."""
+"""The page's summary of a plan, and joining it with the template and scripts into one file."""
 
 import base64
 import hashlib
+from collections import Counter
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
 from ....instances import Instance
+from ....instances.datasets.catalog import PAPER_NOTE, is_from_paper
 from ....instances.roads.drawing import credit
-from ....instances.support.display import printable
+from ....instances.support.display import counted, printable
 from ....instances.support.files import PathLike, write_text
-from ....models import Result, Solution, Verdict
+from ....models import Result, Service, Solution, Verdict
+from ....models.runtime.result import REASONS
 from ....models.solution.plan import Route, Visit
 from ..layout import NO_COORDINATES
 from .document import plan_document
-from .summary import summarise
+from .facts import Fact, Wording, quantity
 
 _ASSETS = Path(__file__).with_name("assets")
 # A page opened from a file may not import modules, so these are joined. Each needs those before it
 # while it loads.
-_SCRIPTS = (
-    *("dom", "plan", "state", "clock", "marks", "facts", "view", "map", "traffic", "pointing"),
-    *("player", "schedule", "lists", "details", "main"),
-)
+_SCRIPTS = ("drawing", "plan", "map", "traffic", "schedule", "panels", "main")
+
+_HEADLINE = ("profit", "bound", "served", "vehicles", "mean wait", "mean detour", "distance saved")
 
 
 def write_page(
@@ -35,7 +39,7 @@ def write_page(
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     page = _template().render(
         plan=plan_document(instance, verdict, reasons),
-        summary=summarise(instance, verdict, result, reasons),
+        summary=_summarise(instance, verdict, result, reasons),
         has_routes=bool(routes),
         unserved=len(instance.requests) - len(visited),
         has_cleaning=any(stop.cleaning for route in routes for stop in route.stops),
@@ -75,3 +79,111 @@ def _template() -> jinja2.Template:
     # Unsorted, as facts are shown in the order in which they were written.
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.from_string(_asset("page.html"))
+
+
+class Measure(NamedTuple):
+    name: str
+    value: str
+    meaning: str
+
+
+class Reason(NamedTuple):
+    name: str
+    riders: int
+    meaning: str
+
+
+class Summary(NamedTuple):
+    name: str
+    is_valid: bool
+    status: str
+    source: str
+    headline: list[Measure]
+    sections: dict[str, list[Measure]]
+    notes: list[str]
+    reasons: list[Reason]
+
+
+def _summarise(
+    instance: Instance, verdict: Verdict | None, result: Result | None, reasons: Mapping[str, str]
+) -> Summary:
+    words = Wording(instance.units, verdict.routes if verdict else ())
+    sections = {}
+    notes = [PAPER_NOTE] if is_from_paper(instance) else []
+    if verdict is not None:
+        sections["Money"] = _money(verdict, result.bound if result else None, words)
+        sections["Fleet"] = _fleet(instance, verdict, words)
+    if verdict is not None and verdict.service is not None:
+        sections["Service"] = _service(verdict.service, words)
+    else:
+        notes.insert(0, "Only a valid plan has a profit and service measures.")
+    measures = {each.name: each for section in sections.values() for each in section}
+    solved = f"by {result.solver} in {result.seconds:.2f} s" if result else ""
+    return Summary(
+        name=printable(instance.name),
+        is_valid=verdict is not None and verdict.feasible,
+        status=_status(verdict, result),
+        source=printable(" · ".join(filter(None, [solved, words.first_day]))),
+        headline=[measures[name] for name in _HEADLINE if name in measures],
+        sections=sections,
+        notes=notes,
+        reasons=[Reason(name, n, REASONS[name]) for name, n in Counter(reasons.values()).items()],
+    )
+
+
+def _status(verdict: Verdict | None, result: Result | None) -> str:
+    if verdict is None:
+        return "no plan" if result is None else f"no plan: {result.status}"
+    if not verdict.feasible:
+        return f"invalid: {counted(len(verdict.violations), 'violation')}"
+    return "feasible" if result is None else result.status
+
+
+def _defined(*rows: tuple[str, float | None, Callable[[float], Fact], str]) -> list[Measure]:
+    return [
+        Measure(name, show(value)[0], meaning)
+        for name, value, show, meaning in rows
+        if value is not None
+    ]
+
+
+def _money(verdict: Verdict, bound: float | None, words: Wording) -> list[Measure]:
+    return _defined(
+        ("profit", verdict.profit, words.money, "the fares less the three costs"),
+        ("bound", bound, words.money, "no plan earns more, as the solver proved"),
+        ("fares", verdict.fares, words.money, "of the requests that are served"),
+        ("driving cost", verdict.driving_cost, words.money, "for all distance driven"),
+        ("idling cost", verdict.waiting_cost, words.money, "for the time that vehicles idle"),
+        ("fixed cost", verdict.fixed_cost, words.money, "of the vehicles that drive"),
+    )
+
+
+def _fleet(instance: Instance, verdict: Verdict, words: Wording) -> list[Measure]:
+    served = f"{len(verdict.served):,} of {len(instance.requests):,}"
+    driving = {route.vehicle for route in verdict.routes}
+    return [
+        Measure("served", served, "requests"),
+        Measure("vehicles", f"{len(driving):,} of {len(instance.vehicles):,}", "those that drive"),
+        *_defined(
+            ("distance", verdict.distance, words.distance, "driven by all vehicles"),
+            ("idling", verdict.waiting, words.duration, "of vehicles that stand on their routes"),
+        ),
+    ]
+
+
+def _service(service: Service, words: Wording) -> list[Measure]:
+    def share(fraction: float) -> Fact:
+        return (f"{fraction:z.1%}",)
+
+    time = words.duration
+    return _defined(
+        ("served share", service.served_share, share, "of all requests"),
+        ("mean wait", service.mean_wait, time, "from the opening of the window to the pickup"),
+        ("90% wait", service.p90_wait, time, "nine riders in ten wait no longer"),
+        ("longest wait", service.max_wait, time, "of any rider who is served"),
+        ("mean detour", service.mean_detour, time, "the time aboard less the direct time"),
+        ("shared", service.shared_share, share, "of the served are ever aboard with another"),
+        ("occupancy", service.occupancy, quantity, "seats taken, on average over the distance"),
+        ("empty", service.empty_share, share, "of the distance has nobody aboard"),
+        ("distance saved", service.distance_saved, share, "of the served riders' direct distance"),
+    )

@@ -63,6 +63,10 @@ def test_dragging_the_slider_moves_the_vehicles(open_page):
     assert page.texts("#census span") == ["vehicles out 2", "riders aboard 3", "waiting 0"]
 
 
+def test_it_says_that_requests_are_known_in_advance(open_page):
+    assert "every request is known in advance" in open_page().text("header")
+
+
 def test_playing_runs_to_the_end_and_stops(open_page):
     page = open_page()
     page.slide_to(9.99)

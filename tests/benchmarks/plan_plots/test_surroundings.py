@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ridebench.benchmarks.plan_plots import plot_plan
-from ridebench.benchmarks.plan_plots.framing import core_box
-from ridebench.benchmarks.plan_plots.traits import find_traits
+from ridebench.benchmarks.plan_plots.layout import core_box
+from ridebench.benchmarks.plan_plots.style import find_traits
 from ridebench.instances import read
 from tests.support import towns
 from tests.support.lines import car, on_a_line, plan, ride

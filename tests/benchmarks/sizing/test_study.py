@@ -8,9 +8,8 @@ import pytest
 
 from ridebench.benchmarks import FleetStudy
 from ridebench.benchmarks.running.outcome import from_result, without_plan
-from ridebench.benchmarks.sizing.bracketing import first_sizes, further_sizes
-from ridebench.benchmarks.sizing.outcomes import pool_runs
-from ridebench.benchmarks.sizing.scenarios import Scenario, Scenarios
+from ridebench.benchmarks.sizing.scenarios import Scenario, Scenarios, pool_runs
+from ridebench.benchmarks.sizing.sweep import first_sizes, further_sizes
 from ridebench.models import Result, Solution, check, solve_exact
 from tests.support.brute_force import best_profit
 from tests.support.lines import car, on_a_line, plan, ride
@@ -100,7 +99,7 @@ def test_riders_whom_no_fleet_could_serve_are_counted_apart_even_if_required():
     assert study.table["servable_share"].tolist() == [0.5, 1, 0.25, 0.5]
     assert study.table["served_share"].tolist() == pytest.approx([2 / 6, 4 / 6, 1 / 6, 2 / 6])
     assert "leave out 2 requests of 6" in str(study)
-    assert "no size tried serves 95% (the most is 50.0%, with 2)" in str(study)
+    assert "has a profit-seeking plan that serves 95% (the most is 50.0%, with 2)" in str(study)
 
 
 def test_where_riders_are_declined_beside_spare_cars_the_advice_finds_a_size():
