@@ -1,10 +1,14 @@
-"""The problem as data: types, readers and writers, and a generator."""
+"""The problem as data.
+
+The loose modules hold its types. `formats` reads and writes them, `generators` makes them up,
+`datasets` finds them by name, and `trips` imports them from tables, on `roads` if asked.
+"""
 
 from typing import TYPE_CHECKING
 
 from .errors import InputError
 from .formats.reading import read, write
-from .generators.generator import generate
+from .generators.services import generate
 from .problem import Economics, Instance, Request, Stop, Units, Vehicle
 from .support.lazy import lazy_exports
 from .travel import Travel

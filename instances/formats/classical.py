@@ -1,4 +1,4 @@
-"""Readers for the Li & Lim, Cordeau and Sartori-Buriol text formats."""
+"""The text formats of Li & Lim, Cordeau, Sartori-Buriol and Malheiros et al."""
 
 from dataclasses import replace
 from itertools import islice
@@ -10,7 +10,6 @@ from ..problem import Instance, Request, Stop, Units, Vehicle
 from ..support import limits
 from ..support import validation as valid
 from ..travel import Travel
-from .malheiros import parse_malheiros
 from .text_lines import (
     Line,
     filled_lines,
@@ -24,6 +23,17 @@ from .text_lines import (
 
 _MOST_LINES = 2 * limits.REQUESTS + 3
 
+_ROPKE_FIXED_COST = 10_000
+# Every file of Ropke's set has it for the route and for the ride, and neither binds.
+_ROPKE_LIMIT = 1000
+# The headers hold the best-known fleet, but for this one, which says 3 for 4.
+_ROPKE_HEADER_FLEETS = {"DD60": 3}
+
+# The four kinds of place of Parragh (2011).
+_MALHEIROS_PLACES = "staff_seat patient_seat stretcher wheelchair"
+# The one that counts as seats; the others are resources.
+_MALHEIROS_SEAT = "patient_seat"
+
 
 class _Node(NamedTuple):
     line: Line
@@ -32,6 +42,14 @@ class _Node(NamedTuple):
     stop: Stop
     # The other stop of its request; 0 for a depot.
     partner: int
+
+
+class _MalheirosNode(NamedTuple):
+    line: Line
+    point: tuple[float, float]
+    stop: Stop
+    max_ride_time: float
+    demand: list[float]
 
 
 def parse_classical(text: str, name: str) -> Instance:
@@ -45,15 +63,33 @@ def parse_classical(text: str, name: str) -> Instance:
     elif len(lines) > 1 and first[0].isdigit() and len(first) in (3, 5):
         parse = _li_lim if len(first) == 3 else _cordeau
     elif len(lines) > 1 and len(first) == 2 and all(map(str.isdigit, first)):
-        parse = parse_malheiros
+        parse = _malheiros
     else:
         raise InputError(
             "not an instance: expected JSON, or a VRPLIB, Li & Lim, Cordeau, Sartori-Buriol or "
             "Malheiros file ('ridebench import' reads trip tables)"
         )
-    if len(lines) > _MOST_LINES + limits.VEHICLES * (parse is parse_malheiros):
+    if len(lines) > _MOST_LINES + limits.VEHICLES * (parse is _malheiros):
         raise InputError(f"has more stops than the limit of {limits.REQUESTS:,} requests allows")
     return parse(lines, name)
+
+
+def as_published(instance: Instance) -> Instance:
+    """One of Ropke and Cordeau's forty gets the unlimited fleet at 10,000 a vehicle that the
+    literature assumes, and that Cordeau's layout cannot state. Any other is unchanged.
+    """
+    vehicle = instance.vehicles[0]
+    if vehicle.max_duration != _ROPKE_LIMIT or not instance.requests:
+        return instance
+    numbers = range(1, len(instance.requests) + 1)
+    fleet = [replace(vehicle, id=str(number), fixed_cost=_ROPKE_FIXED_COST) for number in numbers]
+    published = replace(instance, vehicles=fleet)
+    row = record_of(published)
+    if row is None or not row["table"].startswith("ropke"):
+        return instance
+    # Whoever has changed the header's fleet means that fleet.
+    in_header = _ROPKE_HEADER_FLEETS.get(row["instance"], int(row["vehicles"]))
+    return published if len(instance.vehicles) == in_header else instance
 
 
 def _li_lim(lines: list[Line], name: str) -> Instance:
@@ -128,6 +164,39 @@ def _sartori(lines: list[Line], name: str) -> Instance:
     )
 
 
+def _malheiros(lines: list[Line], name: str) -> Instance:
+    """A rider takes exactly the kind of place that the file asks for, and never a better one.
+
+    So a plan that is valid here is also valid where upgrades are allowed.
+    """
+    with on_line(lines[0]):
+        vehicles, requests = numbers_in(lines[0], "vehicles requests")
+        ids, n = vehicle_ids(vehicles), valid.checked("requests", requests, valid.whole)
+        limits.check_count(n, limits.REQUESTS, "requests")
+        if len(lines) - 1 != (expected := len(ids) + 2 * n + 2):
+            raise InputError(
+                f"{len(ids)} vehicles, {2 * n} stops and two depots take {expected} more lines, "
+                f"but {len(lines) - 1} follow"
+            )
+    nodes = [_malheiros_node(line, index) for index, line in enumerate(lines[1 + len(ids) :])]
+    depot, end = nodes[0], nodes[-1]
+    with on_line(end.line):
+        window = valid.window((depot.stop.earliest, end.stop.latest))
+    if end.point == depot.point:
+        del nodes[-1]
+    finish = 0 if end.point == depot.point else end.stop.location
+    return Instance(
+        name=name,
+        locations=[node.point for node in nodes],
+        vehicles=[
+            _malheiros_vehicle(*each, finish, window) for each in zip(ids, lines[1:], strict=False)
+        ],
+        requests=[
+            _malheiros_request(nodes[number], nodes[n + number]) for number in range(1, n + 1)
+        ],
+    )
+
+
 def _section(lines: list[Line], title: str) -> int:
     for index, line in enumerate(lines):
         if line.words[0].upper() == title:
@@ -180,7 +249,7 @@ def _requests(nodes: list[_Node], max_ride_time: float | None = None) -> list[Re
 
 
 def _fewest_first_fleet(size: float, capacity: float, depot: Stop) -> list[Vehicle]:
-    """Vehicles so dear that no saving in distance pays for one more."""
+    """Vehicles so expensive that no saving in distance pays for one more."""
     ids = vehicle_ids(size)
     # Distance equals time here, so the fleet cannot drive further than this.
     longest_plan = len(ids) * (depot.latest - depot.earliest)
@@ -191,24 +260,49 @@ def _fewest_first_fleet(size: float, capacity: float, depot: Stop) -> list[Vehic
     ]
 
 
-_FIXED_COST = 10_000
-# Every file of the set has it for the route and for the ride, and neither binds.
-_LIMIT = 1000
-# The headers hold the best-known fleet, but for this one, which says 3 for 4.
-_HEADER_FLEETS = {"DD60": 3}
+def _malheiros_node(line: Line, index: int) -> _MalheirosNode:
+    with on_line(line):
+        number, x, y, service, max_ride_time, *demand, earliest, latest = numbers_in(
+            line, f"id x y service max_ride_time {_MALHEIROS_PLACES} earliest latest"
+        )
+        stop = Stop(node_number(number, index), (earliest, latest), service)
+        return _MalheirosNode(line, (x, y), stop, max_ride_time, demand)
 
 
-def as_published(instance: Instance) -> Instance:
-    """If this is one of them: with an unlimited fleet at 10,000 a vehicle. Otherwise unchanged."""
-    vehicle = instance.vehicles[0]
-    if vehicle.max_duration != _LIMIT or not instance.requests:
-        return instance
-    numbers = range(1, len(instance.requests) + 1)
-    fleet = [replace(vehicle, id=str(number), fixed_cost=_FIXED_COST) for number in numbers]
-    published = replace(instance, vehicles=fleet)
-    row = record_of(published)
-    if row is None or not row["table"].startswith("ropke"):
-        return instance
-    # Whoever has changed the header's fleet means that fleet.
-    in_header = _HEADER_FLEETS.get(row["instance"], int(row["vehicles"]))
-    return published if len(instance.vehicles) == in_header else instance
+def _malheiros_vehicle(id_: str, line: Line, end: int, window: valid.Window) -> Vehicle:
+    with on_line(line):
+        max_duration, *capacities = numbers_in(line, f"max_duration {_MALHEIROS_PLACES}")
+        seats, resources = _seats_and_others(capacities)
+        return Vehicle(
+            id_,
+            start=0,
+            capacity=valid.checked(_MALHEIROS_SEAT, seats, valid.count),
+            end=end,
+            window=window,
+            max_duration=max_duration or None,
+            resources=resources,
+        )
+
+
+def _malheiros_request(pickup: _MalheirosNode, dropoff: _MalheirosNode) -> Request:
+    with on_line(pickup.line):
+        if dropoff.demand != [-amount for amount in pickup.demand]:
+            raise InputError(f"it does not pair up with node {dropoff.stop.location}")
+        seats, needs = _seats_and_others(pickup.demand)
+        return Request(
+            str(pickup.stop.location),
+            pickup.stop,
+            dropoff.stop,
+            seats=seats,
+            required=True,
+            max_ride_time=pickup.max_ride_time or dropoff.max_ride_time or None,
+            needs=needs,
+        )
+
+
+def _seats_and_others(amounts: list[float]) -> tuple[int, dict[str, int]]:
+    places = {
+        place: valid.checked(place, amount, valid.whole)
+        for place, amount in zip(_MALHEIROS_PLACES.split(), amounts, strict=True)
+    }
+    return places.pop(_MALHEIROS_SEAT), places

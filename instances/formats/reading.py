@@ -4,17 +4,16 @@ import hashlib
 from dataclasses import replace
 
 from ..datasets.catalog import generated_name, locate
-from ..generators.generator import generate
-from ..generators.services import RECIPES
+from ..generators.services import RECIPES, generate
 from ..problem import Instance
 from ..support.decoding import is_json
 from ..support.files import PathLike, read_bytes, reading, text_of, write_text
 from .classical import as_published, parse_classical
 from .json_documents import format_json, parse_json
 from .json_format import check_request_count, from_document, to_document
-from .vroom.reader import from_vroom, is_vroom
-from .vrplib.parts import is_vrplib
-from .vrplib.reader import parse_vrplib
+from .vroom import from_vroom, is_vroom
+from .vrplib import parse_vrplib
+from .vrplib_parts import is_vrplib
 
 
 def read(source: PathLike) -> Instance:

@@ -1,1 +1,6 @@
-"""Synthetic services: what they share, how each kind differs, and the named set of them."""
+"""Synthetic instances (docs/datasets.md).
+
+service    how a service is drawn
+kinds      how each kind of service differs from that
+services   `generate`, and the named set that is made with it
+"""

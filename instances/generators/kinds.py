@@ -3,13 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
 
 from ..problem import Economics, Instance, Request, Vehicle
-from .promises import PromisedService
-from .service import Point, Service
-from .streets import Streets
+from ..travel import Floats, Travel
+from .service import Point, PromisedService, Service
 
 _DAY_MIN = 24 * 60.0
+
+# The grid of `Streets`. Both are even, so the outermost roads form a ring that joins all others.
+_AVENUES, _STREETS = 18, 36
+_BLOCK_EAST_M, _BLOCK_NORTH_M = 400, 200
+_AVENUE_KMH, _STREET_KMH = (18, 34), (10, 18)
+# Longer than any path in metres. Whole weights of seconds times this plus metres add up exactly.
+_SECOND = 10**6
 
 
 class City(Service):
@@ -185,7 +194,7 @@ class Contract(PromisedService):
 
 
 class FleetSize(PromisedService):
-    """All riders are required, and each vehicle is dear."""
+    """All riders are required, and each vehicle is expensive."""
 
     usual_requests, usual_vehicles, usual_minutes = 200, 100, 90.0
     fixed_cost = 60.0
@@ -194,8 +203,50 @@ class FleetSize(PromisedService):
         return self.promise(super().request(number))
 
 
+class Streets(Service):
+    """A grid of one-way roads of unequal speeds, as a matrix of the fastest paths."""
+
+    usual_requests, usual_vehicles = 150, 16
+    window = 7.0
+    economics = Economics(fare=2.5, distance_cost=1.0, waiting_cost=0.2)
+    side_km = 6.8
+
+    def locate(self, point: Point) -> int:
+        """Stops at one crossing share a location, which keeps the matrix small."""
+        avenue, street = _nearest_crossing(point)
+        corner = avenue * _BLOCK_EAST_M / 1000, street * _BLOCK_NORTH_M / 1000
+        return self.locations.index(corner) if corner in self.locations else super().locate(corner)
+
+    def drive(self, origin: int, destination: int) -> float:
+        return float(self._paths[self._node(origin), self._node(destination)] // _SECOND) / 60
+
+    def travel(self) -> Travel:
+        nodes = [self._node(location) for location in range(len(self.locations))]
+        seconds, metres = np.divmod(self._paths[np.ix_(nodes, nodes)], _SECOND)
+        return Travel.matrix(metres / 1000, np.rint(seconds * 100 / 60) / 100)
+
+    def _node(self, location: int) -> int:
+        avenue, street = _nearest_crossing(self.locations[location])
+        return avenue * _STREETS + street
+
+    @cached_property
+    def _paths(self) -> Floats:
+        from scipy.sparse.csgraph import dijkstra
+
+        grid = np.arange(_AVENUES * _STREETS).reshape(_AVENUES, _STREETS)
+        blocks = np.zeros((grid.size, grid.size))
+        avenues = grid, _BLOCK_NORTH_M, _AVENUE_KMH
+        streets = grid.T[::-1], _BLOCK_EAST_M, _STREET_KMH
+        for roads, metres, speeds in (avenues, streets):
+            for number, road in enumerate(roads):
+                seconds = round(3.6 * metres / self.rng.uniform(*speeds))
+                for block in pairwise(road[::-1] if number % 2 else road):
+                    blocks[block] = seconds * _SECOND + metres
+        return dijkstra(blocks)
+
+
 class Paratransit(Service):
-    """Cars and dearer wheelchair vans, for riders of whom some may not ride with others."""
+    """Cars and costlier wheelchair vans, for riders of whom some may not ride with others."""
 
     usual_requests, usual_vehicles, usual_minutes = 150, 12, 180.0
     window = 15.0
@@ -219,6 +270,10 @@ class Paratransit(Service):
     def assemble(self, name: str, fleet: Sequence[Vehicle], riders: Sequence[Request]) -> Instance:
         cleaning = {each.group: self._cleaning_min for each in riders if each.group == "high-risk"}
         return replace(super().assemble(name, fleet, riders), cleaning=cleaning)
+
+
+def _nearest_crossing(point: Point) -> tuple[int, int]:
+    return round(1000 * point[0] / _BLOCK_EAST_M), round(1000 * point[1] / _BLOCK_NORTH_M)
 
 
 KINDS: dict[str, type[Service]] = {

@@ -1,22 +1,35 @@
 """What an import asks of a source of routes, and the source that is a file of streets."""
 
-from collections.abc import Callable
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..datasets.catalog import locate
+from ..errors import InputError
 from ..matrices import NO_ROAD, Floats
-from ..support.files import PathLike
+from ..support import compression, limits
+from ..support.compression import ZIP, first_bytes, is_compressed
+from ..support.files import PathLike, reading
 from ..travel import Travel
-from .files.loading import read_roads
+from .links import Link, RoadMap, road_map
+from .osm import read_osm
+from .osmnx import links_of, read_graphml, read_node_link
 from .routing import Router
 from .snapping import Kerbs
 from .streets import TICKS
 
 # Called with the work done and its total.
 OnProgress = Callable[[int, int], None]
+
+_HEAD_BYTES = 2**16
 
 
 class Survey(NamedTuple):
@@ -57,5 +70,55 @@ class FilePlanner:
         return Travel("matrix", distance=km, time=minutes, streets=streets)
 
 
+def read_roads(source: PathLike) -> RoadMap:
+    """From a file, or the name of a downloaded one. Its kind is told by its content."""
+    with reading(source):
+        path = locate(source)
+        if not path.is_file():
+            raise InputError("is a pipe or a device; save the streets to a file first")
+        limits.check_size(path.stat().st_size, limits.TABLE_BYTES)
+        with _unpacked(path) as plain:
+            return road_map(*_links(plain))
+
+
 def _in_ticks(amounts: Floats) -> Floats:
     return np.rint(amounts * TICKS) / TICKS
+
+
+def _links(path: Path) -> tuple[list[Link], str]:
+    with path.open("rb") as file:
+        # Without its zeros, UTF-16 looks like the rest.
+        head = file.read(_HEAD_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if b"OSMHeader" in head[:20]:
+        return read_osm(path, "pbf"), "OpenStreetMap"
+    if head.startswith((b"{", b"[")):
+        return links_of(read_node_link(path)), "node-link JSON"
+    if root := re.search(rb"<(?:\w+:)?(osm|graphml)[\s>]", head):
+        if root[1] == b"osm":
+            return read_osm(path, "osm"), "OpenStreetMap"
+        return links_of(read_graphml(path)), "GraphML"
+    raise InputError(
+        "is neither an OpenStreetMap extract (.osm.pbf or .osm) "
+        "nor an OSMnx graph (GraphML or node-link JSON)"
+    )
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[Path]:
+    start = first_bytes(path)
+    if not (is_compressed(start) or start.startswith(ZIP)):
+        yield path
+        return
+    with TemporaryDirectory(prefix="ridebench-") as folder:
+        plain = Path(folder, "streets")
+        with compression.unpacking():
+            (compression.decompress if is_compressed(start) else _extract_only_file)(path, plain)
+        yield plain
+
+
+def _extract_only_file(path: Path, target: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        names = compression.visible_files(archive)
+        if len(names) != 1:
+            raise InputError(f"holds {len(names):,} files; unpack it and give the one with streets")
+        compression.extract(archive, names[0], target)

@@ -1,1 +1,1 @@
-"""What every folder needs to take input and show output: checks, limits, files and figures."""
+"""Helpers that know nothing of the problem: checks of values, size limits, files and display."""

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ridebench.instances import import_trips
-from ridebench.instances.roads.files.tags import KM_PER_MILE
+from ridebench.instances.roads.tags import KM_PER_MILE
 
 # The matrix for all trips at once would be too large.
 ROWS_AT_ONCE = 500

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ridebench.instances import InputError
-from ridebench.instances.formats.packed_arrays import pack, unpack
+from ridebench.instances.formats.json_format import pack, unpack
 
 TABLE = np.array([[0, 1.5, np.inf], [2.25, -74.017, 200_000.0001]])
 

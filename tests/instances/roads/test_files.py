@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from ridebench.instances import InputError
-from ridebench.instances.roads.files.tags import speed_limit
+from ridebench.instances.roads.tags import speed_limit
 from tests.instances.trips.tables import zipped
 from tests.support import grid_town as town
 from tests.support.grid_town import BLOCK_KM, direct_legs, graphml, node_link, point, trips

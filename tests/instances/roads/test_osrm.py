@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from ridebench.instances import InputError, read, write
-from ridebench.instances.roads import osrm_server
+from ridebench.instances.roads import osrm
 from tests.support import grid_town as town
 
 TRIPS = town.trips_to_every_corner()
@@ -58,7 +58,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(osrm_server, "_PAUSES_BEFORE_RETRY", (0, 0, 0))
+    monkeypatch.setattr(osrm, "_PAUSES_BEFORE_RETRY", (0, 0, 0))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.requested, server.faults, server.most_cells = [], [], 10_000

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import requests
 
-from ridebench.instances.roads.files.loading import read_roads
+from ridebench.instances.roads.planner import read_roads
 from tests.support import grid_town as town
 from tests.support.data import SHARED, needs_shared
 from tests.support.grid_town import direct_legs

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ...support import validation as valid
-from ...support.validation import Window
-from ..features import refusal
-from ..json_documents import members
+from ..support import validation as valid
+from ..support.validation import Window
+from .json_documents import members
+from .translation import refusal
 
 _ALWAYS: Window = (0.0, None)
 _TOP_PRIORITY, _TOP_SPEED_FACTOR = 100, 5

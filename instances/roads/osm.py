@@ -6,10 +6,9 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ..errors import InputError
 from . import tags as rules
-from .extras import library
-from .links import Link, Point
+from .links import Link, Point, library
 
 
 class _Way(NamedTuple):

@@ -1,15 +1,16 @@
 """What every reader of streets gives, and the network that is made of it."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from ...travel import great_circle
-from ..routing import Router
-from ..streets import DEGREE_DECIMALS, OPENSTREETMAP, Streets
+from ..errors import InputError
+from ..travel import great_circle
+from .routing import Router
+from .streets import DEGREE_DECIMALS, OPENSTREETMAP, Streets
 
 Point = tuple[float, float]
 
@@ -83,3 +84,11 @@ def _streets(links: Sequence[Link]) -> Streets:
         sizes=sizes,
         points=points.round(DEGREE_DECIMALS),
     )
+
+
+def library(name: str, purpose: str) -> Any:
+    """One that only some files of streets need."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise InputError(f"needs {name} {purpose}; run 'pip install {name}'") from None

@@ -1,4 +1,4 @@
-"""What other tools say in ways that the model does not: features that it lacks, and loads."""
+"""Other tools' loads and prices in our terms, and the refusal of what we cannot express."""
 
 import warnings
 from collections.abc import Hashable, Iterable, Sequence

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from ...errors import InputError
-from ...support import limits
-from ...support import validation as valid
-from ..features import refusal
-from ..text_lines import Line, filled_lines, number_in, numbers_in, on_line
+from ..errors import InputError
+from ..support import limits
+from ..support import validation as valid
+from .text_lines import Line, filled_lines, number_in, numbers_in, on_line
+from .translation import refusal
 
 T = TypeVar("T")
 

@@ -1,1 +1,0 @@
-"""VROOM's JSON input with shipments and a matrix (docs/other-tools.md)."""

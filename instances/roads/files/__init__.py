@@ -1,1 +1,0 @@
-"""Reading streets from OpenStreetMap extracts and OSMnx graphs. `loading` is the entry point."""
