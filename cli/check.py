@@ -16,7 +16,10 @@ from .terminal import counted, say
 def check(
     source: InstanceArgument,
     solution: Annotated[
-        Path, Argument(metavar="SOLUTION", help="A solution file, or a published route file.")
+        Path,
+        Argument(
+            metavar="SOLUTION", help="A solution file, VROOM's answer, or a published route file."
+        ),
     ],
     plot: PlotOption = None,
     export: ExportOption = None,

@@ -1,6 +1,9 @@
 """The problem as immutable, validated data."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -18,6 +21,10 @@ from .support import validation as valid
 from .support.display import Figures, ShowsFigures, counted
 from .support.validation import EMPTY
 from .travel import Floats, Travel, measure, measure_trips
+
+# Spaces, invisible marks, accents, and the signs that people put between words.
+_MERE_SPELLING = re.compile(r"[\s\xad\u200b-\u2015\u2060\ufeff\u0300-\u036f_.,'\u2019/-]")
+_MOST_LOOK_ALIKES = 3
 
 
 @dataclass(frozen=True)
@@ -109,6 +116,8 @@ class Instance(ShowsFigures):
     cleaning: Mapping[str, float] = EMPTY
     # Set by `read` to recognise a published file. A variant made with `replace` loses it.
     _file_sha256: str = field(default="", init=False, compare=False)
+    # Likewise, to read VROOM's answers, which give a drop-off an id of its own.
+    _requests_by_delivery: Mapping[str, str] = field(default=EMPTY, init=False, compare=False)
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -135,6 +144,9 @@ class Instance(ShowsFigures):
         _check_unique_ids(self.requests, "requests")
         self._check_locations()
         self._check_cleaning()
+        _warn_of_look_alikes("groups", (r.group for r in self.requests if r.group is not None))
+        amounts = [*(v.resources for v in self.vehicles), *(r.needs for r in self.requests)]
+        _warn_of_look_alikes("resources", (name for each in amounts for name in each))
 
     @property
     def is_geographic(self) -> bool:
@@ -268,3 +280,18 @@ def _check_unique_ids(members: Sequence[Vehicle | Request], group: str) -> None:
         if first != index:
             problem = f"duplicate id {member.id!r}, already used by {group}[{first}]"
             raise InputError(problem, f"{group}[{index}].id")
+
+
+def _warn_of_look_alikes(things: str, names: Iterable[str]) -> None:
+    """Names that differ only in case, spacing, accents or a plural s were likely meant as one."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        letters = _MERE_SPELLING.sub("", unicodedata.normalize("NFKD", name).casefold())
+        spellings.setdefault(letters.removesuffix("s"), []).append(name)
+    if alike := [" and ".join(map(repr, each)) for each in spellings.values() if len(each) > 1]:
+        more = len(alike) - _MOST_LOOK_ALIKES
+        shown = "; ".join(alike[:_MOST_LOOK_ALIKES]) + (f"; and {more:,} more" if more > 0 else "")
+        warnings.warn(
+            f"these count as different {things}: {shown}. If they mean the same, spell them alike",
+            stacklevel=1,
+        )

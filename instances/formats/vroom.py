@@ -26,6 +26,8 @@ _Tables = dict[str, Floats]
 
 _Point = tuple[float, float]
 _NOWHERE = -1
+# They steer a run of VROOM, and not the problem: plan mode, geometry, time limit, threads, effort.
+_RUN_OPTIONS = ("c", "g", "l", "t", "x")
 
 
 class _Roads(NamedTuple):
@@ -84,7 +86,11 @@ def from_vroom(document: dict[str, Any], name: str) -> Instance:
         vehicles=vehicles,
         requests=requests,
     )
-    return _with_rewards(instance, [each.priority for each in shipments], task_price)
+    instance = _with_rewards(instance, [each.priority for each in shipments], task_price)
+    by_delivery = {each.delivery.id: each.pickup.id for each in shipments}
+    if len(by_delivery) == len(shipments):
+        object.__setattr__(instance, "_requests_by_delivery", by_delivery)
+    return instance
 
 
 def _cars_and_shipments(document: dict[str, Any]) -> tuple[Sequence[Car], Sequence[Shipment]]:
@@ -94,8 +100,8 @@ def _cars_and_shipments(document: dict[str, Any]) -> tuple[Sequence[Car], Sequen
     checks: dict[str, Any] = {
         "vehicles": _listed(records.car, limits.VEHICLES, "vehicles"),
         "shipments": _listed(records.shipment, limits.REQUESTS, "shipments"),
-        # The option g only adds geometry to VROOM's output, and its benchmark files have notes.
-        "options": lambda value: members(value, [], ["g"]),
+        "options": lambda value: members(value, [], _RUN_OPTIONS),
+        # VROOM's benchmark files keep notes in `meta`.
         **dict.fromkeys(("matrices", "matrix", "meta"), lambda value: value),
     }
     given = records.checked_members(document, ("vehicles", "shipments"), checks)

@@ -84,7 +84,7 @@ def _record(kind: Any, **checks: Callable[[Any], object]) -> Callable[[Any], Any
     return lambda value: kind(**checked_members(value, required, checks))
 
 
-def _id(value: object) -> str:
+def vroom_id(value: object) -> str:
     """Ids have up to 64 bits, more than other numbers may."""
     if isinstance(value, str):
         return valid.identifier(value)
@@ -121,7 +121,7 @@ def _at_most(most: int, check: Callable[[Any], float]) -> Callable[[Any], float]
 _wholes = valid.list_of(valid.whole)
 _step = _record(
     Step,
-    id=_id,
+    id=vroom_id,
     location_index=valid.whole,
     location=_point,
     time_windows=_one_window,
@@ -140,7 +140,7 @@ shipment = _record(
 )
 car = _record(
     Car,
-    id=_id,
+    id=vroom_id,
     start_index=valid.whole,
     end_index=valid.whole,
     start=_point,

@@ -46,7 +46,8 @@ class RoadMap(NamedTuple):
     description: str
 
 
-def road_map(links: Sequence[Link], form: str) -> RoadMap:
+def road_map(links: Sequence[Link], form: str, notes: Sequence[str] = ()) -> RoadMap:
+    """`notes` say what else of the file is not used."""
     if not links:
         raise InputError("holds no street that a car may use")
     whole = _streets(links)
@@ -61,7 +62,7 @@ def road_map(links: Sequence[Link], form: str) -> RoadMap:
         f"{form}, {streets.km.sum():,.1f} km for cars, {one_way:.0%} one-way, "
         f"{assumed:.0%} with an assumed speed; {whole.km[~kept].sum():,.1f} km more are cut off"
     )
-    return RoadMap(streets, may_stop[kept], description)
+    return RoadMap(streets, may_stop[kept], "; ".join([description, *notes]))
 
 
 def _streets(links: Sequence[Link]) -> Streets:

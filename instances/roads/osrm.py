@@ -10,7 +10,8 @@ from urllib.parse import urlsplit, urlunsplit
 
 import numpy as np
 import requests
-from urllib3.exceptions import HTTPError, ReadTimeoutError
+from urllib3.exceptions import HTTPError, InvalidHeader, ReadTimeoutError
+from urllib3.util import Retry
 
 from ..errors import InputError
 from ..matrices import NO_ROAD, Floats
@@ -162,9 +163,7 @@ class _Server:
         response, content = self._fetch(url)
         status = response.status_code
         if status in _PASSING_TROUBLE:
-            asked = response.headers.get("Retry-After", "")
-            pause = min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else 0
-            raise _PassingError(f"the server still answers {status}", pause)
+            raise _PassingError(f"the server still answers {status}", _pause_asked(response))
         if response.is_redirect:
             target = response.headers["Location"].partition("/table/")[0].partition("?")[0][:200]
             raise self.error(f"the server points to {target}; if you trust it, say --osrm {target}")
@@ -218,6 +217,14 @@ def _legs(rows: Any, shape: tuple[int, int], per_unit: float) -> Floats:
     # OSRM's rounding makes a few short legs slightly negative.
     legs = np.rint(_numbers(rows, shape).clip(min=0) / per_unit * TICKS) / TICKS
     return np.where(np.isnan(legs), NO_ROAD, legs)
+
+
+def _pause_asked(response: requests.Response) -> float:
+    """`Retry-After` is a number of seconds or a date."""
+    try:
+        return min(Retry().parse_retry_after(response.headers["Retry-After"]), _LONGEST_PAUSE)
+    except (KeyError, InvalidHeader, ValueError, OverflowError):
+        return 0
 
 
 def _json_object(content: bytes) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from ..support import compression, limits
 from ..support.compression import ZIP, first_bytes, is_compressed
 from ..support.files import PathLike, reading
 from ..travel import Travel
-from .links import Link, RoadMap, road_map
+from .links import RoadMap, road_map
 from .osm import read_osm
 from .osmnx import links_of, read_graphml, read_node_link
 from .routing import Router
@@ -78,25 +78,25 @@ def read_roads(source: PathLike) -> RoadMap:
             raise InputError("is a pipe or a device; save the streets to a file first")
         limits.check_size(path.stat().st_size, limits.TABLE_BYTES)
         with _unpacked(path) as plain:
-            return road_map(*_links(plain))
+            return _read_plain(plain)
 
 
 def _in_ticks(amounts: Floats) -> Floats:
     return np.rint(amounts * TICKS) / TICKS
 
 
-def _links(path: Path) -> tuple[list[Link], str]:
+def _read_plain(path: Path) -> RoadMap:
     with path.open("rb") as file:
         # Without its zeros, UTF-16 looks like the rest.
         head = file.read(_HEAD_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if b"OSMHeader" in head[:20]:
-        return read_osm(path, "pbf"), "OpenStreetMap"
+        return read_osm(path, "pbf")
     if head.startswith((b"{", b"[")):
-        return links_of(read_node_link(path)), "node-link JSON"
+        return road_map(links_of(read_node_link(path)), "node-link JSON")
     if root := re.search(rb"<(?:\w+:)?(osm|graphml)[\s>]", head):
         if root[1] == b"osm":
-            return read_osm(path, "osm"), "OpenStreetMap"
-        return links_of(read_graphml(path)), "GraphML"
+            return read_osm(path, "osm")
+        return road_map(links_of(read_graphml(path)), "GraphML")
     raise InputError(
         "is neither an OpenStreetMap extract (.osm.pbf or .osm) "
         "nor an OSMnx graph (GraphML or node-link JSON)"

@@ -38,3 +38,22 @@ def test_the_empty_plan_after_a_time_out_is_not_called_feasible(capsys):
     outcome = run(capsys, "solve", "paper", "--solver", "exact", "--time-limit", 0)
     assert "no plan that serves anybody: time ran out" in outcome.out
     assert "feasible" not in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("instance", "plan", "profit"),
+    [
+        ("two-depots.vrp", "numbered-routes.sol", "-12.0000"),
+        # A reward of 10,000, less VROOM's cost of 420.
+        ("vroom-options.json", "vroom-output.json", "9580.0000"),
+    ],
+)
+def test_check_takes_other_tools_plans(capsys, instance, plan, profit):
+    outcome = run(capsys, "check", CASES / "formats" / instance, CASES / "formats" / plan)
+    assert outcome.code == 0
+    assert profit in outcome.out
+
+
+def test_groups_that_look_alike_get_one_warning(capsys):
+    outcome = run(capsys, "solve", CASES / "formats/group-case.json", "--solver", "exact")
+    assert " ".join(outcome.err.split()).count("different groups: 'school' and 'School'") == 1

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import re
 from dataclasses import asdict, replace
 
 import pytest
@@ -84,3 +85,21 @@ def test_the_objects_are_values():
 def test_bad_values_are_named(part, change, message):
     with pytest.raises(InputError, match=message):
         replace(part, **change)
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["Day Care", "day care ", "daycare", "day_care", "day\u00a0care", "day caré", "day cares"],
+)
+def test_names_that_look_alike_get_a_warning(other):
+    pair = re.escape(f"'day care' and {other!r}")
+    with pytest.warns(UserWarning, match=f"different groups: {pair}"):
+        on_a_line([car()], [ride("A", 1, 5, group="day care"), ride("B", 2, 4, group=other)])
+    with pytest.warns(UserWarning, match=f"different resources: {pair}"):
+        on_a_line([car(resources={"day care": 1})], [ride("A", 1, 5, needs={other: 1})])
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_that_differ_get_none():
+    groups = ["school 1", "school 2", "学校", "医院", "A+", "A"]
+    assert len(on_a_line([car()], [ride(name, 1, 2, group=name) for name in groups]).requests) == 6

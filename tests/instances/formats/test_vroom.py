@@ -7,7 +7,7 @@ from copy import deepcopy
 import pytest
 
 from ridebench.instances import InputError, Stop, read
-from ridebench.models import Route, Solution, Visit, check
+from ridebench.models import Route, Solution, check, read_solution
 from tests.support.brute_force import best_plan
 from tests.support.data import CASES
 from tests.support.samples import saved
@@ -49,6 +49,7 @@ def best(instance):
     [
         SAMPLE,
         document(matrices=None, matrix=TABLE, meta={"NAME": "x"}, jobs=[], options={"g": False}),
+        document(options={"l": 5, "x": 3, "t": 4, "c": False}),
         document({"profile": "bike", "description": "b"}, matrices={"bike": {"durations": TABLE}}),
         document({"skills": [1, 2], "breaks": [], "end_index": None}, {"skills": [2]}),
         document({"capacity": [9, 4, 9]}, {"amount": [0, 1, 5]}),
@@ -97,6 +98,7 @@ def test_the_sample_in_any_spelling_is_a_route_of_180_seconds(reading, made):
         (document({"colour": 1}), r"vehicles\[0\]: unknown key 'colour'"),
         (document({"costs": {"per_mile": 1}}), "costs: unknown key 'per_mile'"),
         (document(pickup={"servce": 1}), "did you mean 'service'"),
+        (document(options={"z": 1}), "options: unknown key 'z'"),
         (document(depots=[]), "unknown key 'depots'"),
         (document(matrices={"car": {"durations": TABLE, "tolls": TABLE}}), "unknown key 'tolls'"),
         (document(matrices=None), "matrices: is missing"),
@@ -219,19 +221,14 @@ def with_differences(made, seed):
     return made
 
 
-def solved_by_vroom(folder, made):
+def solved_by_vroom(folder, made, instance):
     """With a matrix for every profile, VROOM asks no server."""
     task = pytest.importorskip("vroom").Input.from_json(saved(folder, json.dumps(made), "v.json"))
     found = task.solve(exploration_level=5, nb_threads=1)
     if not len(found._routes):
         return Solution(), 0
-    stops = found.routes[found.routes["type"].isin(["pickup", "delivery"])]
-    actions = {"pickup": "pickup", "delivery": "dropoff"}
-    routes = [
-        Route(str(vehicle), [Visit(str(row.id), actions[row.type]) for row in rows.itertuples()])
-        for vehicle, rows in stops.groupby("vehicle_id")
-    ]
-    return Solution(routes), found.summary.cost
+    answer = saved(folder, json.dumps(found.to_dict()), "answer.json")
+    return read_solution(answer, instance), found.summary.cost
 
 
 def starting_from(made, plan):
@@ -254,7 +251,9 @@ def needs_company(instance, plan):
 
 
 @pytest.mark.filterwarnings("ignore:some loads")
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize(
+    "seed", [n if n % 40 < 15 else pytest.param(n, marks=pytest.mark.slow) for n in range(80)]
+)
 def test_vroom_and_the_checker_agree_on_plans_and_their_cost(reading, tmp_path, seed):
     made = random_document(seed) if seed < 40 else with_differences(random_document(seed), seed)
     try:
@@ -263,12 +262,12 @@ def test_vroom_and_the_checker_agree_on_plans_and_their_cost(reading, tmp_path, 
         assert "setup time" in error.problem  # noqa: PT017 (most seeds raise nothing)
         return
     ours = best(instance)
-    theirs, cost = solved_by_vroom(tmp_path, made)
+    theirs, cost = solved_by_vroom(tmp_path, made, instance)
     verdict = check(instance, theirs)
     assert verdict.profit <= ours.profit + 1e-6
     if not needs_company(instance, best_plan(instance)):
         # It accepts our optimum as a start, and cannot improve on it by its own measure.
-        theirs, _ = solved_by_vroom(tmp_path, starting_from(made, best_plan(instance)))
+        theirs, _ = solved_by_vroom(tmp_path, starting_from(made, best_plan(instance)), instance)
         assert check(instance, theirs).profit == pytest.approx(ours.profit, abs=1e-6)
     if "per_task_hour" not in made["vehicles"][0]["costs"]:
         assert verdict.driving_cost + verdict.fixed_cost == pytest.approx(cost, abs=2.1)

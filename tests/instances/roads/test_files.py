@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import json
+import random
+import re
 import sys
 from importlib.util import find_spec
 
@@ -11,9 +13,9 @@ import numpy as np
 import pytest
 
 from ridebench.instances import InputError
-from ridebench.instances.roads.tags import speed_limit
 from tests.instances.trips.tables import zipped
 from tests.support import grid_town as town
+from tests.support.command import run
 from tests.support.grid_town import BLOCK_KM, direct_legs, graphml, node_link, point, trips
 from tests.support.samples import saved
 
@@ -71,14 +73,18 @@ def test_every_form_of_a_graph_gives_the_same_legs(imported, form):
     assert_is_the_town(imported, FORMS[form])
 
 
-@needs_osmium
-def test_an_extract_gives_the_legs_of_the_graph(imported, tmp_path):
+def as_pbf(folder, xml):
     import osmium
 
-    with osmium.SimpleWriter(tmp_path / "town.osm.pbf") as writer:
-        for element in osmium.FileProcessor(saved(tmp_path, town.town_osm(), "town.osm")):
+    with osmium.SimpleWriter(folder / "town.osm.pbf") as writer:
+        for element in osmium.FileProcessor(saved(folder, xml, "town.osm")):
             writer.add(element)
-    assert_is_the_town(imported, (tmp_path / "town.osm.pbf").read_bytes())
+    return (folder / "town.osm.pbf").read_bytes()
+
+
+@needs_osmium
+def test_an_extract_gives_the_legs_of_the_graph(imported, tmp_path):
+    assert_is_the_town(imported, as_pbf(tmp_path, town.town_osm()))
     assert_is_the_town(imported, bz2.compress(town.town_osm().encode()))
     with pytest.raises(InputError, match="not an OpenStreetMap file that can be read"):
         imported(TRIPS, (tmp_path / "town.osm.pbf").read_bytes()[:-40])
@@ -126,6 +132,17 @@ def blocks_driven(imported, shortcut, midway=None):
         ({"access": "no", "motorcar": "yes"}, [1, 1]),
         ({"maxspeed": "5 mph"}, [3, 3]),
         ({"maxspeed:backward": "10"}, [1, 3]),
+        ({"maxspeed:forward": "DE:living_street", "maxspeed": "50"}, [3, 1]),
+        ({"maxspeed:backward": "signals", "maxspeed": "10"}, [3, 3]),
+        ({"maxspeed:type": "DE:zone:10"}, [3, 3]),
+        ({"maxspeed": "50", "source:maxspeed": "DE:living_street"}, [1, 1]),
+        ({"motor_vehicle:forward": "no"}, [3, 1]),
+        ({"vehicle:backward": "private"}, [1, 3]),
+        ({"access": "no", "motorcar:backward": "yes"}, [3, 1]),
+        ({"access:forward": "no", "motorcar": "yes"}, [1, 1]),
+        ({"oneway": "yes", "access:forward": "no"}, [3, 3]),
+        ({"maxwidth": "1.5"}, [3, 3]),
+        ({"smoothness": "impassable"}, [3, 3]),
     ],
 )
 def test_tags_decide_whether_a_car_takes_a_shortcut(imported, tags, blocks):
@@ -137,7 +154,14 @@ def test_tags_decide_whether_a_car_takes_a_shortcut(imported, tags, blocks):
     ("tags", "blocks"),
     [
         ({"barrier": "bollard"}, 3),
-        ({"barrier": "gate"}, 1),
+        *[({"barrier": kind}, 3) for kind in ("wall", "fence", "stile", "kerb", "yes", "unheard")],
+        *[({"barrier": kind}, 1) for kind in ("gate", "toll_booth", "cattle_grid", "no")],
+        ({"barrier": "kerb", "kerb": "lowered"}, 1),
+        ({"barrier": "bollard", "motorcar": "yes"}, 1),
+        ({"barrier": "gate", "locked": "yes"}, 3),
+        ({"barrier": "height_restrictor", "maxheight": "1.8 m"}, 3),
+        ({"barrier": "height_restrictor", "maxheight": "2.2"}, 1),
+        ({"motor_vehicle": "no"}, 3),
         ({"barrier": "gate", "access": "no"}, 3),
     ],
 )
@@ -153,12 +177,54 @@ def test_nobody_boards_in_a_tunnel(imported):
         imported(trips(((0.5, 0), (1, 1))), town.osm(ways))
 
 
+@needs_osmium
 @pytest.mark.parametrize(
     ("text", "km_per_hour"),
-    [("50", 50), ("25 mph", 40.2336), ("50;30", 40), ("DE:zone30", 30), ("signals", None)],
+    [
+        *[("50", 50), ("25 mph", 40.2336), ("50;30", 40), ("DE:zone30", 30), ("GB:zone20", 32.19)],
+        *[("RO:urban", 50), ("RU:urban", 60), ("DE:rural", 100), ("BE-VLG:rural", 70)],
+        *[("BE-WAL:motorway", 120), ("GB:nsl_single", 96.56), ("walk", 7), ("none", 130)],
+        # The usual speed of a trunk road.
+        *[("signals", 80), ("XX:unheard", 80), ("0", 80)],
+    ],
 )
-def test_speed_limits(text, km_per_hour):
-    assert speed_limit(text) == pytest.approx(km_per_hour)
+def test_speed_limits(imported, text, km_per_hour):
+    streets = town.osm([(SHORTCUT, {"highway": "trunk", "maxspeed": text})])
+    km, minutes = direct_legs(imported(THERE_AND_BACK, streets).instance)
+    assert 60 * km / minutes == pytest.approx([km_per_hour] * 2, rel=1e-3)
+
+
+@needs_osmium
+@pytest.mark.parametrize("form", ["osm", "osm.pbf"])
+@pytest.mark.parametrize("copies", [1, 2])
+def test_the_order_of_nodes_and_ways_does_not_matter(imported, tmp_path, form, copies):
+    first, *elements, last = town.town_osm().splitlines()
+    shuffled = random.Random(copies).sample(elements * copies, len(elements) * copies)
+    content = "\n".join([first, *shuffled, last])
+    if form == "osm.pbf":
+        content = as_pbf(tmp_path, content)
+    assert imported(TRIPS, content).instance == imported(TRIPS, town.town_osm()).instance
+
+
+@needs_osmium
+def test_ways_may_carry_their_own_points(imported):
+    points = dict(re.findall(r'<node id="(\d+)" version="1" (.*?)>', town.town_osm()))
+    bare = re.sub("<node.*", "", town.town_osm())
+    assert_is_the_town(imported, re.sub(r'ref="(\d+)"', lambda m: f"{m[0]} {points[m[1]]}", bare))
+    with pytest.raises(InputError, match="holds streets without their nodes"):
+        imported(TRIPS, bare)
+
+
+@needs_osmium
+def test_the_report_names_ferries_and_missing_nodes(capsys, tmp_path):
+    road, ferry = {"highway": "primary"}, {"route": "ferry"}
+    ways = [(SHORTCUT, ferry), (SHORTCUT, ferry | {"motorcar": "no"}), (ROUND_ABOUT, road)]
+    streets = town.osm([*ways, ([(1, 1), (2, 2)], road)]).replace('<node id="6"', '<node id="9"')
+    THERE_AND_BACK.to_csv(table := tmp_path / "trips.csv", index=False)
+    roads = saved(tmp_path, streets, "ferry.osm")
+    outcome = run(capsys, "import", table, "--roads", roads, "--out", tmp_path / "out.json")
+    report = " ".join(outcome.out.split())
+    assert "lacks 1 node of its streets; 1 ferry or car train route left out" in report
 
 
 NODES = [{"id": 1, "x": 10, "y": 0}, {"id": 2, "x": 10.01, "y": 0}]

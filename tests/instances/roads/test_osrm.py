@@ -2,6 +2,8 @@
 
 import json
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -32,6 +34,7 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(status)
         self.send_header("Content-Length", str(len(content)))
         self.send_header("Location", f"{self.server.url}/moved{self.path}")
+        self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
         self.wfile.write(content[: 10 if fault == "cut" else None].encode())
 
@@ -62,6 +65,7 @@ def server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.requested, server.faults, server.most_cells = [], [], 10_000
+        server.retry_after = "0"
         server.edit, server.is_done = lambda answer: None, threading.Event()
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
@@ -109,6 +113,20 @@ def test_lasting_trouble_is_named(imported, server, faults, message):
     with pytest.raises(InputError, match=message):
         imported(TRIPS, osrm=server.url)
     assert len(server.requested) == len(faults)
+
+
+@pytest.mark.parametrize(("asked", "pause"), [("7", 7), (30, 30), (900, 60), (-5, 0), ("soon", 0)])
+def test_a_busy_server_is_left_alone_as_long_as_it_asks(
+    imported, server, monkeypatch, asked, pause
+):
+    """A number stands for the date so many seconds from now."""
+    now, pauses = 2_000_000_000, []
+    monkeypatch.setattr(time, "time", lambda: now)
+    monkeypatch.setattr(time, "sleep", pauses.append)
+    server.retry_after = asked if isinstance(asked, str) else formatdate(now + asked, usegmt=True)
+    server.faults = [(503, "")]
+    assert_has_the_servers_legs(imported(TRIPS, osrm=server.url).instance)
+    assert pauses == [pause]
 
 
 def test_a_silent_server_is_given_up(imported, server):
