@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import frames
+from . import matrices
 from .clock import SECONDS_PER, parse_clock, show_clock
 from .errors import InputError, suggestion
 from .matrices import NO_ROAD
@@ -127,11 +127,11 @@ class Instance(ShowsFigures):
             economics=valid.instance_of(Economics),
             travel=valid.instance_of(Travel),
         )
-        if frames.is_frame(self.locations):
+        if matrices.is_frame(self.locations):
             valid.check_fields(self, locations=self._points_of_frame)
         valid.check_fields(
             self,
-            locations=valid.list_of(_on_earth if self.is_geographic else _point),
+            locations=valid.list_of(_on_earth if self.is_geographic else valid.point),
             vehicles=valid.list_of(valid.instance_of(Vehicle)),
             requests=valid.list_of(valid.instance_of(Request)),
             cleaning=valid.by_name(valid.non_negative),
@@ -204,7 +204,7 @@ class Instance(ShowsFigures):
         }
 
     def _points_of_frame(self, frame: object) -> list[object]:
-        points, are_degrees = frames.points_of(frame, self.travel._labels, self.travel.metric)
+        points, are_degrees = matrices.points_of(frame, self.travel._labels, self.travel.metric)
         if are_degrees and self.travel.metric == "matrix":
             object.__setattr__(self, "units", replace(self.units, coordinates="degrees"))
         return points
@@ -261,13 +261,8 @@ def _describe_travel(travel: Travel) -> str:
     return f"{matrix}, {counted(missing, 'leg')} without a road" if missing else matrix
 
 
-def _point(value: object) -> tuple[float, float]:
-    x, y = valid.pair(value, "two coordinates")
-    return valid.number(x), valid.number(y)
-
-
 def _on_earth(value: object) -> tuple[float, float]:
-    longitude, latitude = _point(value)
+    longitude, latitude = valid.point(value)
     if abs(longitude) > 180 or abs(latitude) > 90:
         raise valid.unexpected("[longitude, latitude] within 180 and 90 degrees", value)
     return longitude, latitude

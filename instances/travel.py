@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import frames
+from . import matrices
 from .errors import InputError
 from .matrices import NO_ROAD, shortest_ways, square_table, warn_of_stand_ins
 from .matrices import Floats as Floats
@@ -29,7 +29,7 @@ class Travel:
     # Where the matrices came from. Only maps use it.
     streets: Streets | None = field(default=None, repr=False)
     # Of a DataFrame's rows, by which the instance puts its locations in the same order.
-    _labels: frames.Labels = field(default=(), init=False, repr=False)
+    _labels: matrices.Labels = field(default=(), init=False, repr=False)
 
     @classmethod
     def euclidean(cls, speed: float = 1.0, detour: float = 1.0) -> "Travel":
@@ -69,10 +69,10 @@ class Travel:
 
     def _line_up_frames(self) -> None:
         for name in ("distance", "time"):
-            if frames.is_frame(frame := getattr(self, name)):
-                labels = self._labels or valid.checked(name, frame, frames.location_labels)
+            if matrices.is_frame(frame := getattr(self, name)):
+                labels = self._labels or valid.checked(name, frame, matrices.location_labels)
                 object.__setattr__(self, "_labels", labels)
-                valid.check_fields(self, **{name: partial(frames.matrix_of, labels=labels)})
+                valid.check_fields(self, **{name: partial(matrices.matrix_of, labels=labels)})
 
     def _check_tables(self) -> None:
         valid.check_fields(self, distance=square_table, time=square_table)

@@ -53,13 +53,11 @@ def loads_for(amounts: Amounts, capacities: Amounts) -> tuple[list[Load], list[L
         taken, offered = _without_zeros(needs[seat], room[seat])
     else:
         taken, offered = [1] * len(amounts), [max(len(amounts), 1)] * len(capacities)
-    return (
-        [Load(seats, resources(each, seat)) for seats, each in zip(taken, amounts, strict=True)],
-        [
-            Load(seats, resources(each, seat))
-            for seats, each in zip(offered, capacities, strict=True)
-        ],
-    )
+
+    def loads(seats: list[int], side: Amounts) -> list[Load]:
+        return [Load(n, resources(each, seat)) for n, each in zip(seats, side, strict=True)]
+
+    return loads(taken, amounts), loads(offered, capacities)
 
 
 def own_prices(prices: Sequence[float]) -> list[float | None]:

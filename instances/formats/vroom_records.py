@@ -91,11 +91,6 @@ def vroom_id(value: object) -> str:
     return str(value if type(value) is int else valid.whole(value))
 
 
-def _point(value: object) -> tuple[float, float]:
-    longitude, latitude = valid.pair(value, "[longitude, latitude]")
-    return valid.number(longitude), valid.number(latitude)
-
-
 def _one_window(value: object) -> Window:
     windows = valid.list_of(valid.window)(value)
     if len(windows) > 1:
@@ -123,7 +118,7 @@ _step = _record(
     Step,
     id=vroom_id,
     location_index=valid.whole,
-    location=_point,
+    location=valid.point,
     time_windows=_one_window,
     setup=valid.non_negative,
     service=valid.non_negative,
@@ -143,8 +138,8 @@ car = _record(
     id=vroom_id,
     start_index=valid.whole,
     end_index=valid.whole,
-    start=_point,
-    end=_point,
+    start=valid.point,
+    end=valid.point,
     profile=valid.text,
     type=valid.text,
     capacity=_wholes,

@@ -6,7 +6,7 @@ An attribute may be a number, a list, or either of them as text.
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -101,7 +101,7 @@ def links_of(graph: Graph) -> list[Link]:
     if not edges:
         return []
     flat = np.array([point for line in lines for point in line])
-    degrees = map(tuple, _to_degrees(graph.attributes.get("crs"))(flat).tolist())
+    degrees = map(tuple, _in_degrees(flat, graph.attributes.get("crs")).tolist())
     lines = [list(islice(degrees, len(line))) for line in lines]
     links = [
         valid.checked(_name(edge), edge, partial(_link, line=line, is_directed=graph.is_directed))
@@ -230,19 +230,15 @@ def _line_of(geometry: Any) -> list[Point]:
     return line
 
 
-def _to_degrees(crs: object) -> Callable[[Floats], Floats]:
-    """What turns points of the graph's coordinate system into [longitude, latitude]."""
+def _in_degrees(points: Floats, crs: object) -> Floats:
+    """From the graph's coordinate system to [longitude, latitude]."""
     if not _words(crs) or _DEGREES.fullmatch(str(crs).lower()):
-        return _checked_degrees
+        return _checked_degrees(points)
     pyproj = library("pyproj", "as it is projected")
     try:
         transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
         raise valid.unexpected("a coordinate system such as EPSG:32618 as crs", crs) from None
-    return partial(_transformed, transformer)
-
-
-def _transformed(transformer: Any, points: Floats) -> Floats:
     return _checked_degrees(np.column_stack(transformer.transform(*points.T)))
 
 

@@ -125,6 +125,11 @@ def pair(value: object, expected: str) -> tuple[Any, Any]:
     return value[0], value[1]
 
 
+def point(value: object) -> tuple[float, float]:
+    x, y = pair(value, "two coordinates")
+    return number(x), number(y)
+
+
 def window(value: object) -> Window:
     opens, closes = pair(value, "[earliest, latest]")
     earliest = non_negative(opens)

@@ -110,7 +110,7 @@ def _is_vroom_answer(document: object) -> bool:
 
 def _from_vroom_answer(document: dict[str, Any], instance: Instance) -> Solution:
     """Only the order of the steps is read; the checker works out the rest."""
-    if document.get("code"):
+    if valid.checked("code", document.get("code", 0), valid.whole):
         raise InputError(f"VROOM found no plan: {str(document.get('error'))[:200]}")
     dropoffs = {request.id: request.dropoff.location for request in instance.requests}
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ridebench.instances import (
@@ -138,6 +138,7 @@ def headerless(path):
     return imported(path, columns={role: n for n, role in enumerate(roles, start=1)})
 
 
+few_or_many = pytest.mark.parametrize("examples", [20, pytest.param(200, marks=pytest.mark.slow)])
 SAMPLES = {
     "json": (read, lambda: json.dumps(to_document(generate(2, 1)), indent=1).encode()),
     "differences": (read, lambda: json.dumps(to_document(mixed_instance(1))).encode()),
@@ -163,10 +164,11 @@ SAMPLES = {
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-def test_a_damaged_file_gives_a_valid_instance_or_an_input_error(tmp_path, kind):
+@few_or_many
+def test_a_damaged_file_gives_a_valid_instance_or_an_input_error(tmp_path, kind, examples):
     reader, sample = SAMPLES[kind]
 
-    @seeded
+    @settings(seeded, max_examples=examples)
     @given(damaged(sample()))
     def holds(content):
         try:
@@ -185,6 +187,7 @@ def test_a_damaged_file_gives_a_valid_instance_or_an_input_error(tmp_path, kind)
     damaged((CASES / "table-4.solution.json").read_bytes())
     | damaged(b"Solution\nRoute 1 : 2 12\nRoute 2 : 10 20\n")
     | damaged(b'{"routes": [[2, 12], [10, 20]]}')
+    | damaged((CASES / "formats/vroom-output.json").read_bytes())
 )
 def test_a_damaged_solution_can_be_checked_or_gives_an_input_error(tmp_path, content):
     paper = read("paper")

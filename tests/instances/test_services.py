@@ -13,7 +13,9 @@ from ridebench.instances.generators.kinds import KINDS
 PINNED = {row["instance"]: row["fingerprint"] for row in catalog.bundled_table("services.csv")}
 
 
-@pytest.mark.parametrize("error", [0, 1e-15, -1e-15])
+@pytest.mark.parametrize(
+    "error", [1e-15, *(pytest.param(each, marks=pytest.mark.slow) for each in (0, -1e-15))]
+)
 def test_the_set_is_the_same_whatever_the_last_digits_of_a_platforms_mathematics(
     monkeypatch, error
 ):

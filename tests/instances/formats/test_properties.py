@@ -4,13 +4,13 @@ import json
 from copy import deepcopy
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ridebench.instances import InputError, read, write
 from ridebench.instances.support import limits
 from tests.instances.formats import test_vroom, test_vrplib
-from tests.instances.test_properties import damaged
+from tests.instances.test_properties import damaged, few_or_many
 from tests.support.data import CASES
 from tests.support.samples import saved, seeded
 
@@ -36,8 +36,9 @@ def reads_or_refuses(folder, content):
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-def test_a_damaged_file(tmp_path, kind):
-    @seeded
+@few_or_many
+def test_a_damaged_file(tmp_path, kind, examples):
+    @settings(seeded, max_examples=examples)
     @given(damaged(SAMPLES[kind].encode()))
     def holds(content):
         reads_or_refuses(tmp_path, content)
