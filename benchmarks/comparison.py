@@ -1,5 +1,6 @@
 """`compare` and `report`: a campaign from start to finish."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..instances import InputError
+from ..instances.support.display import counted
 from ..instances.support.files import PathLike
 from .campaigns import Store, plan_campaign
 from .measures import Findings, measure
@@ -85,6 +87,11 @@ def compare(
     ------
     BoundError
         If a valid plan beats a proven bound.
+
+    Warns
+    -----
+    UserWarning
+        For each solver that crashed or hung, with its first error.
     """
     campaign = plan_campaign(
         instances,
@@ -104,10 +111,13 @@ def compare(
     )
     if campaign.settings.out is not None:
         run_campaign(campaign, campaign.settings.out, retry_failed, fresh)
-        return report(campaign.settings.out)
-    with TemporaryDirectory(prefix="ridebench-") as folder:
-        run_campaign(campaign, folder)
-        return _sound_runs(measure(Store(folder)))
+        findings = write_results(campaign.settings.out)
+    else:
+        with TemporaryDirectory(prefix="ridebench-") as folder:
+            run_campaign(campaign, folder)
+            findings = measure(Store(folder))
+    _warn_of_failures(findings.runs)
+    return _sound_runs(findings)
 
 
 def report(folder: PathLike, *, each_instance: bool = False) -> pd.DataFrame:
@@ -129,6 +139,19 @@ def write_results(folder: Path, each_instance: bool = False) -> Findings:
         advice = f"The runs are safe, and 'ridebench report {folder}' makes the report from them"
         raise InputError(f"{error.problem}. {advice}", error.field, error.file) from None
     return findings
+
+
+def _warn_of_failures(runs: pd.DataFrame) -> None:
+    """In the table, a failed run is easily taken for a poor one."""
+    for solver, own in runs.groupby("solver", sort=False):
+        for status in ("crashed", "hung"):
+            if len(failed := own[own["status"] == status]):
+                first = failed.iloc[0]
+                warnings.warn(
+                    f"{solver} {status} in {len(failed)} of {counted(len(own), 'run')}, "
+                    f"first on {first['instance']}: {first['message']}",
+                    stacklevel=3,
+                )
 
 
 def _sound_runs(findings: Findings) -> pd.DataFrame:

@@ -45,6 +45,9 @@ def validate(
     out: Annotated[
         Path, Option(metavar="DIR", help="Where the instances that show a failure are written.")
     ] = Path("out/validate"),
+    verbose: Annotated[
+        bool, Option("--verbose", help="Print every rule, not only those that need attention.")
+    ] = False,
 ) -> None:
     """Test whether a solver respects the model, rule by rule.
 
@@ -64,7 +67,7 @@ def validate(
             out=out,
             on_progress=status.update if status else None,
         )
-    text = Text(str(validation))
+    text = Text(str(validation) if verbose else validation.summary())
     for outcomes, style in _STYLES.items():
         text.highlight_regex(f"(?<=  )({outcomes})(?=  )", style)
     terminal.out.print(text)

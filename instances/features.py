@@ -40,7 +40,9 @@ FEATURES = {
         "duration limits",
         lambda instance: any(v.max_duration is not None for v in instance.vehicles),
     ),
-    "resources": Feature("resources", lambda instance: any(r.needs for r in instance.requests)),
+    "resources": Feature(
+        "resources", lambda instance: any(any(r.needs.values()) for r in instance.requests)
+    ),
     "groups": Feature("groups", lambda instance: len({r.group for r in instance.requests}) > 1),
     "private_rides": Feature(
         "private rides", lambda instance: any(r.private for r in instance.requests)

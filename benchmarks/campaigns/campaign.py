@@ -1,15 +1,63 @@
-"""A campaign: instances x solvers x seeds."""
+"""A campaign: instances x solvers x seeds, and its settings."""
 
 import hashlib
 import json
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from pathlib import Path
 from typing import Any
 
-from ...instances import Instance
+from ...instances import InputError, Instance
+from ...instances.support import validation as valid
 from ..solvers.provenance import Code
 from ..solvers.registry import Solver
-from .settings import Settings
+
+_GRACE_PER_SECOND, _LEAST_GRACE, _MOST_GRACE = 10, 10.0, 300.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`compare` describes each."""
+
+    seeds: int = 3
+    time_limit: float | None = None
+    iterations: int | None = None
+    evaluations: int | None = None
+    threads: int = 1
+    reference: str = "best_known"
+    target: float = 0.01
+    grace: float | None = None
+    jobs: int = 1
+    scheduler: str | None = None
+    out: Path | None = None
+
+    def __post_init__(self) -> None:
+        valid.check_fields(
+            self,
+            seeds=valid.count,
+            time_limit=valid.optional(valid.non_negative),
+            iterations=valid.optional(valid.whole),
+            evaluations=valid.optional(valid.count),
+            threads=valid.count,
+            reference=valid.one_of("best_known", "bound", "best_found"),
+            target=valid.fraction,
+            grace=valid.optional(valid.non_negative),
+            jobs=valid.count,
+            scheduler=valid.optional(valid.identifier),
+            out=valid.optional(path),
+        )
+        if self.scheduler is not None and self.jobs > 1:
+            raise InputError("does not go with a scheduler, whose workers set the pace", "jobs")
+
+    def deadline(self, time_limit: float | None) -> float | None:
+        """Seconds after which a run counts as hung; generous, as some peers overrun severalfold."""
+        if time_limit is None:
+            return self.grace
+        usual = min(max(_GRACE_PER_SECOND * time_limit, _LEAST_GRACE), _MOST_GRACE)
+        return time_limit + (usual if self.grace is None else self.grace)
 
 
 @dataclass(frozen=True)
@@ -89,3 +137,22 @@ class Campaign:
             for entrant in self.entrants
             for seed in range(entrant.seeds)
         ]
+
+
+def path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise valid.unexpected("a path", value)
+    return Path(value)
+
+
+def combinations(choices: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Every way to take one value for each key; a value that is no list is its key's only one."""
+    lists = {
+        key: value if isinstance(value, list | tuple | range) else [value]
+        for key, value in choices.items()
+    }
+    for key, values in lists.items():
+        if not values:
+            raise InputError("expected at least one value, found none", key)
+    for values in product(*lists.values()):
+        yield dict(zip(lists, values, strict=True))

@@ -1,20 +1,25 @@
-"""From the ways to name instances to the instances."""
+"""A campaign's instances: those that it names, and those that it makes from a recipe."""
 
 import glob
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, replace
 from fnmatch import fnmatchcase
+from inspect import signature
 from typing import Any
 
+from ... import instances
 from ...instances import InputError, Instance, read
 from ...instances.datasets import catalog
+from ...instances.datasets.catalog import TRIPS
 from ...instances.formats.json_documents import members
 from ...instances.formats.json_format import fingerprint
 from ...instances.support import validation as valid
-from .campaign import Problem
-from .recipes import RECIPES
-from .settings import path
+from ...instances.trips.options import Options
+from .campaign import Problem, combinations, path
+
+_FLAGS = {"from": "since", "to": "until"}
 
 
 def load_instances(source: object) -> list[Instance]:
@@ -22,7 +27,7 @@ def load_instances(source: object) -> list[Instance]:
     if isinstance(source, Instance):
         return [source]
     if isinstance(source, Mapping):
-        for key, make in RECIPES.items():
+        for key, make in _RECIPES.items():
             if key in source:
                 return valid.checked(key, members(source, [key], [])[key], make)
         return [read(file) for file in _named_in_folder(source)]
@@ -55,7 +60,7 @@ def _expand(pattern: str) -> list[str]:
 
 
 def _named_in_folder(source: Mapping[str, Any]) -> Iterator[Any]:
-    given = members(source, ["folder", "names"], list(RECIPES))
+    given = members(source, ["folder", "names"], list(_RECIPES))
     folder = valid.checked("folder", given["folder"], path)
     files = catalog.resolve(folder)
     for name in valid.checked("names", given["names"], valid.list_of(valid.identifier)):
@@ -63,3 +68,57 @@ def _named_in_folder(source: Mapping[str, Any]) -> Iterator[Any]:
         if not matches:
             raise InputError(f"{folder} holds no instance {name!r}", "names")
         yield from matches
+
+
+def _generated(value: object) -> list[Instance]:
+    choices = _with_seeds(value, *signature(instances.generate).parameters)
+    extras = [key for key in choices if key not in ("kind", "requests", "vehicles", "seed")]
+    made = []
+    for arguments in combinations(choices):
+        instance = instances.generate(**arguments)
+        made.append(_named(instance, instance.name, {key: arguments[key] for key in extras}))
+    return made
+
+
+def _imported(value: object) -> list[Instance]:
+    choices = _with_seeds(value, "trips", *_FLAGS, *(option.name for option in fields(Options)))
+    for flag, option in _FLAGS.items():
+        if flag in choices and option in choices:
+            raise InputError(f"means the same as {option}; give one of them", flag)
+    extras = [
+        key
+        for key, values in choices.items()
+        if isinstance(values, list | tuple | range) and len(values) > 1
+        if key not in ("trips", "name", "sample", "vehicles", "seed", "straight")
+    ]
+    made = []
+    for given in combinations(choices):
+        options = {_FLAGS.get(key, key): each for key, each in given.items()}
+        trips = valid.checked("trips", options.pop("trips", TRIPS), path)
+        try:
+            instance = instances.import_trips(trips, **options).instance
+        except InputError as error:
+            # Folded into the message, or the campaign file's name would replace the table's.
+            raise InputError(str(error)) from None
+        sizes = f"{len(instance.requests)}-{len(instance.vehicles)}"
+        twin = "-straight" if options.get("straight") else ""
+        way = twin if instance.travel.streets is None else "-streets"
+        stem = f"{instance.name}{way}-{sizes}-{options.get('seed', 0)}"
+        made.append(_named(instance, stem, {key: given[key] for key in extras}))
+    return made
+
+
+def _with_seeds(value: object, *keys: str) -> dict[str, Any]:
+    choices = members(value, [], [*keys, "seeds"])
+    if "seeds" in choices:
+        if "seed" in choices:
+            raise InputError("give either a count as seeds or the values as seed", "seeds")
+        choices["seed"] = range(valid.checked("seeds", choices.pop("seeds"), valid.count))
+    return choices
+
+
+def _named(instance: Instance, stem: str, extras: Mapping[str, Any]) -> Instance:
+    return replace(instance, name="-".join([stem, *(f"{k}={v}" for k, v in extras.items())]))
+
+
+_RECIPES = {"generate": _generated, "import": _imported}

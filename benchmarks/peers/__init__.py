@@ -1,5 +1,5 @@
 """Other open solvers, scored by our checker. They need the extra ``peers``."""
 
-from .adapter import UnsupportedError
+from ...instances.features import UnsupportedError
 
 __all__ = ["UnsupportedError"]

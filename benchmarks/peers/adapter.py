@@ -1,11 +1,11 @@
 """What the peers have in common: loading, refusing, the clock and the trace."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 from ...instances import InputError, Instance
-from ...instances.features import UnsupportedError
+from ...instances.features import UnsupportedError, refuse_unsupported
 from ...instances.support import validation as valid
 from ...models import Result
 from ...models.routing.network import NodeRoute
@@ -35,6 +35,7 @@ class Attempt:
     def __init__(
         self,
         peer: str,
+        supports: Collection[str],
         instance: Instance,
         time_limit: float | None,
         seed: int,
@@ -46,18 +47,18 @@ class Attempt:
         seconds = DEFAULT_SECONDS if time_limit is None else time_limit
         self.run = Run(instance, peer, seconds, on_progress)
         self.problem = IntegerProblem(instance)
+        refuse_unsupported(instance, peer, {*supports, *self.problem.slack_features})
         self._next_trace = 0.0
-        prices = len(self.problem.prices)
-        is_too_large = (prices - 1) * self.problem.time.size > _MOST_FURTHER_CELLS
-        self.refuse((is_too_large, f"{prices:,} different driving costs at this size"))
+        costs = len(self.problem.distance_costs)
+        if (costs - 1) * self.problem.time.size > _MOST_FURTHER_CELLS:
+            self.refuse(f"{costs:,} different driving costs at this size")
 
-    def refuse(self, *features: tuple[bool, str]) -> None:
-        """Raise if the instance has any of the features, each given with its name."""
-        if found := [name for is_present, name in features if is_present]:
-            raise UnsupportedError(
-                f"{self.run.solver} cannot solve {self.run.instance.name}: "
-                f"it cannot express {' or '.join(found)}"
-            )
+    def refuse(self, case: str) -> NoReturn:
+        """For a case that the peer cannot take, although it supports the instance's features."""
+        run = self.run
+        raise UnsupportedError(
+            f"{run.solver} cannot solve {run.instance.name}: it cannot express {case}"
+        )
 
     def improved(self, routes: Callable[[], Iterable[NodeRoute]]) -> None:
         """Trace the peer's new best plan, unless that would slow it down."""

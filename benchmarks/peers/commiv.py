@@ -15,6 +15,8 @@ from ...models.runtime.run import ProgressCallback
 from .adapter import Attempt, load
 from .integers import IntegerProblem
 
+SUPPORTS = ("fixed_costs", "duration_limits", "private_rides", "cleaning", "missing_roads")
+
 # So many that the clock ends the search.
 _ITERATIONS = 10**9
 
@@ -54,17 +56,11 @@ def solve(
     """Solve with commiv, which uses one thread and reports only its final plan."""
     settings = valid.parameters(Parameters, parameters)
     warm_up()
-    attempt = Attempt("commiv", instance, time_limit, seed, threads, on_progress)
-    problem = attempt.problem
-    attempt.refuse(
-        (not problem.riders["required"].all(), "optional requests"),
-        (problem.has_ride_limits, "ride-time limits"),
-        (len(problem.vehicle_types) > 1, "vehicles that differ"),
-        (bool(problem.network.problem.needs.any()), "resources"),
-        (problem.has_groups, "groups"),
-        (problem.economics.waiting_cost > 0, "a cost of waiting"),
-        (_cost_per_tick(problem) is None, "driving costs that are not in proportion to time"),
-    )
+    attempt = Attempt("commiv", SUPPORTS, instance, time_limit, seed, threads, on_progress)
+    if len(attempt.problem.vehicle_types) > 1:
+        attempt.refuse("vehicles that differ")
+    if _cost_per_tick(attempt.problem) is None:
+        attempt.refuse("driving costs that are not in proportion to time")
     return attempt.conclude(lambda: _search(attempt, settings))
 
 
@@ -97,7 +93,7 @@ def _search(attempt: Attempt, settings: Parameters) -> list[NodeRoute] | None:
             problem.time[np.ix_(leaving, entering)].astype(np.uint32),
             pickups=list(range(1, n + 1)),
             deliveries=list(range(n + 1, 2 * n + 1)),
-            # With one kind of vehicle and no resources, a private ride is one that takes all seats.
+            # With one vehicle type and no resources, a private ride is one that takes all seats.
             demand=np.maximum(
                 problem.nodes["load"][:n], problem.is_private * vehicle_type.capacity
             ).tolist(),

@@ -20,22 +20,22 @@ _MOST_TICKS = 10**8
 
 
 class IntegerProblem:
-    """Nodes and kinds are those of `Network`. Times are in ticks from the first departure.
+    """Nodes and vehicle types are those of `Network`. Ticks count from the first departure.
 
     Attributes
     ----------
-    prices, price_of
-        The distinct costs per unit of distance, and for each kind the position of its own.
+    distance_costs, profile_of
+        The distinct costs per unit of distance, and for each type the position of its own.
     driving_cost
-        By arc, in the instance's money, at the highest of the prices.
+        By arc, in the instance's money, at the highest of those costs.
     loads, capacities
-        [node, dimension] and [kind, dimension]: seats, each resource, and any private rides.
+        [node, dimension] and [type, dimension]: seats, each resource, and any private rides.
     exact_time, time
         By arc: driving and any cleaning, in the instance's unit and in ticks.
     has_road
         By arc. Without a road `exact_time` is 0, and `time` is too long for any window.
     max_ride, max_duration
-        By rider and by kind; None where there is no limit, or one that cannot bind.
+        By rider and by type; None where there is no limit, or one that cannot bind.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -45,16 +45,16 @@ class IntegerProblem:
         self.economics = instance.economics
         distance, self.exact_time = network.matrices()
         self.has_road = network.roads()
-        # No route drives these arcs, and a peer may take the second kind for an unused vehicle's.
+        # No route drives these arcs, and a peer may take the latter for an unused vehicle's.
         never_driven = np.eye(len(distance), dtype=bool)
         never_driven[2 * self.n :, 2 * self.n :] = True
         self.has_road |= never_driven
         distance[never_driven] = self.exact_time[never_driven | ~self.has_road] = 0
         self._distance = distance
-        self.prices, self.price_of = np.unique(
+        self.distance_costs, self.profile_of = np.unique(
             self.vehicle_types["distance_cost"], return_inverse=True
         )
-        self.driving_cost = self.prices[-1] * distance
+        self.driving_cost = self.distance_costs[-1] * distance
         self.is_private = np.array([request.private for request in instance.requests], bool)
         self.loads, self.capacities = self._dimensions()
 
@@ -80,6 +80,15 @@ class IntegerProblem:
         return bool(self.riders["group"].any())
 
     @property
+    def slack_features(self) -> list[str]:
+        """Limits that cannot bind here, so that a peer need not support them."""
+        binds = {
+            "ride_limits": self.has_ride_limits,
+            "duration_limits": any(limit is not None for limit in self.max_duration),
+        }
+        return [feature for feature in binds if not binds[feature]]
+
+    @property
     def is_fleet_first(self) -> bool:
         """Whether, as in the classical sets, no saving in distance pays for another vehicle."""
         return bool(
@@ -90,14 +99,14 @@ class IntegerProblem:
         )
 
     def vehicles(self) -> list[int]:
-        """The kind of each vehicle. No plan uses more of a kind than there are riders."""
+        """The type of each vehicle. No plan uses more of a type than there are riders."""
         return np.repeat(
             range(len(self.vehicle_types)), np.minimum(self.vehicle_types["vehicles"], self.n)
         ).tolist()
 
     def driving_costs(self) -> Iterator[Floats]:
-        """By arc, at each of the prices from the lowest up."""
-        return (price * self._distance for price in self.prices)
+        """By arc, at each of the `distance_costs` from the lowest up."""
+        return (price * self._distance for price in self.distance_costs)
 
     def money_scale(self, per_tick: float) -> tuple[float, int]:
         """A factor on money, and the whole price of a tick of waiting under it.

@@ -16,6 +16,20 @@ from ...models.runtime.run import ProgressCallback
 from .adapter import Attempt, load
 from .integers import IntegerProblem, whole
 
+SUPPORTS = (
+    "optional_requests",
+    "idling_cost",
+    "fixed_costs",
+    "own_driving_costs",
+    "ride_limits",
+    "duration_limits",
+    "resources",
+    "groups",
+    "private_rides",
+    "cleaning",
+    "missing_roads",
+)
+
 _COST_PER_TICK = 100.0
 _FIRST_SOLUTIONS = (
     *("parallel_cheapest_insertion", "sequential_cheapest_insertion", "local_cheapest_insertion"),
@@ -65,10 +79,10 @@ def solve(
     on_progress: ProgressCallback | None = None,
     **parameters: Any,
 ) -> Result:
-    """Solve with OR-Tools, which expresses the whole model, uses one thread and has no seed."""
+    """Solve with OR-Tools, which uses one thread and has no seed."""
     settings = valid.parameters(Parameters, parameters)
     warm_up()
-    attempt = Attempt("ortools", instance, time_limit, seed, threads, on_progress)
+    attempt = Attempt("ortools", SUPPORTS, instance, time_limit, seed, threads, on_progress)
     return attempt.conclude(lambda: _search(attempt, settings))
 
 
@@ -129,9 +143,11 @@ class _Model:
     def _add_costs(self) -> None:
         problem, routing = self.problem, self.routing
         matrices = (whole(self.scale * costs).tolist() for costs in problem.driving_costs())
-        by_price = [routing.RegisterTransitMatrix(costs) for costs in matrices]
+        profiles = [routing.RegisterTransitMatrix(costs) for costs in matrices]
         for vehicle, vehicle_type in enumerate(self.vehicles):
-            routing.SetArcCostEvaluatorOfVehicle(by_price[problem.price_of[vehicle_type]], vehicle)
+            routing.SetArcCostEvaluatorOfVehicle(
+                profiles[problem.profile_of[vehicle_type]], vehicle
+            )
             routing.SetFixedCostOfVehicle(
                 round(self.scale * self.vehicle_types[vehicle].fixed_cost), vehicle
             )

@@ -15,6 +15,18 @@ from ...models.runtime.run import ProgressCallback
 from .adapter import Attempt, load
 from .integers import IntegerProblem, Whole, whole
 
+SUPPORTS = (
+    "optional_requests",
+    "idling_cost",
+    "fixed_costs",
+    "own_driving_costs",
+    "duration_limits",
+    "resources",
+    "private_rides",
+    "cleaning",
+    "missing_roads",
+)
+
 # PyVRP's penalty per tick late starts at 50,000 and stays within 0.1 to 100,000. This price of a
 # tick of driving puts that range where it is of use.
 _COST_PER_TICK = 300.0
@@ -24,6 +36,8 @@ _LARGE, _COST_PER_TICK_IF_LARGE = 300, 15.0
 _FIXED_COST_IN_ARCS = 2
 # From this many requests, where some are optional, PyVRP's own settings gain too slowly.
 _MANY = 100
+# Seconds that PyVRP's opening search takes, per request and per request on a vehicle.
+_OPENING_SECONDS = 3e-4
 _OWN_SETTINGS = {"neighbours": 50, "perturbations": 25, "history": 300, "narrow_windows": False}
 _SETTINGS_IF_MANY = {"neighbours": 120, "perturbations": 10, "history": 50, "narrow_windows": True}
 
@@ -84,17 +98,11 @@ def solve(
     """Solve with PyVRP, which uses one thread."""
     settings = valid.parameters(Parameters, parameters)
     warm_up()
-    attempt = Attempt("pyvrp", instance, time_limit, seed, threads, on_progress)
+    attempt = Attempt("pyvrp", SUPPORTS, instance, time_limit, seed, threads, on_progress)
     problem = attempt.problem
     cost_of_idling = problem.economics.waiting_cost * problem.exact_time
-    attempt.refuse(
-        (problem.has_ride_limits, "ride-time limits"),
-        (problem.has_groups, "groups"),
-        (
-            bool((cost_of_idling > next(problem.driving_costs()) * (1 + 1e-9)).any()),
-            "waiting that is dearer than driving",
-        ),
-    )
+    if (cost_of_idling > next(problem.driving_costs()) * (1 + 1e-9)).any():
+        attempt.refuse("idling that costs more than driving")
     return attempt.conclude(lambda: _search(attempt, settings.completed_for(problem)))
 
 
@@ -102,8 +110,20 @@ def _search(attempt: Attempt, settings: Parameters) -> list[NodeRoute] | None:
     data, run, best = _translate(attempt.problem, settings), attempt.run, None
     if attempt.problem.is_fleet_first:
         data, best = _minimise_fleet(attempt, settings, data)
+    elif _would_open_too_slowly(attempt):
+        best = load("pyvrp").Solution(data, [])
     best = _improve(attempt, settings, data, best, stop=lambda _: run.is_over)
     return _routes(best, attempt.problem.n) if best.is_feasible() else None
+
+
+def _would_open_too_slowly(attempt: Attempt) -> bool:
+    """Without a start, PyVRP repairs a random plan and looks at no clock, slowly on long routes.
+
+    The empty plan is no better a start where everybody must be served.
+    """
+    problem = attempt.problem
+    seconds = _OPENING_SECONDS * problem.n**2 / len(problem.vehicles())
+    return seconds > attempt.run.remaining and not problem.riders["required"].all()
 
 
 def _minimise_fleet(attempt: Attempt, settings: Parameters, data: Any) -> tuple[Any, Any]:
@@ -212,7 +232,7 @@ def _translate(problem: IntegerProblem, settings: Parameters) -> Any:
             start_depot=int(vehicle_type.start) - 2 * n,
             end_depot=int(vehicle_type.end) - 2 * n,
             fixed_cost=int(fixed_costs[number]),
-            profile=int(problem.price_of[number]),
+            profile=int(problem.profile_of[number]),
             tw_early=visits[vehicle_type.start][0],
             tw_late=visits[vehicle_type.end][1],
             unit_duration_cost=tick_price,

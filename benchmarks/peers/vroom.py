@@ -14,7 +14,23 @@ from ...models.runtime.run import ProgressCallback
 from .adapter import Attempt, load
 from .integers import IntegerProblem, Whole, whole
 
-_DEEPEST_EXPLORATION = 5
+# It runs with the first two, but to another objective, and its result says so.
+SUPPORTS = (
+    "optional_requests",
+    "idling_cost",
+    "fixed_costs",
+    "own_driving_costs",
+    "resources",
+    "private_rides",
+    "cleaning",
+    "missing_roads",
+)
+
+# How many searches VROOM makes at each level of exploration.
+_SEARCHES = (4, 8, 12, 16, 24, 32)
+_DEEPEST_EXPLORATION = len(_SEARCHES) - 1
+# A search gets at least the time of so many constructions, so that most is left for improving.
+_CONSTRUCTIONS_PER_SEARCH = 4
 _TOP_PRIORITY = 100
 # VROOM refuses costs whose sum could leave 32 bits.
 _MOST_TOTAL_COST = 2e9
@@ -54,13 +70,8 @@ def solve(
     """Solve with VROOM, which has no seed and reports only its final plan."""
     settings = valid.parameters(Parameters, parameters)
     warm_up()
-    attempt = Attempt("vroom", instance, time_limit, seed, threads, on_progress)
+    attempt = Attempt("vroom", SUPPORTS, instance, time_limit, seed, threads, on_progress)
     problem = attempt.problem
-    attempt.refuse(
-        (problem.has_ride_limits, "ride-time limits"),
-        (any(limit is not None for limit in problem.max_duration), "duration limits"),
-        (problem.has_groups, "groups"),
-    )
     differences = []
     if not problem.riders["required"].all():
         differences.append("serves the most fares it can, whatever they cost")
@@ -71,10 +82,26 @@ def solve(
 
 
 def _search(attempt: Attempt, settings: Parameters) -> list[NodeRoute]:
-    vehicles = attempt.problem.vehicles()
+    """Each of VROOM's searches constructs a plan before it looks at the clock.
+
+    So one construction is timed first, and there are only as many searches as fit the limit.
+    """
+    run, vehicles = attempt.run, attempt.problem.vehicles()
     task = _translate(attempt.problem, vehicles)
-    timeout = timedelta(seconds=min(attempt.run.remaining, 1e9))
-    steps = task.solve(settings.exploration, attempt.threads, timeout).routes
+
+    def search(searches: int, seconds: float) -> Any:
+        # The public `solve` takes only a level, and so makes at least four searches.
+        timeout = timedelta(seconds=min(seconds, 1e9))
+        return task._solve(searches, settings.exploration, attempt.threads, timeout)
+
+    began = run.elapsed
+    found = search(1, 0.0)
+    construction = run.elapsed - began
+    if run.remaining > construction:
+        in_turn = max(1, int(run.remaining / (_CONSTRUCTIONS_PER_SEARCH * construction)))
+        searches = min(in_turn * attempt.threads, _SEARCHES[settings.exploration])
+        found = search(searches, run.remaining)
+    steps = load("vroom.solution.solution").Solution(found).routes
     stops = steps[steps["type"].isin(["pickup", "delivery"])]
     return [
         (vehicles[vehicle], route["location_index"].tolist())
@@ -99,9 +126,9 @@ def _translate(problem: IntegerProblem, vehicles: list[int]) -> Any:
 
     task = vroom.Input()
     # With both matrices given, VROOM asks no routing server.
-    for price, costs in enumerate(problem.driving_costs()):
-        task.set_durations_matrix(f"price {price}", problem.time)
-        task.set_costs_matrix(f"price {price}", whole(scale * costs))
+    for profile, costs in enumerate(problem.driving_costs()):
+        task.set_durations_matrix(f"profile {profile}", problem.time)
+        task.set_costs_matrix(f"profile {profile}", whole(scale * costs))
     for number, vehicle_type in enumerate(vehicles):
         start, end = (
             int(problem.vehicle_types[vehicle_type].start),
@@ -111,7 +138,7 @@ def _translate(problem: IntegerProblem, vehicles: list[int]) -> Any:
             number,
             start=start,
             end=end,
-            profile=f"price {problem.price_of[vehicle_type]}",
+            profile=f"profile {problem.profile_of[vehicle_type]}",
             capacity=problem.capacities[vehicle_type].tolist(),
             time_window=window(start),
             costs=vroom.VehicleCosts(fixed=round(scale * fixed_costs[number])),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..campaigns import Campaign, Job, Store
 from ..campaigns.store import Document
-from ..solvers.provenance.loaded import Loaded, edited_files
+from ..solvers.sources import Loaded, edited_files
 
 _WORTH_A_RETRY = ("crashed", "hung")
 _LIMITS = ("time_limit", "iterations", "threads")

@@ -1,6 +1,5 @@
 """Who can take part in a campaign: our solvers, the peers and a user's function, by name."""
 
-from .engines import BUILT_IN, Engine
-from .registry import SETTINGS, Solver, find_solver, parse_value
+from .registry import BUILT_IN, SETTINGS, Engine, Solver, find_solver, parse_value
 
 __all__ = ["BUILT_IN", "SETTINGS", "Engine", "Solver", "find_solver", "parse_value"]

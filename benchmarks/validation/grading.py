@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .blame import Charges, blame
+from ...instances import Instance
+from ...models import Solution, Violation, check
 from .examination import Answer
 from .rules import RULES, Rule
 from .table import MASKED, NONE, NOT_RUN, RESPECTED, Row
@@ -20,6 +21,11 @@ from .trial import (
     SHORT,
     UNSUPPORTED,
     Finding,
+    Optimum,
+    Trial,
+    find_optimum,
+    is_best,
+    is_less,
 )
 
 _CLAIMS = {
@@ -30,6 +36,9 @@ _CLAIMS = {
 }
 _MOST_CRASHES = 3
 _MOST_SHORT_RULES = 4
+
+
+_Charges = dict[Rule, list[Answer]]
 
 
 class Failure(NamedTuple):
@@ -45,7 +54,7 @@ class Grade(NamedTuple):
 
 
 def grade(answers: Sequence[Answer]) -> list[Grade]:
-    charges = blame(answers)
+    charges = _blame(answers)
     return [
         *(_grade_rule(rule, answers, charges) for rule in RULES),
         _grade_random([each for each in answers if each.question.rule is None], charges),
@@ -55,7 +64,7 @@ def grade(answers: Sequence[Answer]) -> list[Grade]:
     ]
 
 
-def _grade_rule(rule: Rule, answers: Sequence[Answer], charges: Charges) -> Grade:
+def _grade_rule(rule: Rule, answers: Sequence[Answer], charges: _Charges) -> Grade:
     own = [each for each in answers if each.question.rule is rule]
     row = _tally(own, rule.name, rule.equation)
     charged = sorted(charges.get(rule, ()), key=lambda each: each.question.rule is not rule)
@@ -76,7 +85,7 @@ def _grade_rule(rule: Rule, answers: Sequence[Answer], charges: Charges) -> Grad
     return Grade(row)
 
 
-def _grade_random(own: Sequence[Answer], charges: Charges) -> Grade:
+def _grade_random(own: Sequence[Answer], charges: _Charges) -> Grade:
     row = _tally(own, "random instances")
     if culprits := _culprits(own, charges):
         return Grade(replace(row, outcome=BROKEN, note=f"through {culprits}"))
@@ -140,13 +149,112 @@ def _size(failure: Failure) -> tuple[int, int]:
     return len(instance.requests), len(instance.vehicles)
 
 
-def _is_weak(charges: Charges) -> bool:
+def _is_weak(charges: _Charges) -> bool:
     """With shortfalls on so many rules, it would mislead to put one down to another."""
     return sum(not _first(each, BROKEN) for each in charges.values()) > _MOST_SHORT_RULES
 
 
-def _culprits(own: Sequence[Answer], charges: Charges) -> str:
+def _culprits(own: Sequence[Answer], charges: _Charges) -> str:
     trials = {each.trial for each in own}
     return ", ".join(
         str(rule) for rule, charged in charges.items() if any(e.trial in trials for e in charged)
     )
+
+
+class _Case(NamedTuple):
+    """A failed probe, the rule that the checker names, and all rules that could be its cause."""
+
+    answer: Answer
+    named: Rule | None
+    suspects: set[Rule | None]
+
+
+def _blame(answers: Sequence[Answer]) -> _Charges:
+    """A few rules that between them explain every invalid plan, and every shortfall on a probe.
+
+    One fault fails the probes of several rules: few probes do without a deadline.
+    """
+    failed = [each for each in answers if each.trial.finding(BROKEN) or each.trial.finding(SHORT)]
+    charges = _blame_probes([each for each in failed if each.question.rule])
+    for answer in failed:
+        if answer.question.rule is None and (rule := _blame_random(answer.trial, charges)):
+            charges.setdefault(rule, []).append(answer)
+    return charges
+
+
+def _blame_probes(failed: list[Answer]) -> _Charges:
+    tested = [rule for rule in RULES if any(each.question.rule is rule for each in failed)]
+    cases = []
+    for answer in failed:
+        named = _named_rule(answer.trial)
+        explaining = (rule for rule in tested if _explains(rule, answer.trial))
+        cases.append(_Case(answer, named, {answer.question.rule, named, *explaining} - {None}))
+    charges: _Charges = {}
+    while cases:
+        culprit = max(RULES, key=lambda rule: _evidence(rule, cases))
+        charges[culprit] = [case.answer for case in cases if culprit in case.suspects]
+        cases = [case for case in cases if culprit not in case.suspects]
+    return charges
+
+
+def _evidence(rule: Rule, cases: list[_Case]) -> tuple[float, ...]:
+    """Against a rule, weightiest first. One whose own probes pass is in doubt only where named."""
+    failing = [case.answer.question.rule for case in cases]
+    suspects = [case.suspects & {*failing, case.named} for case in cases]
+    return (
+        {rule} in suspects,
+        sum(rule in each for each in suspects),
+        rule in failing,
+        sum(case.named is rule for case in cases),
+        failing.count(rule) / len(rule.probes),
+    )
+
+
+def _blame_random(trial: Trial, charges: _Charges) -> Rule | None:
+    """A rule that is blamed already and fits, or else the one that the checker names."""
+    if (violation := trial.violation) is None:
+        return None
+    explaining = (rule for rule in charges if _explains(rule, trial))
+    alike = (
+        rule
+        for rule, answers in charges.items()
+        if any(each.trial.finding(BROKEN, violation.constraint) for each in answers)
+    )
+    return next(explaining, None) or next(alike, None) or _named_rule(trial)
+
+
+def _named_rule(trial: Trial) -> Rule | None:
+    if (violation := trial.violation) is None:
+        return None
+    named = [rule for rule in RULES if rule.constraint == violation.constraint]
+    return max(named, key=lambda rule: _explains(rule, trial), default=None)
+
+
+def _explains(rule: Rule, trial: Trial) -> bool:
+    """Whether the solver's answer is right under some misreading of the rule."""
+    if rule.leaning and trial.verdict and trial.profit is not None and trial.optimum:
+        optimal = check(trial.instance, trial.optimum.plan)
+        if rule.leaning(trial.verdict) > rule.leaning(optimal):
+            return True
+    misread = (misreading(trial.instance) for misreading in rule.misreadings)
+    return any(_is_right_for(each, trial) for each in misread if each != trial.instance)
+
+
+def _is_right_for(misread: Instance, trial: Trial) -> bool:
+    verdict = check(misread, trial.plan or Solution())
+    if trial.violation is None or trial.verdict is None:
+        return _is_best_for(misread, None if trial.plan is None else verdict.profit, trial.optimum)
+    others = set(map(_subject, trial.verdict.violations)) - {_subject(trial.violation)}
+    return set(map(_subject, verdict.violations)) <= others
+
+
+def _is_best_for(misread: Instance, profit: float | None, optimum: Optimum | None) -> bool:
+    # The true optimum mostly beats the plan here too, which spares a search.
+    rival = None if optimum is None else check(misread, optimum.plan).profit
+    if rival is not None and (profit is None or is_less(profit, rival)):
+        return False
+    return is_best(profit, find_optimum(misread))
+
+
+def _subject(violation: Violation) -> tuple[str | None, ...]:
+    return violation.constraint, violation.vehicle, violation.request

@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from ...instances import Economics, Instance, Request, Stop, Travel, Vehicle
-from .editing import every_request, every_stop, every_vehicle, without_spare_places
+from .probes import every_request, every_stop, every_vehicle, without_spare_places
 
 _SIZES = (*[3] * 8, *[4] * 8, *[5] * 4, 6, 6, 7, 8)
 _RESOURCES = ("wheelchair", "stretcher")
@@ -102,8 +102,8 @@ class _Dice(random.Random):
         return [[self.randint(1, _SIDE) * (here != there) for there in numbers] for here in numbers]
 
     def _fleet(self, places: int, count: int, horizon: int) -> list[Vehicle]:
-        kinds = [self._vehicle(places, horizon) for _ in range(self.choice([1, count]))]
-        return [replace(kinds[index % len(kinds)], id=str(index + 1)) for index in range(count)]
+        types = [self._vehicle(places, horizon) for _ in range(self.choice([1, count]))]
+        return [replace(types[index % len(types)], id=str(index + 1)) for index in range(count)]
 
     def _vehicle(self, places: int, horizon: int) -> Vehicle:
         start = self.randrange(places)

@@ -9,12 +9,10 @@ from typing import Any
 
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, check_writable
-from ..campaigns.settings import Settings
-from .candidate import Candidate
-from .examination import FIRST_SECONDS, examine, list_questions
-from .examples import remove_examples, write_example
+from ..campaigns.campaign import Settings
+from .examination import FIRST_SECONDS, Candidate, examine, list_questions
+from .examples import remove_examples, shrink, write_example
 from .grading import Failure, grade
-from .shrinking import shrink
 from .table import Row, Validation
 from .trial import SHORT, Trial
 

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from ridebench.benchmarks import compare
-from ridebench.benchmarks.running import cluster
+from ridebench.benchmarks.running import dispatch
 from ridebench.instances import InputError
 
 from . import user_solvers as mine
@@ -56,7 +56,8 @@ def test_a_campaign_survives_the_death_of_a_worker(dask, tmp_path):
 
     with ThreadPoolExecutor(1) as background:
         killing = background.submit(kill_the_worker_of_the_held_run)
-        runs = compare(street(), [gated, mine.die], seeds=1, scheduler=address)
+        with pytest.warns(UserWarning, match="die crashed"):
+            runs = compare(street(), [gated, mine.die], seeds=1, scheduler=address)
         killing.result()
 
     assert list(runs["status"]) == ["feasible"] * 20 + ["crashed"]
@@ -65,7 +66,7 @@ def test_a_campaign_survives_the_death_of_a_worker(dask, tmp_path):
 
 
 def test_an_unreachable_scheduler_is_bad_input(monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(dispatch, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         # Bound but not listening, so that nothing else can take the port.
         closed.bind(("127.0.0.1", 0))

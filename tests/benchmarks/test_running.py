@@ -13,7 +13,7 @@ from ridebench.benchmarks import compare
 from ridebench.benchmarks.campaigns import Store, plan_campaign
 from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
-from ridebench.benchmarks.running.progress import Forecast
+from ridebench.benchmarks.running.runner import Forecast
 from ridebench.instances import write
 from ridebench.instances.formats.json_format import fingerprint
 from tests.support.interrupts import heed_ctrl_c
@@ -40,8 +40,15 @@ def test_each_failure_is_a_row_and_the_rest_go_on():
     solvers = [mine.throw, mine.die, mine.leave, mine.decline, mine.overload, mine.serve]
     solvers.insert(3, {"name": mine.dawdle, "label": "hang", "time_limit": 0})
     solvers.append({"name": mine.dawdle, "label": "overrun", "time_limit": 0, "seconds": 0.2})
-    runs = compare(street(), solvers, seeds=1, grace=2, jobs=2).set_index("solver")
+    with pytest.warns(UserWarning, match="in 1 of 1 run, first on street: ") as warned:
+        runs = compare(street(), solvers, seeds=1, grace=2, jobs=2).set_index("solver")
 
+    told = [str(each.message) for each in warned]
+    assert [text.split(" in ")[0] for text in told] == [
+        *("throw crashed", "die crashed", "leave crashed", "hang hung")
+    ]
+    assert told[0].endswith("ZeroDivisionError: no riders")
+    assert warned[0].filename == __file__
     assert list(runs["status"]) == [
         *("crashed", "crashed", "crashed", "hung", "unsupported", "invalid"),
         *("feasible", "feasible"),

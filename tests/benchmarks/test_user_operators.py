@@ -8,7 +8,7 @@ import pytest
 from ridebench.benchmarks.campaigns import Store, plan_campaign
 from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
-from ridebench.benchmarks.running.task import Packer
+from ridebench.benchmarks.running.dispatch import Packer
 from ridebench.benchmarks.solvers import find_solver
 from ridebench.instances import InputError
 

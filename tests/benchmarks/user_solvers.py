@@ -30,6 +30,20 @@ def serve(instance, time_limit, seed, riders="AB"):
     return serving(riders)
 
 
+def counted(instance, time_limit, seed, iterations=2):
+    """Serves a rider in each iteration, and treats both limits as numbers."""
+    deadline = time.monotonic() + int(time_limit)
+    return serving(["AB"[k] for k in range(iterations) if time.monotonic() < deadline])
+
+
+def idle(instance, time_limit, seed, iterations=2):
+    assert iterations + time_limit > 0
+    return Solution()
+
+
+idle.supports = ["optional_requests", "idling_cost", "fixed_costs", "own_driving_costs"]
+
+
 def improve(instance, time_limit, seed, report):
     report(serving("B"))
     report(serving("AB"))

@@ -1,11 +1,11 @@
 """The rules that a solver is tested on, in the order of the table."""
 
-from . import clock, differences, limits, loads, objective, riders, roads, routes
-from .rule import Rule
+from ..probes import Rule
+from . import objective, riders, routes, times
 
 _ALL = [
     value
-    for module in (objective, riders, routes, loads, limits, differences, clock, roads)
+    for module in (objective, riders, times, routes)
     for value in vars(module).values()
     if isinstance(value, Rule)
 ]

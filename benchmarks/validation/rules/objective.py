@@ -2,9 +2,7 @@
 
 from ....models import Verdict
 from ....models.solution.plan import PICKUP
-from ..editing import every_request, every_vehicle, price_times
-from .rule import Rule
-from .street import car, ride, street
+from ..probes import Rule, car, every_request, every_vehicle, price_times, ride, street
 
 
 def _time_ridden(plan: Verdict) -> float:
@@ -63,7 +61,9 @@ OWN_COST = Rule(
     "(1)",
     "own driving cost",
     {
-        "a dear vehicle makes a ride lose": street(car(distance_cost=2.5), ride(2, 12), fare=2.9),
+        "an expensive vehicle makes a ride lose": street(
+            car(distance_cost=2.5), ride(2, 12), fare=2.9
+        ),
         "a cheap one makes it pay": street(car(distance_cost=0.5), ride(2, 12), fare=0.62),
         "a cost of 0 is its own too": street(car(distance_cost=0), ride(2, 12), fare=0.5),
         "a cheap vehicle may come from further away": street(
@@ -73,6 +73,7 @@ OWN_COST = Rule(
             car(3), car(0, distance_cost=0.7), ride(4, 14)
         ),
     },
+    feature="own_driving_costs",
     misreadings=[every_vehicle(distance_cost=None)],
 )
 
@@ -94,6 +95,7 @@ IDLING = Rule(
             ride(1, 11, (0, 2)), ride(5, 15, alight=(60, None)), fare=30, waiting_cost=5
         ),
     },
+    feature="idling_cost",
     misreadings=[price_times("waiting_cost", factor) for factor in (0, 0.5, 2)],
 )
 
@@ -134,6 +136,7 @@ FIXED_COST = Rule(
             car(0, fixed_cost=20), car(3, fixed_cost=5), ride(1, 11)
         ),
     },
+    feature="fixed_costs",
     misreadings=[
         every_vehicle(fixed_cost=0),
         every_vehicle(fixed_cost=lambda vehicle: 2 * vehicle.fixed_cost),

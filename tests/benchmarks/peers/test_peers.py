@@ -1,3 +1,4 @@
+import json
 import sys
 import tomllib
 from dataclasses import replace
@@ -9,8 +10,10 @@ from packaging.requirements import Requirement
 
 from ridebench.benchmarks.peers import UnsupportedError
 from ridebench.benchmarks.solvers import find_solver
-from ridebench.instances import Economics, InputError, Travel, generate, read
+from ridebench.instances import Economics, InputError, Travel, generate, read, write
+from ridebench.instances.features import FEATURES, Feature
 from tests.support.brute_force import best_profit
+from tests.support.command import run
 from tests.support.data import SHARED, expected_optima, needs_shared, read_case
 from tests.support.interrupts import ctrl_c_when
 from tests.support.lines import car, on_a_line, ride
@@ -26,13 +29,13 @@ def peer(name):
 
 
 def as_deliveries(instance):
-    """The instance within what every peer expresses: all required, one kind, no ride limit."""
-    kind, travel = replace(instance.vehicles[0], max_duration=None), instance.travel
+    """The instance within what every peer expresses: all required, one type, no ride limit."""
+    first, travel = replace(instance.vehicles[0], max_duration=None), instance.travel
     return replace(
         instance,
         economics=Economics(fare=instance.economics.fare),
         travel=travel if travel.speed else Travel.matrix(travel.time, travel.time),
-        vehicles=[replace(kind, id=str(number)) for number in range(1, 4)],
+        vehicles=[replace(first, id=str(number)) for number in range(1, 4)],
         requests=[replace(each, required=True, max_ride_time=None) for each in instance.requests],
     )
 
@@ -146,19 +149,48 @@ def test_a_peer_declines_more_cost_matrices_than_memory_holds():
     ("name", "instance", "feature"),
     [
         ("pyvrp", read_case("ride-limit"), "ride-time limits"),
-        ("pyvrp", read_case("detour-beats-waiting"), "waiting that is dearer than driving"),
+        ("pyvrp", read_case("detour-beats-waiting"), "idling that costs more than driving"),
         ("vroom", read_case("ride-limit"), "ride-time limits"),
         ("vroom", on_a_line([car(max_duration=3)], [MUST]), "duration limits"),
         *((name, TWO_GROUPS, "groups") for name in ("pyvrp", "vroom", "commiv")),
         ("commiv", DIFFERENCES["one place"][0], "resources"),
         ("commiv", read("paper"), "optional requests"),
-        ("commiv", read("paper-untimed"), "a cost of waiting"),
+        ("commiv", read("paper-untimed"), "an idling cost"),
         ("commiv", on_a_line([car(), car("2", start=3)], [MUST]), "vehicles that differ"),
     ],
 )
 def test_a_peer_names_what_it_cannot_express(name, instance, feature):
     with pytest.raises(UnsupportedError, match=f"{name} cannot solve .*{feature}"):
         peer(name).solve(instance, time_limit=0.1)
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_a_new_feature_is_refused_until_a_peer_declares_it(name, monkeypatch):
+    assert set(peer(name).SUPPORTS) <= FEATURES.keys()
+    monkeypatch.setitem(FEATURES, "tolls", Feature("road tolls", lambda _: True))
+    with pytest.raises(UnsupportedError, match=r"cannot express road tolls$"):
+        peer(name).solve(on_a_line([car()], [MUST]), time_limit=0.1)
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_a_limit_that_cannot_bind_is_no_reason_to_decline(name):
+    rider = ride("A", 1, 5, required=True, max_ride_time=500)
+    instance = on_a_line([car(window=(0, 100), max_duration=500)], [rider])
+    assert peer(name).solve(instance, time_limit=0.1).profit == best_profit(instance)
+
+
+@pytest.mark.parametrize("name", ["pyvrp", "vroom"])
+def test_a_peer_does_not_spend_many_time_limits_on_its_first_plans(name, tmp_path, capsys):
+    """With their own ways to begin, PyVRP takes half a minute here, and VROOM over a minute."""
+    peer(name)
+    instance, plan = tmp_path / "instance.json", tmp_path / "plan.json"
+    write(read("week-medium") if name == "pyvrp" else generate(1000, 100), instance)
+    assert (
+        run(capsys, "solve", instance, "--solver", name, "--time-limit", 2, "--out", plan).code == 0
+    )
+    written = json.loads(plan.read_text())
+    assert written["seconds"] < 15
+    assert written["profit"] > 0
 
 
 def test_vroom_says_when_it_has_another_objective():

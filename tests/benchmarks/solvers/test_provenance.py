@@ -158,7 +158,7 @@ def test_a_solver_of_ours_stands_on_its_own_files_and_the_checker():
     assert "ridebench/benchmarks/peers/integers.py" in peer.digests
     assert milp.versions["highspy"] == metadata.version("highspy")
     for each in (ga, milp, peer, code(mine.serve)):
-        assert "ridebench/models/plans/checker.py" in each.digests
+        assert "ridebench/models/solution/checker.py" in each.digests
 
 
 @pytest.mark.parametrize(
@@ -177,9 +177,16 @@ def test_a_solver_that_calls_ours_stands_on_it_but_not_on_the_report(project, st
     assert not [name for name in files if "reporting" in name or "measures" in name]
 
 
-def test_a_released_path_leads_to_the_moved_file_and_to_its_peer(project):
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from ridebench.benchmarks.peers.vroom import solve",
+        "from ridebench.benchmarks.solvers import find_solver",
+    ],
+)
+def test_a_solver_that_calls_a_peer_stands_on_its_file_and_its_version(project, statement):
     pytest.importorskip("vroom")
-    (project / "my_caller.py").write_text("from ridebench.benchmarks.peers.vroom import solve")
+    (project / "my_caller.py").write_text(statement)
     found = code_of_module("my_caller")
     assert "ridebench/benchmarks/peers/vroom.py" in found.digests
     assert found.versions["pyvroom"] == metadata.version("pyvroom")

@@ -1,3 +1,5 @@
+import csv
+import json
 import subprocess
 import sys
 from functools import partial
@@ -5,10 +7,14 @@ from functools import partial
 import pytest
 
 from ridebench.benchmarks import compare
+from ridebench.benchmarks.peers import UnsupportedError
 from ridebench.benchmarks.solvers.registry import find_solver
 from ridebench.heuristics import solve_ga, solve_hga
-from ridebench.instances import InputError, read
+from ridebench.instances import InputError, generate, read, write
 from ridebench.models import solve_exact, solve_milp
+from tests.support.command import run
+from tests.support.data import expected_optima, read_case
+from tests.support.interrupts import ctrl_c_when
 
 from .. import user_solvers as mine
 
@@ -83,6 +89,61 @@ def test_limit_and_seed_arrive_under_any_names():
     assert seen == [(2, 7)] * 3
 
 
+@pytest.mark.parametrize(("options", "profit"), [("", 40), (":iterations=1", 20)])
+def test_a_solver_with_iterations_runs_in_every_command(options, profit, tmp_path, capsys):
+    write(mine.street(), street := tmp_path / "street.json")
+    given = street, "--solver", f"{MINE}:counted{options}", "--out"
+    assert run(capsys, "solve", *given, tmp_path / "plan.json").code == 0
+    assert json.loads((tmp_path / "plan.json").read_text())["profit"] == profit
+    assert run(capsys, "compare", *given, tmp_path / "compare", "--seeds", 1).code == 0
+    (row,) = csv.DictReader((tmp_path / "compare/runs.csv").read_text().splitlines())
+    assert float(row["profit"]) == profit
+    assert run(capsys, "fleet", *given, tmp_path / "fleet", "--sizes", 1).code == 0
+    stored = [json.loads(file.read_text()) for file in tmp_path.glob("fleet/runs/*.json")]
+    assert {each["profit"] for each in stored} == {profit}
+
+
+def test_a_setting_that_nobody_gave_leaves_a_default_and_no_limit_is_a_number():
+    seen = []
+
+    def with_defaults(instance, seconds, iterations=7, start="cold"):
+        seen.append((seconds, iterations, start))
+
+    def ready_for_none(instance, iterations, time_limit=None):
+        seen.append((time_limit, iterations))
+
+    for function in (with_defaults, ready_for_none):
+        find_solver(function).solve(mine.street(), seed=3)
+        find_solver(function).solve(mine.street(), iterations=5)
+    assert seen == [(10, 7, "cold"), (1e6, 5, "cold"), (10, None), (None, 5)]
+
+
+def test_no_limit_can_be_passed_on_to_our_solvers():
+    def relay(instance, time_limit, seed, iterations=9):
+        return solve_hga(instance, time_limit=time_limit, seed=seed, iterations=iterations)
+
+    instance = generate(30, 4)
+    relayed = find_solver(relay).solve(instance, iterations=200)
+    assert relayed.solution == solve_hga(instance, iterations=200, seed=0).solution
+
+
+def test_a_solver_that_declares_its_features_is_refused_the_others():
+    for spec in (f"{MINE}:idle", partial(mine.idle)):
+        assert find_solver(spec).solve(mine.street()).profit == 0
+        with pytest.raises(UnsupportedError, match=r"idle cannot solve .* ride-time limits"):
+            find_solver(spec).solve(read_case("ride-limit"))
+
+
+@pytest.mark.parametrize(
+    ("supports", "message"), [(["group"], "did you mean 'groups'"), ("groups", "expected a list")]
+)
+def test_a_bad_declaration_says_what_is_wrong(supports, message):
+    function = partial(mine.serve)
+    function.supports = supports
+    with pytest.raises(InputError, match=f"solver serve: supports.*{message}"):
+        find_solver(function)
+
+
 def test_an_answer_that_is_no_plan_is_refused():
     with pytest.raises(InputError, match="to return a Solution"):
         find_solver(lambda instance, time_limit, seed: [[1, 2]]).solve(mine.street())
@@ -116,3 +177,17 @@ def test_the_registry_and_the_commands_load_no_heavy_library():
         "print(*{'pandas', 'matplotlib', 'scipy', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(("case", "optimum"), expected_optima().items())
+def test_exact_with_its_start_from_hga_proves_the_cases(case, optimum):
+    result = find_solver("exact").solve(read_case(case))
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.profit == pytest.approx(optimum, abs=1e-4)
+
+
+def test_ctrl_c_during_the_heuristic_keeps_its_plan():
+    with ctrl_c_when(lambda point: point.profit > 0) as on_progress:
+        result = find_solver("exact").solve(generate(100, 14), on_progress=on_progress)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert 0 < result.profit < result.bound

@@ -3,10 +3,9 @@
 from functools import cache
 
 from ridebench.benchmarks.running.outcome import from_result
-from ridebench.benchmarks.validation.examination import examine, list_questions
+from ridebench.benchmarks.validation.examination import Verbatim, examine, list_questions
 from ridebench.benchmarks.validation.grading import grade
 from ridebench.benchmarks.validation.trial import Trial
-from ridebench.benchmarks.validation.verbatim import Verbatim
 
 QUESTIONS = list_questions(0)
 PROBES = [question for question in QUESTIONS if question.rule]

@@ -4,8 +4,10 @@ import os
 import time
 
 from ridebench.benchmarks.peers import UnsupportedError
+from ridebench.instances.features import FEATURES
 from tests.support.brute_force import best_plan
 
+from .mistakes import prices
 from .wrong_solvers import WRONG
 
 
@@ -30,6 +32,13 @@ def careless(instance, time_limit, seed):
     is_dear = any(vehicle.fixed_cost for vehicle in instance.vehicles)
     solver = WRONG["fixed cost"]["ignored"] if is_dear else WRONG["capacity"]["one seat too many"]
     return solver(instance, time_limit, seed)
+
+
+def free_idling(instance, time_limit, seed):
+    return careful(prices(waiting_cost=0)(instance), time_limit, seed)
+
+
+free_idling.supports = FEATURES.keys() - {"groups"}
 
 
 def stuck(instance, time_limit, seed):

@@ -8,7 +8,7 @@ import pytest
 
 from ridebench.benchmarks.running.outcome import without_plan
 from ridebench.benchmarks.validation.examination import examine
-from ridebench.benchmarks.validation.shrinking import shrink
+from ridebench.benchmarks.validation.examples import shrink
 from ridebench.benchmarks.validation.table import FAULTS
 from ridebench.benchmarks.validation.trial import Trial
 from ridebench.models import Route, Solution, Visit, check

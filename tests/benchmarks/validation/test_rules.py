@@ -2,8 +2,8 @@
 
 import pytest
 
-from ridebench.benchmarks.validation.optimum import find_optimum
 from ridebench.benchmarks.validation.rules import RULES
+from ridebench.benchmarks.validation.trial import find_optimum
 from ridebench.models import check
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.tiny import tiny_instance

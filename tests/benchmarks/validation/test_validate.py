@@ -5,11 +5,13 @@ import shutil
 import pytest
 
 from ridebench.benchmarks import validate
+from ridebench.benchmarks.validation.rules import RULES
 from ridebench.instances import read
 from ridebench.models import check, read_solution
 from tests.support.brute_force import best_profit
 from tests.support.command import run
 
+from .. import user_solvers
 from . import failing
 
 
@@ -62,8 +64,29 @@ def test_a_mended_solver_passes_and_leaves_only_the_users_files(careless, folder
     (out / "notes.json").write_text("[]")
     ran = run(capsys, "validate", "--solver", f"{failing.__name__}:careful", "--out", out)
     assert ran.code == 0
-    assert "careful passes" in ran.out
+    counts, _, last = ran.out.splitlines()
+    assert counts == f"rules: {len(RULES) + 1} respected"
+    assert last.endswith("careful passes")
     assert {path.name for path in out.rglob("*.*")} == {"kept.json", "notes.json"}
+
+
+@pytest.mark.parametrize("flags", [[], ["--verbose"]])
+def test_the_last_line_points_to_the_rows_that_need_attention(flags, tmp_path, capsys):
+    solver = f"{failing.__name__}:free_idling"
+    ran = run(capsys, "validate", "--solver", solver, "--out", tmp_path, *flags)
+    lines = ran.out.splitlines()
+    assert ran.code == 0
+    assert lines[-1] == f"{solver} passes, but falls short on (1) idling cost and declines groups"
+    assert all(rule.name in ran.out for rule in RULES) == bool(flags)
+    assert ("other rules: " in ran.out and len(lines) < 20) != bool(flags)
+
+
+@pytest.mark.parametrize("options", ["", ":iterations=5"])
+def test_a_solver_with_iterations_is_validated(options):
+    validation = validate(f"{user_solvers.__name__}:idle{options}")
+    assert validation["crash"].outcome == "none"
+    assert validation["ride limit"].outcome == "unsupported"
+    assert validation.summary().count("  from ") == 4 < str(validation).count("  from ")
 
 
 def test_a_solver_that_always_hangs_is_given_up(tmp_path, capsys):

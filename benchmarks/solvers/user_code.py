@@ -1,4 +1,4 @@
-"""A user's function as a solver, with the same clock and checker as the built-in ones."""
+"""A user's function as a solver, or as a solver's parameter such as a mutation for `ga`."""
 
 import inspect
 import math
@@ -6,21 +6,26 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib import import_module
+from inspect import Parameter
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ...instances import InputError, Instance
-from ...instances.errors import suggestion
+from ...instances.errors import in_file, suggestion
+from ...instances.features import FEATURES
 from ...instances.support import validation as valid
 from ...instances.support.validation import home_of, name_of
 from ...models import Result, Solution
 from ...models.runtime.run import ProgressCallback, Run
-from .provenance import Code, code_of_function
+from .provenance import Code, code_of_function, is_importable
 
 DEFAULT_TIME_LIMIT = 10.0
+# Stands for no limit. Unlike None or infinity, a solver can add it, round it and pass it on.
+_AMPLE_SECONDS = 1e6
 
 _OPTIONAL = ("iterations", "threads", "start")
 _SUPPLIED = ("time_limit", "seed", "report", *_OPTIONAL)
@@ -43,6 +48,7 @@ class UserFunction:
         self._defaults = {each.name: each.default for each in named}
         positional = [each for each in named[:2] if each.kind is not each.KEYWORD_ONLY]
         self._required = [each.name for each in positional if each.default is each.empty]
+        self._supports = _declared_features(function)
         self._limit_name, self._seed_name = self._name_limit_and_seed()
         # The further keywords of ridebench's own solvers are their parameters.
         seeded = self._seed_name in self._defaults or (self._takes_any and not self.is_ours)
@@ -60,7 +66,7 @@ class UserFunction:
         if len(names) < 2 or names[0] in _SUPPLIED:
             expected = f"{self.name}(instance, time_limit, seed)"
             raise InputError(f"expected {expected}, found {inspect.signature(self.function)}")
-        return names[0], names[1]
+        return names[0], "seed" if names[1] in _SUPPLIED else names[1]
 
     def _own_defaults(self) -> dict[str, Any]:
         supplied = (*_SUPPLIED, self._limit_name, self._seed_name)
@@ -107,10 +113,18 @@ class UserFunction:
     ) -> Result:
         if time_limit is None and arguments.get("iterations") is None:
             time_limit = DEFAULT_TIME_LIMIT
-        arguments[self._limit_name] = time_limit
+        # A setting that nobody gave leaves the function its own default.
+        arguments = {
+            key: value
+            for key, value in arguments.items()
+            if value is not None or key not in _OPTIONAL or self._defaults[key] is Parameter.empty
+        }
+        takes_none = self._defaults.get(self._limit_name, Parameter.empty) is None
+        no_limit = None if takes_none else _AMPLE_SECONDS
+        arguments[self._limit_name] = no_limit if time_limit is None else time_limit
         if "seed" in arguments:
             arguments[self._seed_name] = arguments.pop("seed")
-        run = Run(instance, self.name, time_limit, on_progress)
+        run = Run(instance, self.name, time_limit, on_progress, supports=self._supports)
         rejected: Solution | None = None
 
         def report(plan: Solution, evaluations: int | None = None) -> None:
@@ -152,6 +166,17 @@ def load_function(module_name: str, function_name: str) -> Callable[..., Any]:
         hint = f"; {suggestion(function_name, known)}" if known else ""
         raise InputError(f"{module_name} has no function {function_name!r}{hint}")
     return function
+
+
+def _declared_features(function: Callable[..., Any]) -> tuple[str, ...] | None:
+    """Those in its attribute `supports`. A method of that name is no declaration."""
+    declared = getattr(function, "supports", None)
+    if declared is None and isinstance(function, partial):
+        return _declared_features(function.func)
+    if declared is None or callable(declared):
+        return None
+    with in_file(f"solver {name_of(function)}"):
+        return valid.checked("supports", declared, valid.list_of(valid.one_of(*FEATURES)))
 
 
 def _is_function(value: object) -> bool:
@@ -196,3 +221,39 @@ def _import(name: str) -> Any:
     if path is not None and not path.samefile(module.__file__ or folder):
         raise InputError(f"another module is already called {path.stem}; rename it", file=name)
     return module
+
+
+@dataclass(frozen=True)
+class UserOperator:
+    """A function as a parameter. `label` is what the user wrote, or else the function's name."""
+
+    label: str
+    function: Callable[..., Any]
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def name(self) -> str:
+        return self.label.rpartition(":")[2]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker must run the file that is on record, and numba would send what was loaded."""
+        if is_importable(self.function) and "." not in self.function.__qualname__:
+            home = home_of(self.function)
+            return _from_module, (self.label, home, self.function.__qualname__)
+        return UserOperator, (self.label, self.function)
+
+
+def as_operator(value: Any) -> Any:
+    """For a function, ``package.module:function`` or ``file.py:function``; any other as it is."""
+    if callable(value):
+        return UserOperator(name_of(value), value)
+    module, _, name = value.rpartition(":") if isinstance(value, str) else ("", "", "")
+    if module and name.isidentifier():
+        return UserOperator(value, load_function(module, name))
+    return value
+
+
+def _from_module(label: str, module: ModuleType, name: str) -> UserOperator:
+    return UserOperator(label, getattr(module, name))
