@@ -246,7 +246,7 @@ def test_a_missing_peer_says_how_to_install_it(monkeypatch):
     ],
 )
 def test_commiv_is_asked_for_only_where_it_has_a_wheel(monkeypatch, system, machine, has_wheel):
-    project = tomllib.loads((Path(__file__).parents[4] / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text())["project"]
     peers = {
         each.name: each for each in map(Requirement, project["optional-dependencies"]["peers"])
     }

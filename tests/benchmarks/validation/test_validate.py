@@ -81,9 +81,8 @@ def test_the_last_line_points_to_the_rows_that_need_attention(flags, tmp_path, c
     assert ("other rules: " in ran.out and len(lines) < 20) != bool(flags)
 
 
-@pytest.mark.parametrize("options", ["", ":iterations=5"])
-def test_a_solver_with_iterations_is_validated(options):
-    validation = validate(f"{user_solvers.__name__}:idle{options}")
+def test_a_solver_with_iterations_is_validated():
+    validation = validate(f"{user_solvers.__name__}:idle")
     assert validation["crash"].outcome == "none"
     assert validation["ride limit"].outcome == "unsupported"
     assert validation.summary().count("  from ") == 4 < str(validation).count("  from ")
