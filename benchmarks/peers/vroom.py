@@ -87,6 +87,8 @@ def _search(attempt: Attempt, settings: Parameters) -> list[NodeRoute]:
     So one construction is timed first, and there are only as many searches as fit the limit.
     """
     run, vehicles = attempt.run, attempt.problem.vehicles()
+    # VROOM counts its time from when the task is made.
+    time_limit = run.remaining
     task = _translate(attempt.problem, vehicles)
 
     def search(searches: int, seconds: float) -> Any:
@@ -100,7 +102,7 @@ def _search(attempt: Attempt, settings: Parameters) -> list[NodeRoute]:
     if run.remaining > construction:
         in_turn = max(1, int(run.remaining / (_CONSTRUCTIONS_PER_SEARCH * construction)))
         searches = min(in_turn * attempt.threads, _SEARCHES[settings.exploration])
-        found = search(searches, run.remaining)
+        found = search(searches, time_limit)
     steps = load("vroom.solution.solution").Solution(found).routes
     stops = steps[steps["type"].isin(["pickup", "delivery"])]
     return [

@@ -114,7 +114,7 @@ class Validation:
 
     def _conclusion(self) -> str:
         """It names whatever a pass does not cover."""
-        caveats = " and ".join(
+        caveats = ", and ".join(
             f"{words} {_first_few(titles)}"
             for outcome, words in ((SHORT, "falls short on"), (UNSUPPORTED, "declines"))
             if (titles := [row.title for row in self.rows if row.outcome == outcome])

@@ -76,7 +76,7 @@ def test_the_last_line_points_to_the_rows_that_need_attention(flags, tmp_path, c
     ran = run(capsys, "validate", "--solver", solver, "--out", tmp_path, *flags)
     lines = ran.out.splitlines()
     assert ran.code == 0
-    assert lines[-1] == f"{solver} passes, but falls short on (1) idling cost and declines groups"
+    assert lines[-1] == f"{solver} passes, but falls short on (1) idling cost, and declines groups"
     assert all(rule.name in ran.out for rule in RULES) == bool(flags)
     assert ("other rules: " in ran.out and len(lines) < 20) != bool(flags)
 
