@@ -5,16 +5,47 @@ import gc
 import io
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 from ..instances import InputError
 from . import check, compare, download, fleet, generate, import_trips, report, solve, validate
 from .terminal import complain
 
 BAD_INPUT = 2
+# How the help shows the options that may be repeated, but keep one value for each name.
+_ONE_VALUE_PER_NAME = ("KEY=", "ROLE=")
+
+
+class _Command(TyperCommand):
+    """Warns where an option is repeated and only its last value counts."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, count in Counter(given).items():
+            if not isinstance(option, TyperOption) or option.is_flag:
+                continue
+            flag, value = option.opts[0], values[str(option.name)]
+            if not option.multiple:
+                _warn_of_repeats(flag, count, value)
+            elif str(option.metavar).startswith(_ONE_VALUE_PER_NAME):
+                pairs = [
+                    (name.strip(), rest) for name, _, rest in (v.partition("=") for v in value)
+                ]
+                for name, uses in Counter(name for name, _ in pairs).items():
+                    _warn_of_repeats(f"{flag} {name}", uses, dict(pairs)[name])
+        return super().parse_args(ctx, args)
+
+
+def _warn_of_repeats(what: str, count: int, last: str) -> None:
+    if count > 1:
+        problem = f"{what} is given {count} times; only the last, {last!r}, counts"
+        complain("warning", problem, "yellow")
+
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,15 +53,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("solve")(solve.solve)
-app.command("check")(check.check)
-app.command("compare")(compare.compare)
-app.command("report")(report.report)
-app.command("fleet")(fleet.fleet)
-app.command("validate")(validate.validate)
-app.command("generate")(generate.generate)
-app.command("import")(import_trips.import_trips)
-app.command("download")(download.download)
+app.command("solve", cls=_Command)(solve.solve)
+app.command("check", cls=_Command)(check.check)
+app.command("compare", cls=_Command)(compare.compare)
+app.command("report", cls=_Command)(report.report)
+app.command("fleet", cls=_Command)(fleet.fleet)
+app.command("validate", cls=_Command)(validate.validate)
+app.command("generate", cls=_Command)(generate.generate)
+app.command("import", cls=_Command)(import_trips.import_trips)
+app.command("download", cls=_Command)(download.download)
 
 
 def _print_version(wanted: bool) -> None:

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 from .. import instances
+from ..instances import InputError
+from ..instances.formats.text_lines import number_in
 from ..instances.support import validation as valid
 from ..instances.support.display import marked_as_utf8
 from ..instances.support.files import write_text
 from ..instances.trips.options import SIDE_TABLES, TRIP_DEFAULTS
 from .arguments import InstanceOut
-from .import_pairs import PAIRED, differences
 from .outputs import check_outputs
 from .plan_summary import describe_instance
 from .progress import work_progress
@@ -30,6 +31,8 @@ _STREETS = "Streets"
 _Text = str | None
 _Count = int | None
 _Amount = float | None
+_PAIRED = ("resource", "mobility", "cleaning", "only", "without")
+_Entries = list[str] | None
 
 
 def _option(panel: str, metavar: str, text: str, *flags: str, default: str = "") -> Any:
@@ -69,11 +72,17 @@ def import_trips(
         ),
     ] = None,
     timezone: Annotated[
-        _Text, _option(_READING, "ZONE", "Where to show Unix and UTC times.")
+        _Text, _option(_READING, "ZONE", "The local zone, for UTC times and clock changes.")
     ] = None,
     coordinates: Annotated[
         _Text,
         _option(_READING, "UNIT", "degrees, km or m; lat-lon or lon-lat for pairs in a cell."),
+    ] = None,
+    only: Annotated[
+        _Entries, _option(_CHOICE, "COLUMN=VALUE", "Take only such rows. May be repeated.")
+    ] = None,
+    without: Annotated[
+        _Entries, _option(_CHOICE, "COLUMN=VALUE", "Leave out such rows. May be repeated.")
     ] = None,
     since: Annotated[_Text, _option(_CHOICE, "TIME", "The period's start.", "--from")] = None,
     until: Annotated[_Text, _option(_CHOICE, "TIME", "Its end, not included.", "--to")] = None,
@@ -98,7 +107,8 @@ def import_trips(
         Path | None, _option(_TRAVEL, "FILE", "Coordinates for ids of zones, stops or nodes.")
     ] = None,
     travel: Annotated[
-        Path | None, _option(_TRAVEL, "FILE", "Times and distances between ids of places.")
+        list[Path] | None,
+        _option(_TRAVEL, "FILE", "Times, distances or both between ids. May be repeated."),
     ] = None,
     travel_units: Annotated[
         _Text, _option(_TRAVEL, "UNITS", "Those of that table, such as seconds,m.")
@@ -134,6 +144,10 @@ def import_trips(
     max_delay: Annotated[
         _Amount, _option(_SERVICE, "MIN", "The most time lost against a direct ride at once.")
     ] = None,
+    max_early: Annotated[
+        _Amount,
+        _option(_SERVICE, "MIN", "How early a trip to arrive by may arrive.", default="max_early"),
+    ] = None,
     service: Annotated[
         _Amount, _option(_SERVICE, "MIN", "Time per stop.", default="service")
     ] = None,
@@ -159,23 +173,23 @@ def import_trips(
     currency: Annotated[_Text, _option(_PRICES, "TEXT", "A label for money.")] = None,
 ) -> None:
     """Turn a table of trips into an instance."""
-    tables = [str(table) for table in (trips, fleet, places, travel, roads) if table]
+    tables = [str(table) for table in (trips, fleet, places, *(travel or ()), roads) if table]
     check_outputs([out, skipped], inputs=[*tables, *(each.rpartition("#")[0] for each in tables)])
     options = {
         key: value
         for key, value in context.params.items()
-        if value is not None and key not in ("trips", "out", "skipped", "column", *PAIRED)
+        if value is not None and key not in ("trips", "out", "skipped", "column", *_PAIRED)
     }
-    options |= differences(resource, mobility, cleaning)
+    options |= _differences(resource, mobility, cleaning)
+    options |= {"only": _values("--only", only), "without": _values("--without", without)}
+    roles = _values("--column", column, "ROLE=NAME, such as time=pickup_at")
+    options |= {"columns": {role: roles[role][-1] for role in roles}, "travel": travel or None}
     # Warnings are shown below the report, where they are seen.
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),
         work_progress("working out the legs on the streets") as on_progress,
     ):
-        columns = dict(map(_role_and_name, column or ()))
-        imported = instances.import_trips(
-            trips, columns=columns, on_progress=on_progress, **options
-        )
+        imported = instances.import_trips(trips, on_progress=on_progress, **options)
     instances.write(imported.instance, out)
     if skipped:
         _write_skipped(imported, skipped)
@@ -186,11 +200,15 @@ def import_trips(
         complain("warning", warning, "yellow")
 
 
-def _role_and_name(entry: str) -> tuple[str, str]:
-    role, equals, name = entry.partition("=")
-    if not equals:
-        raise valid.unexpected("--column ROLE=NAME, such as time=pickup_at", entry)
-    return role.strip(), name
+def _values(flag: str, entries: _Entries, form: str = "COLUMN=VALUE") -> dict[str, list[str]]:
+    """All that is given for each name. A value may be empty."""
+    values: dict[str, list[str]] = {}
+    for entry in entries or ():
+        name, equals, value = entry.partition("=")
+        if not equals:
+            raise valid.unexpected(f"{flag} {form}", entry)
+        values.setdefault(name.strip(), []).append(value)
+    return values
 
 
 def _describe(imported: "TripImport") -> None:
@@ -223,3 +241,34 @@ def _write_skipped(imported: "TripImport", path: Path) -> None:
     text = io.StringIO()
     csv.writer(text).writerows([("row", "reason"), *rows])
     write_text(path, marked_as_utf8(text.getvalue()))
+
+
+def _differences(resource: _Entries, mobility: _Entries, cleaning: _Entries) -> dict[str, Any]:
+    """As `import_trips` takes them."""
+    options: dict[str, Any] = {}
+    if resource:
+        options["resources"] = _numbers("--resource", resource, "NAME=N, such as wheelchair=1")
+    if mobility:
+        options["mobility"] = _pairs("--mobility", mobility, "WORD=PLACE, such as Walker=seat")
+    if cleaning and len(cleaning) == 1 and "=" not in cleaning[0]:
+        options["cleaning"] = valid.checked("--cleaning", cleaning[0], number_in)
+    elif cleaning:
+        options["cleaning"] = _numbers("--cleaning", cleaning, "GROUP=MIN, such as high-risk=12")
+    return options
+
+
+def _numbers(flag: str, entries: list[str], form: str) -> dict[str, float]:
+    pairs = _pairs(flag, entries, form)
+    return {name: valid.checked(flag, value, number_in) for name, value in pairs.items()}
+
+
+def _pairs(flag: str, entries: list[str], form: str) -> dict[str, str]:
+    pairs = {}
+    for entry in entries:
+        name, _, value = map(str.strip, entry.rpartition("="))
+        if not name or not value:
+            raise valid.unexpected(f"{flag} {form}", entry)
+        if name in pairs:
+            raise InputError(f"names {name!r} twice", flag)
+        pairs[name] = value
+    return pairs

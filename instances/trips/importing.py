@@ -1,24 +1,27 @@
-"""The entry point: a table in, an instance and an account of every row out."""
+"""The entry point: a table in, an instance and a report on every row out."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..problem import Instance
+import numpy as np
+
+from ..problem import Instance, direct_legs
 from ..support import validation as valid
 from ..support.files import reading
-from .account import Account
-from .assembly.node_table import from_node_table
-from .assembly.summary import summarise
-from .assembly.trip_table import from_trip_table
+from ..travel import Floats
+from .assembly import from_node_table, from_trip_table
+from .columns.doubts import doubts_about_unused
 from .columns.roles import NODE, TRIP
-from .columns.unused import doubts
-from .geography.atlas import Atlas
+from .geography.coordinates import FAR_KM, km_between, middle_of
+from .geography.places import PlaceReader
 from .options import Options
+from .report import Report, some
 from .tables.loading import is_path, load_table
-from .tables.table import Table
+from .tables.table import Mask, Table
 
 _PACKED = (".gz", ".zip", ".bz2", ".xz")
 
@@ -67,7 +70,8 @@ def import_trips(
     **options
         Those of ``ridebench import`` (docs/trips.md), with underscores. ``--from`` and ``--to`` are
         `since` and `until`, and `columns` maps roles to headers. `fleet`, `places` and `travel`
-        may be DataFrames.
+        may be DataFrames, and `travel` a list of tables. `only` and `without` map headers to a
+        value or a list of values.
 
     Raises
     ------
@@ -79,24 +83,26 @@ def import_trips(
     UserWarning
         For each of the result's `warnings`.
     """
-    chosen, account = valid.parameters(Options, options), Account()
-    atlas = Atlas(chosen, account, on_progress)
+    chosen, report = valid.parameters(Options, options), Report()
+    place_reader = PlaceReader(chosen, report, on_progress)
     with reading(table if is_path(table) else ""):
-        loaded = load_table(table, [TRIP, NODE], chosen, account)
+        loaded = load_table(table, [TRIP, NODE], chosen, report)
         build = from_node_table if loaded.columns.kind is NODE else from_trip_table
-        instance = build(loaded, atlas, chosen.name or _name_for(table), chosen)
-    summarise(instance, account)
-    account.warnings += doubts(loaded.columns, _needless_roles(loaded, instance, chosen))
-    for warning in account.warnings:
+        instance = build(loaded, place_reader, chosen.name or _name_for(table), chosen)
+    _summarise(instance, report)
+    report.warnings += doubts_about_unused(
+        loaded.columns, _needless_roles(loaded, instance, chosen)
+    )
+    for warning in report.warnings:
         warnings.warn(warning, stacklevel=2)
     return TripImport(
         instance,
         columns={role: loaded.name_of(role) for role in loaded.columns.positions},
         unused_columns=list(map(loaded.columns.label, loaded.columns.unused())),
         skipped={reason: rows.tolist() for reason, rows in loaded.skipped.items()},
-        settings=account.settings,
-        replaced=account.replaced,
-        warnings=account.warnings,
+        settings=report.settings,
+        replaced=report.replaced,
+        warnings=report.warnings,
     )
 
 
@@ -109,8 +115,82 @@ def _name_for(source: Any) -> str:
 
 def _needless_roles(table: Table, instance: Instance, options: Options) -> set[str]:
     """The roles that an option has taken over, and the date where the times hold it."""
-    promises = ("fare", "service", "max_wait", "max_ride")
-    needless = {role for role in promises if getattr(options, role) is not None}
+    per_trip = ("fare", "service", "max_wait", "max_ride")
+    needless = {role for role in per_trip if getattr(options, role) is not None}
     needless |= {"seats"} if "ambulatory" in table else set()
     has_own_dates = "date" not in table and "-" in instance.units.clock
     return needless | {"date"} if has_own_dates else needless
+
+
+def _summarise(instance: Instance, report: Report) -> None:
+    """What the import came to, so that a user sees at a glance whether it was understood."""
+    if not instance.requests:
+        return
+    ids = np.array([request.id for request in instance.requests], object)
+
+    def counted(applies: Mask, what: str) -> str:
+        named = f": id {some(ids[applies].tolist())}" if applies.any() else ""
+        return f"{applies.sum():,} of {len(ids):,} {what}{named}"
+
+    km, time = direct_legs(instance)
+    report.settings["area"] = _area(instance, report)
+    report.settings["typical"] = (
+        f"the median trip is {np.median(km):.1f} km, takes {np.median(time):.3g} "
+        f"{instance.units.time} and pays {np.median(instance.revenues):.2f}; "
+        f"the longest is {km.max():,.1f} km"
+    )
+    seats = max(vehicle.capacity for vehicle in instance.vehicles)
+    misfits = f"fit no vehicle, of at most {seats} seats"
+    if any(request.needs for request in instance.requests):
+        misfits = f"fit no vehicle, by its seats (at most {seats}) or its other places"
+    report.settings["parties"] = counted(_fit_no_vehicle(instance), misfits)
+    if (late := time > _time_allowed(instance) + 1e-9).any():
+        report.settings["too late"] = counted(late, "miss their limits even on a direct ride")
+    if (km == 0).any():
+        report.settings["no length"] = counted(km == 0, "end where they start")
+
+
+def _fit_no_vehicle(instance: Instance) -> Mask:
+    cabins = {(vehicle.capacity, vehicle.resources) for vehicle in instance.vehicles}
+
+    @cache
+    def fits(seats: int, needs: Mapping[str, int]) -> bool:
+        return any(
+            seats <= capacity and all(needs[name] <= resources.get(name, 0) for name in needs)
+            for capacity, resources in cabins
+        )
+
+    return np.array([not fits(each.seats, each.needs) for each in instance.requests])
+
+
+def _time_allowed(instance: Instance) -> Floats:
+    return np.array(
+        [
+            min(
+                each.dropoff.latest - each.pickup.earliest - each.pickup.service,
+                np.inf if each.max_ride_time is None else each.max_ride_time,
+            )
+            for each in instance.requests
+        ]
+    )
+
+
+def _area(instance: Instance, report: Report) -> str:
+    stops = [stop.location for each in instance.requests for stop in (each.pickup, each.dropoff)]
+    if not instance.locations:
+        return f"{len(set(stops)):,} places without coordinates"
+    every, in_degrees = np.array(instance.locations), instance.is_geographic
+    points = every[stops]
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    corners = np.array([[east, south], [west, north]])
+    wide, high = km_between(corners, np.array([west, south]), in_degrees)
+    starts = every[[vehicle.start for vehicle in instance.vehicles]]
+    is_far = km_between(starts, middle_of(points), in_degrees) > FAR_KM + wide + high
+    if far := [vehicle.id for vehicle, out in zip(instance.vehicles, is_far, strict=True) if out]:
+        problem = f"vehicle {some(far)} starts far outside the area of the trips"
+        report.warnings.append(f"{problem}; check the fleet's coordinates")
+    across, up = ("longitude", "latitude") if in_degrees else ("x", "y")
+    return (
+        f"{wide:,.1f} by {high:,.1f} km, "
+        f"{across} {west:.3f} to {east:.3f}, {up} {south:.3f} to {north:.3f}"
+    )

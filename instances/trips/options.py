@@ -3,10 +3,10 @@
 import codecs
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -21,149 +21,28 @@ SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "milliseconds": 0.001}
 KM_IN = {"km": 1, "m": 0.001, "miles": 1.609344, "feet": 0.0003048}
 # What `mobility` calls the place of a rider who needs no resource.
 SEAT = "seat"
-# The tables beside the trips. Each is an option, and a prefix of roles in `columns`.
+# The tables beside the trips. Each is an option, and a prefix of roles and headers.
 SIDE_TABLES = ("fleet", "places", "travel")
 
 # What an option left at None comes to. A node table gets the assumptions of the `paper` instance.
 TRIP_DEFAULTS = {
     **{"speed": 18.0, "detour": 1.3, "max_wait": 10.0, "service": 0.5},
     **{"fare": 2.5, "distance_cost": 1.0, "waiting_cost": 12.0, "capacity": 4},
-    **{"street_radius": 200.0, "osrm_timeout": 30.0},
+    **{"max_early": 30.0, "street_radius": 200.0, "osrm_timeout": 30.0},
 }
 NODE_DEFAULTS = {**TRIP_DEFAULTS, "speed": 80.0, "detour": 1.0, "fare": 3.0, "waiting_cost": 20.0}
 DETOUR_MINUTES = 10.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The options of `ridebench import`, in km, km/h and minutes; waiting is priced per hour."""
-
-    name: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    encoding: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
-    time_format: str | None = None
-    timezone: str | None = None
-    coordinates: str | None = None
-    since: str | None = None
-    until: str | None = None
-    sample: int | None = None
-    seed: int = 0
-    keep_far: bool = False
-    keep_repeats: bool = False
-    vehicles: int | None = None
-    fleet: Any = None
-    capacity: int | None = None
-    resources: Mapping[str, int] | None = None
-    head_start: float | None = None
-    places: Any = None
-    travel: Any = None
-    travel_units: str | None = None
-    roads: Any = None
-    osrm: str | None = None
-    osrm_timeout: float | None = None
-    street_radius: float | None = None
-    time_factor: float | None = None
-    straight: bool = False
-    speed: float | None = None
-    detour: float | None = None
-    max_wait: float | None = None
-    max_ride: float | None = None
-    max_ride_factor: float | None = None
-    max_delay: float | None = None
-    service: float | None = None
-    mobility: Mapping[str, str] | None = None
-    cleaning: Mapping[str, float] | float | None = None
-    fare: float | None = None
-    distance_cost: float | None = None
-    waiting_cost: float | None = None
-    fixed_cost: float = 0.0
-    currency: str = ""
-    required: bool = False
-
-    def __post_init__(self) -> None:
-        amounts = ("max_wait", "max_ride", "max_delay", "service", "head_start")
-        prices = ("fare", "distance_cost", "waiting_cost")
-        optional: dict[str, Callable[[Any], object]] = {
-            **dict.fromkeys(("name", "sheet"), valid.identifier),
-            **dict.fromkeys(("since", "until"), str),
-            **dict.fromkeys(("sample", "vehicles", "capacity"), valid.count),
-            **dict.fromkeys(("speed", "detour", "time_factor"), valid.positive),
-            **dict.fromkeys(("street_radius", "osrm_timeout"), valid.positive),
-            "roads": _path,
-            "osrm": _address,
-            **dict.fromkeys(amounts + prices, valid.non_negative),
-            "encoding": _encoding,
-            "decimal": valid.one_of("point", "comma"),
-            "time_format": _time_format,
-            "timezone": _timezone,
-            "coordinates": valid.one_of("degrees", "km", "m", *PAIR_ORDERS),
-            "travel_units": _travel_units,
-            "max_ride_factor": _factor,
-            "resources": valid.by_name(valid.whole),
-            "mobility": valid.by_name(valid.identifier),
-            "cleaning": _cleaning,
-        }
-        valid.check_fields(
-            self,
-            columns=_columns,
-            seed=valid.seed,
-            fixed_cost=valid.non_negative,
-            currency=valid.text,
-            **dict.fromkeys(("required", "keep_far", "keep_repeats", "straight"), valid.flag),
-            **{name: valid.optional(check) for name, check in optional.items()},
-        )
-        if self.vehicles is not None and self.fleet is not None:
-            raise InputError("give --vehicles or --fleet, not both")
-        if self.travel_units is not None and self.travel is None:
-            raise InputError("--travel-units goes only with --travel")
-        self._check_street_options()
-
-    @property
-    def has_streets(self) -> bool:
-        return self.roads is not None or self.osrm is not None
-
-    @property
-    def on_streets(self) -> bool:
-        """With `straight`, the streets only choose the trips."""
-        return self.has_streets and not self.straight
-
-    def columns_of(self, table: str) -> dict[str, str]:
-        """The user's choice of columns for a side table or, given "", for the main one."""
-        chosen: dict[str, dict[str, str]] = {"": {}, **{name: {} for name in SIDE_TABLES}}
-        for role, header in self.columns.items():
-            side, _, own_role = role.partition(".")
-            if side in SIDE_TABLES:
-                chosen[side][own_role] = header
-            else:
-                chosen[""][role] = header
-        return chosen[table]
-
-    def or_default(self, name: str, defaults: Mapping[str, float] = TRIP_DEFAULTS) -> float:
-        value = getattr(self, name)
-        return defaults[name] if value is None else value
-
-    def _check_street_options(self) -> None:
-        def given(*names: str) -> list[str]:
-            return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]
-
-        sources = [f"--{n}" for n in ("roads", "osrm", "travel") if getattr(self, n) is not None]
-        for flags in (sources, given("speed", "time_factor"), given("straight", "time_factor")):
-            if len(flags) > 1:
-                raise InputError(f"give {flags[0]} or {flags[1]}, not both")
-        if self.on_streets and self.detour is not None:
-            raise InputError("--detour lengthens straight lines; on streets, leave it out")
-        if not self.has_streets and (flags := given("street_radius", "time_factor", "straight")):
-            raise InputError(f"{flags[0]} goes only with --roads or --osrm")
-        if self.osrm_timeout is not None and self.osrm is None:
-            raise InputError("--osrm-timeout goes only with --osrm")
 
 
 def _columns(value: object) -> dict[str, str]:
     if not isinstance(value, Mapping):
         raise valid.unexpected("a mapping from role to header", value)
     return {valid.text(role): str(header or "") for role, header in value.items()}
+
+
+def _cell_values(value: object) -> list[str]:
+    values = value if isinstance(value, list | tuple | set) else [value]
+    return ["" if each is None else str(each) for each in values]
 
 
 def _path(value: object) -> object:
@@ -227,3 +106,116 @@ def _timezone(value: object) -> str:
         return ZoneInfo(valid.text(value)).key
     except (KeyError, ValueError, OSError):
         raise valid.unexpected("a time zone such as America/New_York", value) from None
+
+
+_Amount = Annotated[float | None, valid.non_negative]
+_Positive = Annotated[float | None, valid.positive]
+_Count = Annotated[int | None, valid.count]
+_Flag = Annotated[bool, valid.flag]
+_Filter = Annotated[Mapping[str, list[str]] | None, valid.by_name(_cell_values)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `ridebench import`, in km, km/h and minutes; waiting is priced per hour.
+
+    Each field's annotation holds its check.
+    """
+
+    name: Annotated[str | None, valid.identifier] = None
+    columns: Annotated[Mapping[str, str], _columns] = field(default_factory=dict)
+    encoding: Annotated[str | None, _encoding] = None
+    sheet: Annotated[str | None, valid.identifier] = None
+    decimal: Annotated[str | None, valid.one_of("point", "comma")] = None
+    time_format: Annotated[str | None, _time_format] = None
+    timezone: Annotated[str | None, _timezone] = None
+    coordinates: Annotated[str | None, valid.one_of("degrees", "km", "m", *PAIR_ORDERS)] = None
+    only: _Filter = None
+    without: _Filter = None
+    since: Annotated[str | None, str] = None
+    until: Annotated[str | None, str] = None
+    sample: _Count = None
+    seed: Annotated[int, valid.seed] = 0
+    keep_far: _Flag = False
+    keep_repeats: _Flag = False
+    vehicles: _Count = None
+    fleet: Any = None
+    capacity: _Count = None
+    resources: Annotated[Mapping[str, int] | None, valid.by_name(valid.whole)] = None
+    head_start: _Amount = None
+    places: Any = None
+    travel: Any = None
+    travel_units: Annotated[str | None, _travel_units] = None
+    roads: Annotated[Any, _path] = None
+    osrm: Annotated[str | None, _address] = None
+    osrm_timeout: _Positive = None
+    street_radius: _Positive = None
+    time_factor: _Positive = None
+    straight: _Flag = False
+    speed: _Positive = None
+    detour: _Positive = None
+    max_wait: _Amount = None
+    max_ride: _Amount = None
+    max_ride_factor: Annotated[float | None, _factor] = None
+    max_delay: _Amount = None
+    max_early: _Amount = None
+    service: _Amount = None
+    mobility: Annotated[Mapping[str, str] | None, valid.by_name(valid.identifier)] = None
+    cleaning: Annotated[Mapping[str, float] | float | None, _cleaning] = None
+    fare: _Amount = None
+    distance_cost: _Amount = None
+    waiting_cost: _Amount = None
+    fixed_cost: Annotated[float, valid.non_negative] = 0.0
+    currency: Annotated[str, valid.text] = ""
+    required: _Flag = False
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            for check in getattr(option.type, "__metadata__", ()):
+                check = valid.optional(check) if option.default is None else check
+                valid.check_fields(self, **{option.name: check})
+        for table in SIDE_TABLES:
+            if getattr(self, table) is None and self.of("only", table) | self.of("without", table):
+                raise InputError(f"choosing rows of the {table} table needs --{table}")
+        if self.vehicles is not None and self.fleet is not None:
+            raise InputError("give --vehicles or --fleet, not both")
+        if self.travel_units is not None and self.travel is None:
+            raise InputError("--travel-units goes only with --travel")
+        self._check_street_options()
+
+    @property
+    def has_streets(self) -> bool:
+        return self.roads is not None or self.osrm is not None
+
+    @property
+    def on_streets(self) -> bool:
+        """With `straight`, the streets only choose the trips."""
+        return self.has_streets and not self.straight
+
+    def of(self, option: str, table: str) -> dict[str, Any]:
+        """The entries of a mapping that are for a side table or, given "", for the main one."""
+        entries = {}
+        for key, value in (getattr(self, option) or {}).items():
+            side, _, rest = key.partition(".")
+            if table == (side if side in SIDE_TABLES else ""):
+                entries[rest if table else key] = value
+        return entries
+
+    def or_default(self, name: str, defaults: Mapping[str, float] = TRIP_DEFAULTS) -> float:
+        value = getattr(self, name)
+        return defaults[name] if value is None else value
+
+    def _check_street_options(self) -> None:
+        def given(*names: str) -> list[str]:
+            return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]
+
+        sources = [f"--{n}" for n in ("roads", "osrm", "travel") if getattr(self, n) is not None]
+        for flags in (sources, given("speed", "time_factor"), given("straight", "time_factor")):
+            if len(flags) > 1:
+                raise InputError(f"give {flags[0]} or {flags[1]}, not both")
+        if self.on_streets and self.detour is not None:
+            raise InputError("--detour lengthens straight lines; on streets, leave it out")
+        if not self.has_streets and (flags := given("street_radius", "time_factor", "straight")):
+            raise InputError(f"{flags[0]} goes only with --roads or --osrm")
+        if self.osrm_timeout is not None and self.osrm is None:
+            raise InputError("--osrm-timeout goes only with --osrm")

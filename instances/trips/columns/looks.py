@@ -51,6 +51,10 @@ ANY_MOBILITY = f"{WALKING}|{WHEELCHAIR}|{STRETCHER}"
 PLAIN_MOBILITY = "amb|ambulatory|.*wheel ?chair.*|wc|stretcher"
 PRIVATE = r"(private|exclusive|solo|alone|privat)( ride| trip)?|not shared|独享|专车|包车"
 SHARED = r"(shared?|pool(ed)?|shareable)( ride| trip)?|拼车|合乘"
+CANCELLED = (
+    r".*(\b(cancel|no[ _-]?show|missed|denied|rejected|refused|void|storn|ann?ul|inactive|retired)"
+    r"|_cancel|out of service|取消).*"
+)
 
 
 def is_like(cell: str, pattern: str) -> bool:

@@ -1,48 +1,103 @@
 """Matching a table's header with the roles, and with the user's choices."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import NamedTuple
 
 from ...errors import InputError, suggestion
-from ..account import typed
-from . import differences, looks
+from ..options import SECONDS_IN, Options
+from ..report import some, typed
+from . import looks
 from .looks import Sample
-from .names import Names, Reading, folded, is_called, readings, without_table_name
-from .place_forms import rival_forms
-from .roles import ARRIVAL, OBSERVED, TRIP, Kind
+from .names import (
+    Names,
+    Reading,
+    folded,
+    has_remark,
+    is_called,
+    readings,
+    squeezed,
+    unit_in,
+    without_shared_words,
+    without_table_name,
+)
+from .roles import ARRIVAL, COUNTS, DIFFERENCES, FLEET, NOT_MODELLED, OBSERVED, TRIP, Kind
+
+# The roles that say where something is.
+PLACE_ROLE = re.compile("(.*_)?(lon|lat|x|y|point|place)|path|from|to")
+CANCELLING = "cancel|noshow|storn|annul|取消|outofservice|inactive"
+STATUS = f"{CANCELLING}|status|statut|estado|outcome|disposition|状态|^(is)?(active|inservice)$"
+_NAMED_COLUMNS = 40
+
+
+class RowFilter(NamedTuple):
+    """`option` is "only" or "without"."""
+
+    option: str
+    column: int
+    values: list[str]
 
 
 @dataclass
 class Columns:
-    """A table's header, the first cells below it, and the position of each role's column."""
+    """A table's header, the first cells below it, and the position of each role's column.
+
+    `names` is the header without words that only say which table it is. `statuses` are unused
+    columns that may mark rows as cancelled.
+    """
 
     kind: Kind
     header: list[str]
+    names: list[str]
     sample: Sample
-    positions: dict[str, int]
     chosen: Mapping[str, str]
+    positions: dict[str, int] = field(default_factory=dict)
+    filters: list[RowFilter] = field(default_factory=list)
+    statuses: list[int] = field(default_factory=list)
+
+    @property
+    def to_load(self) -> dict[str, int]:
+        """The columns that are read in full: by role, or else by their position as text."""
+        others = [*(each.column for each in self.filters), *self.statuses]
+        return self.positions | {str(at): at for at in others}
+
+    def fits(self, at: int, wanted: Names, name: str = "") -> bool:
+        """Whether a column has such a name, and cells that confirm it."""
+        cells = self.sample[at]
+        return (
+            is_called(name or self.names[at], wanted)
+            and (not wanted.holds or looks.holds(cells, wanted.holds))
+            and (not wanted.distinct or len({*cells} - {""}) == len(cells))
+        )
 
     def fitting(self, wanted: Names) -> list[int]:
-        return [
-            at
-            for at, name in enumerate(without_table_name(self.header))
-            if is_called(name, wanted)
-            and (not wanted.holds or looks.holds(self.sample[at], wanted.holds))
-        ]
+        return [at for at in range(len(self.header)) if self.fits(at, wanted)]
+
+    def names_for(self, role: str, at: int, name: str = "") -> Names | None:
+        """The best of a role's names that a column fits, if its unit allows the role."""
+        found = next((each for each in self.kind.roles[role] if self.fits(at, each, name)), None)
+        return found if found and _unit_allows(role, self.names[at]) else None
 
     def candidates(self, role: str) -> list[int]:
         """The free columns that have the role's best name."""
         for tier in self.kind.roles[role]:
-            if free := [at for at in self.fitting(tier) if at not in self.positions.values()]:
-                return free
+            free = (at for at in self.fitting(tier) if at not in self.positions.values())
+            if found := [at for at in free if _unit_allows(role, self.names[at])]:
+                return found
         return []
 
+    def is_called(self, role: str, wanted: Names) -> bool:
+        return role in self.positions and is_called(self.names[self.positions[role]], wanted)
+
     def unused(self) -> list[int]:
-        """Those without a role, unless they have neither a name nor content."""
+        """Those without a role or a filter, unless they have neither a name nor content."""
+        used = {*self.positions.values(), *(each.column for each in self.filters)}
         return [
             at
             for at, name in enumerate(self.header)
-            if at not in self.positions.values() and (name or any(self.sample[at]))
+            if at not in used and (name or any(self.sample[at]))
         ]
 
     def label(self, at: int) -> str:
@@ -56,20 +111,25 @@ class Columns:
             column = name if name and is_clear else str(column + 1)
         return typed("--column", f"{self.kind.prefix}{role}={column}")
 
+    def keeping(self, role: str) -> str:
+        """The option that confirms a role's column, or that it has none."""
+        return self.option(role, self.positions.get(role, ""))
+
 
 class Matcher:
-    """For a table of one of `kinds`. With `by_id`, ids of places come before coordinates."""
+    """For a table of one of `kinds`."""
 
-    def __init__(self, kinds: Sequence[Kind], chosen: Mapping[str, str], by_id: bool) -> None:
-        self.kinds = kinds
-        self._chosen = chosen
-        self._by_id = by_id
+    def __init__(self, kinds: Sequence[Kind], options: Options) -> None:
+        self.kinds, self.options = kinds, options
+        self._chosen = options.of("columns", kinds[0].label)
         self._known = list(map(_telling_names, kinds))
         prefix = kinds[0].prefix
         roles = [prefix + role for kind in kinds for role in kind.roles]
-        for role in (prefix + role for role in chosen):
-            if role not in roles:
-                raise InputError(f"unknown role {role!r}; {suggestion(role, roles)}", "--column")
+        for role, name in self._chosen.items():
+            if (full := prefix + role) not in roles:
+                raise InputError(f"unknown role {full!r}; {suggestion(full, roles)}", "--column")
+            if name and role in NOT_MODELLED:
+                raise InputError(NOT_MODELLED[role], "--column")
 
     def score(self, row: Sequence[str]) -> int:
         """How many of a row's cells are known as headers."""
@@ -81,33 +141,70 @@ class Matcher:
         return known + (len(wanted.intersection(map(folded, row))) if wanted else 0)
 
     def match(self, header: list[str], sample: Sample) -> Columns:
-        columns = max(
-            (Columns(kind, header, sample, {}, self._chosen) for kind in self.kinds), key=_fit
-        )
-        roles = columns.kind.roles
-        if foreign := self._chosen.keys() - roles.keys():
+        def best(spellings: Iterable[list[str]]) -> Columns:
+            ways = product(spellings, self.kinds)
+            return max((Columns(k, header, n, sample, self._chosen) for n, k in ways), key=_fit)
+
+        columns = best([without_table_name(header)])
+        if not _places_found(columns) and not any(map(PLACE_ROLE.fullmatch, self._chosen)):
+            shortened = best([columns.names, *without_shared_words(header)])
+            columns = shortened if _places_found(shortened) else columns
+        if foreign := self._chosen.keys() - columns.kind.roles.keys():
             raise InputError(f"{min(foreign)} does not go with the other roles", "--column")
-        picked = columns.positions
-        picked |= {role: _position(header, name) for role, name in self._chosen.items() if name}
-        # Set aside, as its column may well be the time too.
-        actual = {role: picked.pop(role) for role in ["actual_pickup"] if role in picked}
-        found = {role for role in roles if role not in self._chosen and columns.candidates(role)}
-        rivals = rival_forms(columns.kind, found, set(picked), self._by_id)
+        self._assign_roles(columns)
+        for option in ("only", "without"):
+            for name, values in self.options.of(option, columns.kind.label).items():
+                at = _position(header, name, f"--{option}")
+                columns.filters.append(RowFilter(option, at, values))
+        if "status" in columns.kind.roles.keys() - self._chosen.keys():
+            columns.statuses = [
+                at
+                for at in columns.unused()
+                if re.search(STATUS, squeezed(columns.names[at]))
+                or any(looks.is_like(cell, looks.CANCELLED) for cell in set(sample[at]))
+            ]
+        return columns
+
+    def _assign_roles(self, columns: Columns) -> None:
+        roles, picked, chosen = columns.kind.roles, columns.positions, self._chosen
+        picked |= {role: _position(columns.header, name) for role, name in chosen.items() if name}
+        named = set(picked)
+        # Set aside, as their columns may serve twice: as the time, or as the only depot.
+        has_start = any(not role.startswith("end_") for role in _places_found(columns))
+        twice = [
+            r for r in picked if r == "actual_pickup" or (r.startswith("end_") and not has_start)
+        ]
+        aside = {role: picked.pop(role) for role in twice}
+        found = {role for role in roles if role not in chosen and columns.candidates(role)}
+        by_id = self.options.places is not None or self.options.travel is not None
+        rivals = _rival_forms(columns.kind, found, named, by_id)
         for role in roles:
             if role in found - rivals:
                 _pick(columns, role)
-        if columns.kind is TRIP and "latest_dropoff" not in {*picked, *self._chosen}:
+        if columns.kind is TRIP and "latest_dropoff" not in {*picked, *chosen}:
             _pick_wished_arrival(columns)
-        picked |= actual
+        picked |= aside
         if columns.kind is TRIP:
             _pick_observed(columns)
         columns.positions = {r: picked[r] for r in roles if r in picked and r not in rivals}
-        return columns
+
+
+def _unit_allows(role: str, name: str) -> bool:
+    """So "Load min" counts nobody, and "Fare/km" is no fare. "Rider(s)" states no seconds."""
+    unit = unit_in(name) if has_remark(name) or "(" not in name else None
+    if role == "distance":
+        return unit not in SECONDS_IN
+    return unit is None or role not in (*COUNTS, "fare")
+
+
+def _places_found(columns: Columns) -> list[str]:
+    roles = filter(PLACE_ROLE.fullmatch, columns.kind.roles)
+    return [role for role in roles if role in columns.positions or columns.candidates(role)]
 
 
 def _telling_names(kind: Kind) -> frozenset[Reading]:
     """Those that mark a row as the header. "Wheelchair" and "Private" stand in cells too."""
-    roles = kind.roles.keys() - differences.OF_TRIPS.keys()
+    roles = kind.roles.keys() - DIFFERENCES.keys()
     return frozenset().union(*(tier.readings for role in roles for tier in kind.roles[role]))
 
 
@@ -121,6 +218,9 @@ def _pick(columns: Columns, role: str) -> None:
     candidates = columns.candidates(role)
     if len(candidates) > 1 and role == "date" and _has_dated_times(columns):
         return
+    if len(candidates) > 1 and role == "id" and columns.kind in (TRIP, FLEET):
+        # These ids are only labels, so the column that tells most rows apart will do.
+        candidates = [max(candidates, key=lambda at: len(set(columns.sample[at])))]
     if len(candidates) > 1:
         both = " and ".join(repr(columns.header[at]) for at in candidates[:2])
         options = " or ".join(columns.option(role, at) for at in candidates)
@@ -166,16 +266,91 @@ def _called(header: Sequence[str], wanted: str) -> list[int]:
     return [at for at, name in enumerate(header) if folded(name) == folded(wanted)]
 
 
-def _position(header: Sequence[str], wanted: str) -> int:
+def _position(header: Sequence[str], wanted: str, option: str = "--column") -> int:
     """The column with this name or, failing that, this number."""
     positions = _called(header, wanted)
     if not positions and wanted in map(str, range(1, len(header) + 1)):
         return int(wanted) - 1
     if not positions:
         known = [name or str(number) for number, name in enumerate(header, start=1)]
-        raise InputError(f"there is no column {wanted!r}; {suggestion(wanted, known)}", "--column")
+        raise InputError(f"there is no column {wanted!r}; {suggestion(wanted, known)}", option)
     if len(positions) > 1:
         numbers = " or ".join(str(at + 1) for at in positions)
         problem = f"several columns are called {wanted!r}; give its number, {numbers}"
-        raise InputError(problem, "--column")
+        raise InputError(problem, option)
     return positions[0]
+
+
+def _forms(kind: Kind, prefixes: Sequence[str]) -> list[list[str]]:
+    """The roles of each form in which the kind of table may give its places, best first."""
+    suffixes = (("lon", "lat"), ("x", "y"), ("point",), ("place",))
+    every = [[prefix + suffix for prefix in prefixes for suffix in form] for form in suffixes]
+    every.insert(-1, ["path"])
+    return [form for form in every if form[0] in kind.roles]
+
+
+def nearest_form(kind: Kind, prefixes: Sequence[str], present: Collection[str]) -> list[str]:
+    return max(_forms(kind, prefixes), key=lambda form: sum(role in present for role in form))
+
+
+def _rival_forms(kind: Kind, found: set[str], chosen: set[str], by_id: bool) -> set[str]:
+    """The roles of all forms but the one to read: the user's, else the first that is whole."""
+
+    def merit(form: list[str]) -> tuple[int, bool, bool, int]:
+        present = len((found | chosen).intersection(form))
+        is_ids = form[0].endswith("place")
+        is_whole = present == len(form) and (by_id or not is_ids)
+        named = len(chosen.intersection(form))
+        return named, is_whole and is_ids, is_whole, 0 if is_whole else present
+
+    rivals: set[str] = set()
+    for prefixes in kind.places:
+        every = _forms(kind, prefixes)
+        every.remove(max(every, key=merit))
+        rivals.update(*every)
+    return rivals
+
+
+def listed(columns: Columns) -> str:
+    return some([name for name in columns.header if name], _NAMED_COLUMNS)
+
+
+def no_column(columns: Columns, roles: Sequence[str], otherwise: str = "") -> InputError:
+    if not any(columns.header):
+        return _no_header(columns, roles)
+    options = " ".join(columns.option(role, "NAME") for role in roles)
+    return InputError(
+        f"found no column for {', '.join(roles)} among {listed(columns)}; "
+        f"name {'it' if len(roles) == 1 else 'them'} with {options}{otherwise}"
+    )
+
+
+def _no_header(columns: Columns, roles: Sequence[str]) -> InputError:
+    first_row = some([cells[0][:30] for cells in columns.sample], _NAMED_COLUMNS)
+    needs_time = "time" in columns.kind.roles and "time" not in {*columns.positions, *roles}
+    wanted = ["time", *roles] if needs_time else list(roles)
+    likely = _likely_positions(columns, wanted)
+    options = " ".join(columns.option(role, likely.get(role, "NUMBER")) for role in wanted)
+    return InputError(
+        f"the header is missing, as the first row holds data ({first_row}); add one, or give the "
+        f"columns by number, {'perhaps ' if likely else ''}as {options}"
+    )
+
+
+def _likely_positions(columns: Columns, roles: Sequence[str]) -> dict[str, int]:
+    """The first column of times, and columns of decimals if they are just enough."""
+
+    def holding(pattern: str) -> list[int]:
+        return [at for at in columns.unused() if looks.holds(columns.sample[at], pattern)]
+
+    times = holding(f"{looks.CLOCK}|{looks.UNIX_TIME}")
+    likely = {"time": times[0]} if times and "time" in roles else {}
+    axes = [role for role in roles if role.endswith(("lon", "lat"))]
+    decimals = [at for at in holding(looks.DECIMAL) if at not in times]
+    if len(axes) == len(decimals) and len(axes) in (2, 4):
+        first, second = (
+            looks.holds(columns.sample[at], looks.INHABITED_LATITUDE) for at in decimals[:2]
+        )
+        if first != second:
+            likely |= {role: decimals[n ^ first] for n, role in enumerate(axes)}
+    return likely

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from . import differences, looks
+from . import looks
 from .names import Names, names
 
 # For each role its names, best first. A role without names is filled only by `--column`.
@@ -106,7 +106,10 @@ _TRIP_TIMES: Roles = {
         names("arriveby isarriveby isarrival isappointment", f"{looks.YES}|{looks.NO}"),
         names("type requesttype timeis zeitart", f"{looks.LEAVE_AT}|{looks.ARRIVE_BY}"),
     ],
-    "pickup_window": [names("PICKUP? TIME? WINDOW", looks.RANGE)],
+    "pickup_window": [
+        names("PICKUP TIME? WINDOW", looks.RANGE),
+        names("TIME? WINDOW", looks.RANGE, rival="dropoff_window"),
+    ],
     "dropoff_window": [names("DROPOFF TIME? WINDOW", looks.RANGE)],
     "earliest_pickup": [
         *_window_end("EARLIEST", "PICKUP", "OPENS"),
@@ -114,7 +117,7 @@ _TRIP_TIMES: Roles = {
     ],
     "latest_pickup": [
         *_window_end("LATEST", "PICKUP", "CLOSES"),
-        names(f"{_LATEST} timewindowend"),
+        names(f"{_LATEST} timewindowend", rival="latest_dropoff"),
     ],
     "earliest_dropoff": _window_end("EARLIEST", "DROPOFF", "OPENS"),
     "latest_dropoff": [
@@ -140,6 +143,76 @@ OBSERVED = {
     ),
 }
 
+# The resource that each role counts.
+RESOURCE_ROLES = {"wheelchairs": "wheelchair", "stretchers": "stretcher"}
+COUNTS = ("seats", "ambulatory", "extra_seats", "attendants", "capacity", "count", *RESOURCE_ROLES)
+# Columns that are only warned of, and what to do about them. Leaving the role empty silences that.
+NOT_MODELLED = {
+    "status": "a status is not modelled; choose rows with --only or --without",
+    "break": "breaks are not modelled; give the vehicle a row for each part of its shift",
+}
+
+_FLAG = f"|{looks.YES}|{looks.NO}|{looks.TICK}"
+_HOW_MANY = f"{_FLAG}|{looks.SMALL_COUNT}"
+
+# Such a column says yes or no, and its header names the group.
+GROUP_FLAG = names(
+    "highrisk ishighrisk infectious contagious isolation quarantine 高风险 risikopatient", _FLAG
+)
+
+
+def _counted(word: str) -> str:
+    return f"COUNT? {word} PEOPLE?, NUMBER_OF {word} PEOPLE?, {word} PERSON, NEED {word} NEED?"
+
+
+def _places_for(word: str) -> str:
+    return (
+        f"MOST? {word} SPACE? CAPACITY?, COUNT {word} SPACE?, NUMBER_OF {word} SPACE?, NEED {word}"
+    )
+
+
+# How riders differ.
+DIFFERENCES: Roles = {
+    "ambulatory": [names(_counted("AMBULATORY"), f"|{looks.SMALL_COUNT}")],
+    "extra_seats": [
+        names(_counted("ESCORT"), _HOW_MANY),
+        names(_counted("COMPANION"), _HOW_MANY),
+        names(f"{_counted('GUEST')}, extraseats", _HOW_MANY),
+    ],
+    "attendants": [
+        names(f"{_counted('ATTENDANT')}, personalcareattendant personalcareattendants", _HOW_MANY)
+    ],
+    "mobility": [
+        names("RIDER? SPACE KIND", looks.ANY_MOBILITY),
+        names("RIDER? MOBILITY KIND?, MOBILITY NEED"),
+        names("RIDER? MOBILITY AID KIND?"),
+        names(
+            "RIDER? KIND, AID KIND?, NEED, specialneeds levelofservice los", looks.PLAIN_MOBILITY
+        ),
+    ],
+    "wheelchairs": [
+        names(f"{_counted('WHEELCHAIR')}, WHEELCHAIR SPACE"),
+        names("WHEELCHAIR KIND", looks.WHEELCHAIR_KIND),
+    ],
+    "stretchers": [names(f"{_counted('STRETCHER')}, STRETCHER SPACE")],
+    "group": [names("RIDER? GROUP NAME?"), names("RISK GROUP, RIDER? RISK KIND?"), GROUP_FLAG],
+    "private": [
+        names("NEED? PRIVATE TRIP?, ridesalone nosharing noshare nopooling"),
+        names(
+            "TRIP? KIND, service servicetype product shared sharing pooling",
+            f"{looks.PRIVATE}|{looks.SHARED}",
+        ),
+    ],
+    # Not a plain "shared", which mostly records what happened.
+    "shared": [
+        names(
+            "shareable sharable poolable canshare mayshare willingtoshare allowsharing "
+            "allowpooling sharingallowed poolingallowed sharingok sharedok 是否拼车 愿意拼车",
+            _FLAG,
+        )
+    ],
+}
+
 TRIP = Kind(
     places=(("origin_", "destination_"),),
     roles={
@@ -150,6 +223,8 @@ TRIP = Kind(
             names("RIDER ID, 乘客编号 乘客id"),
             names("no number 序号"),
             names("FOREIGN_TRIP ID, FOREIGN_TRIP CODE"),
+            names("TRIP HASH, FOREIGN_TRIP HASH, TRIP CODE"),
+            names("RIDER? HASH, trip", looks.LABEL, distinct=True),
         ],
         **_trip_end("origin_", "ORIGIN", "O"),
         **_trip_end("destination_", "DESTINATION", "D"),
@@ -164,23 +239,20 @@ TRIP = Kind(
                 "passengernum noofpassengers partysize party groupsize seats pax riders persons "
                 "people 人数 乘客数 乘客人数 乘客数量 乘车人数 载客数 载客人数 座位数 合乘人数"
             ),
-            names("demand load size 载重"),
+            names("demand load size 载重", rival=""),
             names(
                 "COUNT? PEOPLE, COUNT PERSON, NUMBER_OF PEOPLE, "
                 "numberpassenger numseats numberofseats",
                 looks.SMALL_COUNT,
             ),
         ],
-        **differences.OF_TRIPS,
+        **DIFFERENCES,
         "fare": [
             names("fare fareamount 车费"),
             names("price revenue 费用 价格 票价 金额 订单金额"),
             names("basepassengerfare fahrpreis preis prix tarif tarifa precio prezzo prijs"),
         ],
-        "max_wait": [],
-        "max_ride": [],
-        "service": [],
-        **{role: [] for role in OBSERVED},
+        **{role: [] for role in ("max_wait", "max_ride", "service", "status", *OBSERVED)},
     },
 )
 
@@ -205,6 +277,8 @@ FLEET = Kind(
             names("vehicleid vehicle id 车辆编号 车辆 编号"),
             names("name plate 车牌 车牌号 序号"),
             names("VEHICLE ID, VEHICLE CODE, VEHICLE NAME, fahrzeug kennzeichen vehicule"),
+            names("VEHICLE HASH"),
+            names("VEHICLE, HASH, unit", f"(?!({_FLAG})$).+|1", distinct=True),
         ],
         **_axes("", "*, ORIGIN *, DEPOT *", "ORIGIN? DEPOT? VEHICLE? PLACE? *"),
         "point": [names("ORIGIN? DEPOT? PLACE? PAIR?", looks.POINT)],
@@ -240,7 +314,17 @@ FLEET = Kind(
         ],
         "max_duration": [names("maxduration 最长工作时间"), names("MOST SHIFT DURATION, maxhours")],
         "fixed_cost": [names("fixedcost 固定成本"), names("fixkosten coutfixe costefijo")],
-        **differences.OF_FLEET,
+        "wheelchairs": [
+            names(_places_for("WHEELCHAIR")),
+            names("wheelchairaccessible accessible wav", _HOW_MANY),
+        ],
+        "stretchers": [names(_places_for("STRETCHER"))],
+        "distance_cost": [
+            names("VEHICLE? TRAVEL? COST PER? LENGTH_UNIT, DISTANCE COST, COST PER DISTANCE"),
+            names("TRAVEL COST, variablecost rateperkm ratepermile perkm permile"),
+        ],
+        "status": [],
+        "break": [],
         # Last, as "from" and "to" are more likely the ends of a shift.
         "place": [
             names("ORIGIN? DEPOT? PLACE ID, DEPOT ID, ORIGIN? PLACE CODE"),

@@ -1,1 +1,1 @@
-"""From a file of any kind to columns of text, so that one set of rules reads them all."""
+"""From a file of any kind to columns of text, and from those to numbers and times."""

@@ -7,7 +7,7 @@ import pytest
 
 from ridebench.instances import read
 from ridebench.instances.support import limits
-from ridebench.instances.trips.geography import travel_table
+from ridebench.instances.trips.geography import travel
 from tests.instances.trips.tables import BY_ID, PLACES, TRAVEL, timed, workbook, zipped
 from tests.support.command import run
 from tests.support.samples import TRIPS, saved
@@ -28,7 +28,8 @@ def command(capsys, tmp_path, monkeypatch):
         files = files if isinstance(files, dict) else {"trips": files}
         for name, content in files.items():
             saved(tmp_path, content, name)
-        tables = [word for name in files if name != "trips" for word in (f"--{name}", name)]
+        others = [name for name in files if name != "trips" and f"--{name} " not in arguments]
+        tables = [word for name in others for word in (f"--{name}", name)]
         return run(capsys, "import", "trips", "--out", "out.json", *tables, *shlex.split(arguments))
 
     return run_import
@@ -93,6 +94,15 @@ CASES = {
     "two sheets": (lambda: workbook(**{"Day 1": ONE, "Day 2": ONE}), "", 2),
     "two files": (zipped(**{"1.csv": ONE, "2.csv": ONE}), "", 2),
     "two fleets": (lambda: {"trips": ONE, "fleet": workbook(Old=VANS, New=VANS)}, "", 2),
+    "a load": (timed("time,load", "08:00,5"), "", 2),
+    "a count with a remark": (timed("time,Passengers (with driver)", "08:00,3"), "", 2),
+    "minutes for a wheelchair": (timed("time,Wheelchair min", "08:00,4"), "", 2),
+    "a latest time": (timed("earliest,latest", "08:00,08:30"), "", 2),
+    "a window of either end": (timed("time window", "08:00-08:30"), "", 2),
+    "a misspelt header": (timed("time,whelchair", "08:00,Y"), "", 2),
+    "cancelled trips": (timed("time,Trip status", "08:00,Done", "08:05,No Show"), "", 2),
+    "a vehicle off the road": ({"trips": ONE, "fleet": "x,y,active\n0,0,Y\n0,0,N\n"}, "", 2),
+    "a break": ({"trips": ONE, "fleet": "x,y,Break (min)\n0,0,30\n"}, "", 1),
     "seats": ({"trips": ONE, "fleet": "x,y,kapacitet\n0,0,8\n"}, "", 2),
     "a count": ({"trips": ONE, "fleet": "x,y,seats,cars\n0,0,8,3\n"}, "", 2),
     "a shift's start": ({"trips": ONE, "fleet": "x,y,sign on\n0,0,07:00\n"}, "", 2),
@@ -125,7 +135,8 @@ def test_each_option_in_a_message_settles_it(command, case):
     message = command(files, given).err
     assert len(advice_in(message)) == ways, message
     for advice in advice_in(message):
-        outcome = command(files, f"{given} {advice}")
+        replaces = given.split()[:1] == advice.split()[:1]
+        outcome = command(files, advice if replaces else f"{given} {advice}")
         assert (outcome.code, advice_in(outcome.err)) == (0, []), advice
 
 
@@ -170,7 +181,7 @@ def test_a_name_that_two_columns_have(command):
 
 
 def test_too_many_trips_or_places(command, monkeypatch):
-    monkeypatch.setattr(travel_table, "MOST_PLACES", 3)
+    monkeypatch.setattr(travel, "MOST_PLACES", 3)
     files = {"trips": BY_ID + "c,08:10,A,D\n", "travel": TRAVEL + "A,D,5,2\n"}
     assert command(files, advice_in(command(files).err)[0]).code == 0
     monkeypatch.setattr(limits, "REQUESTS", 2)

@@ -63,7 +63,7 @@ def test_the_tables_own_windows_win_and_may_pass_midnight(load):
 
 def test_each_column_keeps_the_unit_of_its_header(load):
     (request,) = load(
-        "ox (m),oy (m),dx,dy,time (s),latest (min)\n0,0,300,400,60,4\n"
+        "ox (m),oy (m),dx,dy,time (s),latest pickup (min)\n0,0,300,400,60,4\n"
     ).instance.requests
     assert request.pickup.window == (0, 3)
 

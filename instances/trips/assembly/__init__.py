@@ -1,1 +1,0 @@
-"""The instance for each kind of table, and a summary of it."""

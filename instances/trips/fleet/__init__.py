@@ -1,1 +1,0 @@
-"""The vehicles and their shifts."""
