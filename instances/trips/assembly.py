@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, in_file
-from ..problem import Economics, Instance, Request, Stop, Units, Vehicle
+from ..problem import Economics, Instance, Request, Stop, Units
 from ..support import limits
 from ..support.validation import Window
 from ..travel import Floats
@@ -26,10 +26,10 @@ from .demand.requests import (
 )
 from .demand.riders import Groups
 from .fleet import alike_vehicles, drawn_roster, equip, read_fleet
-from .geography.places import PlaceReader
+from .geography.places import Geography
 from .geography.travel import Places, StraightLines
 from .options import NODE_DEFAULTS, SECONDS_IN, TRIP_DEFAULTS, Options
-from .shifts import Calendar, Roster, Shift, read_shifts
+from .shifts import Calendar, Roster, read_shifts
 from .tables.dates import DAY, is_dated, show_moment, show_span
 from .tables.loading import name_of_source
 from .tables.table import Table, matches, read_numbers
@@ -43,20 +43,21 @@ _FOR_TRIPS_ONLY = """since until sample max_wait max_delay max_early places trav
 _FLAGS = {"since": "from", "until": "to", "resources": "resource"}
 
 
-def from_trip_table(
-    table: Table, place_reader: PlaceReader, name: str, options: Options
-) -> Instance:
+def from_trip_table(table: Table, geography: Geography, name: str) -> Instance:
     """In kilometres and minutes."""
-    reader, grouping = TimeReader(options), Groups(table, options)
-    trips = read_trips(table, place_reader, reader, options)
-    groups = grouping.of_trips()
-    cleaning = grouping.cleaning(groups)
+    options, reader, grouping = table.options, TimeReader(table.options), Groups(table)
+    trips = read_trips(table, geography, reader, grouping)
+    cleaning = grouping.cleaning(trips.groups)
     table.note("times", f"{reader.description} (--time-format)")
     if options.sample:
         table.note("sample", f"{len(trips.ids):,} trips, seed {options.seed}")
-    roster = _roster(table, trips, place_reader, reader, options)
-    roster = equip(roster, trips.parties.needs, options, table.report)
-    network = place_reader.connect(roster.places, trips.places)
+    if options.fleet is None:
+        roster = drawn_roster(table, trips.places.take((slice(None), 0)), trips.moment)
+    else:
+        shifts = partial(read_shifts, reader=reader, has_dates=bool(is_dated(trips.moment[0])))
+        roster = read_fleet(table, geography, shifts, per_minute=1)
+    roster = equip(table, roster, trips.parties.needs)
+    network = geography.connect(roster.places, trips.places)
     stops = network.location_of[len(roster.places.ids) :].reshape(-1, 2)
     network = fit_speed(table, reader, network, stops)
     windows = work_out_windows(trips, network.legs(stops[:, 0], stops[:, 1])[1], options)
@@ -68,9 +69,9 @@ def from_trip_table(
         if options.head_start is None:
             calendar.doubt_late_start(roster, network, stops[:, 0], table.report)
     table.note("windows", describe_windows(trips, options))
-    economics = _choose_prices(table, options, TRIP_DEFAULTS, per_hour=60)
+    economics = _choose_prices(table, TRIP_DEFAULTS, per_hour=60)
     table.note("period", f"{show_span(trips.moment)} (--from, --to)")
-    is_map = network.travel.metric == "matrix" and place_reader.in_degrees and network.locations
+    is_map = network.travel.metric == "matrix" and geography.in_degrees and network.locations
     return Instance(
         name=name,
         units=Units(
@@ -84,27 +85,13 @@ def from_trip_table(
         travel=network.travel,
         locations=network.locations,
         vehicles=vehicles,
-        requests=_requests(trips, groups, stops, windows, options.required),
+        requests=_requests(trips, stops, windows, options.required),
         cleaning=cleaning,
     )
 
 
-def _roster(
-    table: Table, trips: Trips, place_reader: PlaceReader, reader: TimeReader, options: Options
-) -> Roster:
-    if options.fleet is None:
-        pickups = trips.places.take((slice(None), 0))
-        return drawn_roster(pickups, trips.moment, options, table.report)
-    shifts = partial(read_shifts, reader=reader, has_dates=bool(is_dated(trips.moment[0])))
-    return read_fleet(options, place_reader, shifts, 1, table.report)
-
-
 def _requests(
-    trips: Trips,
-    groups: list[str | None],
-    stops: NDArray[np.intp],
-    windows: Windows,
-    required: bool,
+    trips: Trips, stops: NDArray[np.intp], windows: Windows, required: bool
 ) -> list[Request]:
     def stops_at(locations: NDArray[np.intp], opens: Floats, closes: Floats) -> Iterator[Stop]:
         spans = zip(opens.tolist(), closes.tolist(), strict=True)
@@ -116,7 +103,7 @@ def _requests(
     fields: dict[str, list[Any]] = {
         "seats": trips.parties.seats.tolist(),
         "needs": trips.parties.needs_of_each(),
-        "group": groups,
+        "group": trips.groups,
         "private": trips.is_private.tolist(),
         "revenue": list(map(_given, trips.fare.tolist())),
         "max_ride_time": list(map(_given, windows.max_ride.tolist())),
@@ -132,13 +119,10 @@ def _given(value: float) -> float | None:
     return None if math.isnan(value) else value
 
 
-def _choose_prices(
-    table: Table, options: Options, defaults: Mapping[str, float], per_hour: float
-) -> Economics:
+def _choose_prices(table: Table, defaults: Mapping[str, float], per_hour: float) -> Economics:
     """`per_hour` is the instance's time units in an hour."""
-    fare, driving, waiting = (
-        options.or_default(name, defaults) for name in ("fare", "distance_cost", "waiting_cost")
-    )
+    options, prices = table.options, ("fare", "distance_cost", "waiting_cost")
+    fare, driving, waiting = (options.or_default(name, defaults) for name in prices)
     table.note(
         "prices",
         f"{'fares from the table, and otherwise' if 'fare' in table else 'fare'} {fare:g} per km "
@@ -148,35 +132,42 @@ def _choose_prices(
     return Economics(fare, driving, waiting / per_hour)
 
 
-def from_node_table(
-    table: Table, place_reader: PlaceReader, name: str, options: Options
-) -> Instance:
+def from_node_table(table: Table, geography: Geography, name: str) -> Instance:
     """Node 0 is where the vehicles are, 1 to n are pickups, and n + i is the drop-off of i."""
+    options = table.options
     table.require("number", "load", "earliest", "latest")
     for option in _FOR_TRIPS_ONLY.split():
         if getattr(options, option) is not None:
             flag = f"--{_FLAGS.get(option, option).replace('_', '-')}"
             raise InputError("does not apply to a table of nodes; leave it out", flag)
-    order = _node_order(table, place_reader.roles(table, "")[0])
-    places, is_given = place_reader.read_strictly(table, "")
-    table.refuse(place_reader.roles(table, "")[0], ~is_given, "is not a coordinate")
-    clock = _Clock(table, options)
+    order = _node_order(table, geography.roles(table, "")[0])
+    places, is_given = geography.read_strictly(table, "")
+    table.refuse(geography.roles(table, "")[0], ~is_given, "is not a coordinate")
+    clock = _Clock(table)
     windows, service = _stop_times(table, clock, options)
     roster = Roster(places.take(slice(0)), [])
     if options.fleet is not None:
-        roster = read_fleet(
-            options, place_reader, clock.read_shifts, clock.per_hour / 60, table.report
-        )
+        roster = read_fleet(table, geography, clock.read_shifts, clock.per_hour / 60)
     lines = StraightLines(options, NODE_DEFAULTS, clock.per_hour, table.report)
     network = lines.connect(
-        Places.joined([roster.places, places.take(order)]), place_reader.in_degrees
+        Places.joined([roster.places, places.take(order)]), geography.in_degrees
     )
     depot, n = len(roster.places.ids), len(table) // 2
     stops = [Stop(depot + node, windows[row], service[row]) for node, row in enumerate(order)]
     pickups = depot + np.arange(1, n + 1)
     fixed_ride = options.max_ride and options.max_ride * clock.per_hour / 60
     rides = ride_limits(network.legs(pickups, pickups + n)[1], fixed_ride, options.max_ride_factor)
-    vehicles = roster.vehicles(network, _as_written) or _depot_fleet(table, stops[0], options)
+    vehicles = roster.vehicles(network, lambda shift: [(shift.opens or 0.0, shift.closes)])
+    if not vehicles:
+        count = options.vehicles or max(math.ceil(n / _REQUESTS_PER_VEHICLE), 1)
+        vehicles = [
+            replace(v, window=stops[0].window) for v in alike_vehicles(table, count, "at node 0")
+        ]
+    request = partial(Request, required=options.required)
+    requests = [
+        request(str(i), stops[i], stops[n + i], seats=seats, max_ride_time=_given(rides[i - 1]))
+        for i, seats in enumerate(_party_sizes(table, order), start=1)
+    ]
     return Instance(
         name=name,
         units=Units(
@@ -186,29 +177,18 @@ def from_node_table(
             clock="00:00:00" if _has_clock_times(table, "latest") else "",
         ),
         travel=network.travel,
-        economics=_choose_prices(table, options, NODE_DEFAULTS, clock.per_hour),
+        economics=_choose_prices(table, NODE_DEFAULTS, clock.per_hour),
         locations=network.locations,
         vehicles=vehicles,
-        requests=[
-            Request(
-                str(i),
-                stops[i],
-                stops[n + i],
-                seats=seats,
-                required=options.required,
-                max_ride_time=_given(rides[i - 1]),
-            )
-            for i, seats in enumerate(_party_sizes(table, order), start=1)
-        ],
+        requests=requests,
     )
 
 
 class _Clock:
     """Reads times in the unit of the table of nodes, which the instance keeps."""
 
-    def __init__(self, table: Table, options: Options) -> None:
-        self._options = options
-        self.unit = _time_unit(table, options)
+    def __init__(self, table: Table) -> None:
+        self.unit = _time_unit(table)
         self.per_hour = 3600 / SECONDS_IN[self.unit]
 
     def read(self, table: Table, role: str) -> Floats:
@@ -216,7 +196,7 @@ class _Clock:
         if role not in table:
             return np.full(len(table), np.nan)
         if _has_clock_times(table, role):
-            return TimeReader(self._options).read(table, role) / seconds
+            return TimeReader(table.options).read(table, role) / seconds
         stated = SECONDS_IN.get(unit_in(table.name_of(role)) or "", seconds)
         return read_numbers(table, role) * (stated / seconds)
 
@@ -225,10 +205,6 @@ class _Clock:
         fleet.refuse("latest", closes < opens, "lies before the earliest time")
         fleet.ignore("date")
         return opens, closes
-
-
-def _as_written(shift: Shift) -> list[Window]:
-    return [(shift.opens or 0.0, shift.closes)]
 
 
 def _stop_times(table: Table, clock: _Clock, options: Options) -> tuple[list[Window], Floats]:
@@ -268,9 +244,9 @@ def _has_clock_times(table: Table, role: str) -> bool:
     return bool(matches(table.cells[role], ".*:.*").any())
 
 
-def _time_unit(table: Table, options: Options) -> str:
+def _time_unit(table: Table) -> str:
     headers = [table.name_of(role) for role in ("latest", "earliest", "service") if role in table]
-    named = (options.time_format, *map(unit_in, headers))
+    named = (table.options.time_format, *map(unit_in, headers))
     stated = [unit for unit in named if unit in _UNIT_LABELS]
     if stated or _has_clock_times(table, "latest"):
         unit = next(iter(stated), "minutes")
@@ -290,9 +266,3 @@ def _party_sizes(table: Table, order: list[int]) -> list[int]:
     table.refuse("load", not_a_party, f"is no party size, though nodes 1 to {n} are pickups")
     table.refuse("load", unpaired, f"does not undo the load of its pickup, {n} nodes earlier")
     return loads[pickups].astype(int).tolist()
-
-
-def _depot_fleet(table: Table, depot: Stop, options: Options) -> list[Vehicle]:
-    count = options.vehicles or max(math.ceil(len(table) // 2 / _REQUESTS_PER_VEHICLE), 1)
-    vehicles = alike_vehicles(count, "at node 0", options, table.report)
-    return [replace(vehicle, window=depot.window) for vehicle in vehicles]

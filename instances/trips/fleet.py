@@ -16,10 +16,10 @@ from ..support import limits
 from ..travel import Floats
 from .columns.names import squeezed
 from .columns.roles import FLEET, RESOURCE_ROLES
-from .geography.places import PlaceReader
+from .geography.places import Geography
 from .geography.travel import Places
 from .options import KM_IN, Options
-from .report import Report, typed
+from .report import typed
 from .shifts import Entry, Roster, Shift
 from .tables.loading import load_side_table, reporting_on
 from .tables.table import Table, is_blank, matches, read_counts, read_ids, read_numbers
@@ -27,50 +27,43 @@ from .tables.times import read_minutes, split_range
 
 # Reads the start and the end of each row's shift.
 ReadShifts = Callable[[Table], tuple[Floats, Floats]]
-
-
 _HOURLY_TRIPS_PER_VEHICLE = 5
 
 
-def drawn_roster(pickups: Places, times: Floats, options: Options, report: Report) -> Roster:
+def drawn_roster(table: Table, pickups: Places, times: Floats) -> Roster:
     """Vehicles that are alike, and start at pickups."""
-    times = np.sort(times)
+    times, options = np.sort(times), table.options
     busiest_hour = (np.searchsorted(times, times + 3600) - np.arange(len(times))).max()
     count = options.vehicles or math.ceil(busiest_hour / _HOURLY_TRIPS_PER_VEHICLE)
     where = f"starting at pickups drawn with seed {options.seed}"
     if not options.vehicles:
         where += f"; one per {_HOURLY_TRIPS_PER_VEHICLE} trips of the busiest hour"
-    vehicles = alike_vehicles(count, where, options, report)
+    vehicles = alike_vehicles(table, count, where)
     order = list(range(len(times)))
     random.Random(options.seed).shuffle(order)
     entries = [Entry(replace(vehicle, start=at)) for at, vehicle in enumerate(vehicles)]
     return Roster(pickups.take(np.resize(order, count)), entries)
 
 
-def alike_vehicles(count: int, where: str, options: Options, report: Report) -> list[Vehicle]:
+def alike_vehicles(table: Table, count: int, where: str) -> list[Vehicle]:
     limits.check_count(count, limits.VEHICLES, "vehicles")
-    seats = int(options.or_default("capacity"))
-    report.settings["fleet"] = (
-        f"{count:,} with {seats} seats, {where} (--vehicles, --capacity, --fleet)"
-    )
-    return [Vehicle(str(n + 1), 0, seats, fixed_cost=options.fixed_cost) for n in range(count)]
+    seats, cost = int(table.options.or_default("capacity")), table.options.fixed_cost
+    table.note("fleet", f"{count:,} with {seats} seats, {where} (--vehicles, --capacity, --fleet)")
+    return [Vehicle(str(n + 1), 0, seats, fixed_cost=cost) for n in range(count)]
 
 
 def read_fleet(
-    options: Options,
-    place_reader: PlaceReader,
-    read_shifts: ReadShifts,
-    per_minute: float,
-    report: Report,
+    trips: Table, geography: Geography, shifts_in: ReadShifts, per_minute: float
 ) -> Roster:
     """`per_minute` is the instance's time units in a minute."""
+    options, report = trips.options, trips.report
     with reporting_on(load_side_table(options.fleet, FLEET, options, report)) as table:
         limits.check_count(len(table), limits.VEHICLES, "vehicles")
         cells = _Cells(table)
         fields = _vehicle_fields(cells, options, per_minute)
-        places, fields["end"] = _places(table, place_reader, cells.defaults)
+        places, fields["end"] = _places(table, geography, cells.defaults)
         split_range(table, "shift", "earliest", "latest")
-        opens, closes = read_shifts(table)
+        opens, closes = shifts_in(table)
         shifts = map(
             Shift,
             cells.values("earliest", None, "on duty from the start", opens),
@@ -179,25 +172,25 @@ def _multiplied(table: Table, entries: list[Entry], counts: list[float]) -> list
 
 
 def _places(
-    table: Table, place_reader: PlaceReader, defaults: list[str]
+    table: Table, geography: Geography, defaults: list[str]
 ) -> tuple[Places, list[int | None]]:
     """The starts and then the ends, and the position among them of each row's end."""
-    starts, has_start = place_reader.read_strictly(table, "")
-    table.refuse(place_reader.roles(table, "")[0], ~has_start, "is not a place to start from")
-    if not place_reader.knows_ids and "end_place" not in table.columns.chosen:
+    starts, has_start = geography.read_strictly(table, "")
+    table.refuse(geography.roles(table, "")[0], ~has_start, "is not a place to start from")
+    if not geography.knows_ids and "end_place" not in table.columns.chosen:
         table.ignore("end_place")
     if not any(role.startswith("end_") for role in table.cells):
         defaults.append("end (anywhere)")
         return starts, [None] * len(table)
-    ends, has_end = place_reader.read_strictly(table, "end_")
+    ends, has_end = geography.read_strictly(table, "end_")
     table.note_replaced("with no end (anywhere)", ~has_end)
     positions = np.where(has_end, len(table) + np.cumsum(has_end) - 1, -1).tolist()
     return Places.joined([starts, ends.take(has_end)]), [None if at < 0 else at for at in positions]
 
 
-def equip(roster: Roster, needs: Mapping[str, Floats], options: Options, report: Report) -> Roster:
+def equip(table: Table, roster: Roster, needs: Mapping[str, Floats]) -> Roster:
     """A drawn fleet can carry every party. One from a table has only what the user says."""
-    told = options.resources or {}
+    options, told = table.options, table.options.resources or {}
     known = sorted({*RESOURCE_ROLES.values(), *needs, *(options.mobility or {}).values()})
     for name in told.keys() - known:
         raise InputError(f"no trip can need {name!r}; {suggestion(name, known)}", "--resource")
@@ -205,22 +198,16 @@ def equip(roster: Roster, needs: Mapping[str, Floats], options: Options, report:
     if options.fleet is not None:
         for name in most.keys() - told.keys():
             if not any(name in entry.vehicle.resources for entry in roster.entries):
-                report.warnings.append(_unserved(name, needs[name]))
+                table.warn(
+                    f"no vehicle has a {name} place, which {(needs[name] > 0).sum():,} of the "
+                    "trips need. If those with no number for it have one, say "
+                    f"{typed('--resource', f'{name}=1')}; "
+                    f"if not, {typed('--resource', f'{name}=0')}"
+                )
         return roster
     if not (resources := {**most, **told}):
         return roster
     amounts = ", ".join(f"{name} {amount}" for name, amount in resources.items())
-    report.settings["resources"] = f"each vehicle has: {amounts} (--resource)"
-    entries = [
-        entry._replace(vehicle=replace(entry.vehicle, resources=resources))
-        for entry in roster.entries
-    ]
+    table.note("resources", f"each vehicle has: {amounts} (--resource)")
+    entries = [e._replace(vehicle=replace(e.vehicle, resources=resources)) for e in roster.entries]
     return roster._replace(entries=entries)
-
-
-def _unserved(name: str, needed: Floats) -> str:
-    return (
-        f"no vehicle has a {name} place, which {(needed > 0).sum():,} of the trips need. If those "
-        f"with no number for it have one, say {typed('--resource', f'{name}=1')}; "
-        f"if not, {typed('--resource', f'{name}=0')}"
-    )

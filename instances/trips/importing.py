@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Instance, direct_legs
+from ..problem import Instance, Request, direct_legs
 from ..support import validation as valid
 from ..support.files import reading
-from ..travel import Floats
 from .assembly import from_node_table, from_trip_table
 from .columns.doubts import doubts_about_unused
 from .columns.roles import NODE, TRIP
 from .geography.coordinates import FAR_KM, km_between, middle_of
-from .geography.places import PlaceReader
+from .geography.places import Geography
 from .options import Options
 from .report import Report, some
 from .tables.loading import is_path, load_table
@@ -84,15 +83,13 @@ def import_trips(
         For each of the result's `warnings`.
     """
     chosen, report = valid.parameters(Options, options), Report()
-    place_reader = PlaceReader(chosen, report, on_progress)
+    geography = Geography(chosen, report, on_progress)
     with reading(table if is_path(table) else ""):
         loaded = load_table(table, [TRIP, NODE], chosen, report)
         build = from_node_table if loaded.columns.kind is NODE else from_trip_table
-        instance = build(loaded, place_reader, chosen.name or _name_for(table), chosen)
+        instance = build(loaded, geography, chosen.name or _name_for(table))
     _summarise(instance, report)
-    report.warnings += doubts_about_unused(
-        loaded.columns, _needless_roles(loaded, instance, chosen)
-    )
+    report.warnings += doubts_about_unused(loaded.columns, _needless_roles(loaded, instance))
     for warning in report.warnings:
         warnings.warn(warning, stacklevel=2)
     return TripImport(
@@ -113,10 +110,10 @@ def _name_for(source: Any) -> str:
     return Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
 
 
-def _needless_roles(table: Table, instance: Instance, options: Options) -> set[str]:
+def _needless_roles(table: Table, instance: Instance) -> set[str]:
     """The roles that an option has taken over, and the date where the times hold it."""
     per_trip = ("fare", "service", "max_wait", "max_ride")
-    needless = {role for role in per_trip if getattr(options, role) is not None}
+    needless = {role for role in per_trip if getattr(table.options, role) is not None}
     needless |= {"seats"} if "ambulatory" in table else set()
     has_own_dates = "date" not in table and "-" in instance.units.clock
     return needless | {"date"} if has_own_dates else needless
@@ -144,7 +141,7 @@ def _summarise(instance: Instance, report: Report) -> None:
     if any(request.needs for request in instance.requests):
         misfits = f"fit no vehicle, by its seats (at most {seats}) or its other places"
     report.settings["parties"] = counted(_fit_no_vehicle(instance), misfits)
-    if (late := time > _time_allowed(instance) + 1e-9).any():
+    if (late := time > np.array([*map(_time_allowed, instance.requests)]) + 1e-9).any():
         report.settings["too late"] = counted(late, "miss their limits even on a direct ride")
     if (km == 0).any():
         report.settings["no length"] = counted(km == 0, "end where they start")
@@ -163,16 +160,9 @@ def _fit_no_vehicle(instance: Instance) -> Mask:
     return np.array([not fits(each.seats, each.needs) for each in instance.requests])
 
 
-def _time_allowed(instance: Instance) -> Floats:
-    return np.array(
-        [
-            min(
-                each.dropoff.latest - each.pickup.earliest - each.pickup.service,
-                np.inf if each.max_ride_time is None else each.max_ride_time,
-            )
-            for each in instance.requests
-        ]
-    )
+def _time_allowed(request: Request) -> float:
+    window = request.dropoff.latest - request.pickup.earliest - request.pickup.service
+    return window if request.max_ride_time is None else min(window, request.max_ride_time)
 
 
 def _area(instance: Instance, report: Report) -> str:

@@ -194,7 +194,7 @@ def _unit_allows(role: str, name: str) -> bool:
     unit = unit_in(name) if has_remark(name) or "(" not in name else None
     if role == "distance":
         return unit not in SECONDS_IN
-    return unit is None or role not in (*COUNTS, "fare")
+    return unit is None or role not in (*COUNTS, "fare", "id")
 
 
 def _places_found(columns: Columns) -> list[str]:
@@ -216,7 +216,8 @@ def _fit(columns: Columns) -> tuple[bool, int]:
 
 def _pick(columns: Columns, role: str) -> None:
     candidates = columns.candidates(role)
-    if len(candidates) > 1 and role == "date" and _has_dated_times(columns):
+    times = columns.sample[columns.positions["time"]] if "time" in columns.positions else []
+    if len(candidates) > 1 and role == "date" and looks.holds(times, looks.DATED):
         return
     if len(candidates) > 1 and role == "id" and columns.kind in (TRIP, FLEET):
         # These ids are only labels, so the column that tells most rows apart will do.
@@ -227,11 +228,6 @@ def _pick(columns: Columns, role: str) -> None:
         raise InputError(f"both {both} could be {role}; choose with {options}")
     if candidates:
         columns.positions[role] = candidates[0]
-
-
-def _has_dated_times(columns: Columns) -> bool:
-    at = columns.positions.get("time")
-    return at is not None and looks.holds(columns.sample[at], looks.DATED)
 
 
 def _pick_wished_arrival(columns: Columns) -> None:

@@ -12,7 +12,7 @@ from ...support import limits
 from ...travel import Floats
 from ..columns.roles import OBSERVED
 from ..geography.coordinates import FAR_KM, km_outside
-from ..geography.places import PlaceReader
+from ..geography.places import Geography
 from ..geography.travel import Places
 from ..options import DETOUR_MINUTES, Options
 from ..report import some
@@ -20,6 +20,7 @@ from ..tables.dates import minutes_since
 from ..tables.table import Mask, Table, is_blank, read_ids, read_numbers
 from ..tables.times import TimeReader, read_minutes
 from .riders import (
+    Groups,
     Parties,
     check_mobility_words,
     read_parties,
@@ -56,6 +57,7 @@ class Trips(NamedTuple):
     places: Places
     parties: Parties
     is_private: Mask
+    groups: list[str | None]
     moment: Floats
     fare: Floats
     ready: Floats
@@ -67,17 +69,15 @@ class Trips(NamedTuple):
     service: Floats
 
 
-def read_trips(
-    table: Table, place_reader: PlaceReader, reader: TimeReader, options: Options
-) -> Trips:
-    place_reader.roles(table, "origin_", "destination_")
-    if options.fare is not None and "fare" not in options.columns:
+def read_trips(table: Table, geography: Geography, reader: TimeReader, groups: Groups) -> Trips:
+    geography.roles(table, "origin_", "destination_")
+    if table.options.fare is not None and "fare" not in table.columns.chosen:
         table.ignore("fare")
     refuse_later_rival(table)
     check_mobility_words(table)
     # The period comes first, so that only its rows need reading in full.
-    schedule = select_period(table, reader, options)
-    places, place_faults = place_reader.read(table, "origin_", "destination_")
+    schedule = select_period(table, reader)
+    places, place_faults = geography.read(table, "origin_", "destination_")
     absent = np.broadcast_to(np.nan, len(table))
     columns = {"moment": schedule.moment}
     columns["ready"] = np.where(schedule.is_ready, schedule.moment, np.nan)
@@ -89,7 +89,7 @@ def read_trips(
     for role in _PER_TRIP:
         columns[role] = read_minutes(table, role) if role in table else absent
     faults = place_faults | party_faults | private_faults | _faults(table, columns)
-    kept = _select_rows(table, faults, places.points, place_reader, options)
+    kept = _select_rows(table, faults, places.points, geography)
     columns = {name: column[kept] for name, column in columns.items()}
     for name, stand_in in _STAND_INS.items():
         if name in table or name == "ready":
@@ -103,7 +103,8 @@ def read_trips(
     parties, is_private = parties.take(kept), is_private[kept]
     report_parties(table, parties)
     report_private(table, is_private)
-    return Trips(_unique_ids(table), places.take(kept), parties, is_private, **columns)
+    ids, places = _unique_ids(table), places.take(kept)
+    return Trips(ids, places, parties, is_private, groups.of_trips(), **columns)
 
 
 def _faults(table: Table, columns: dict[str, Floats]) -> dict[str, Mask]:
@@ -120,29 +121,26 @@ def _faults(table: Table, columns: dict[str, Floats]) -> dict[str, Mask]:
 
 
 def _select_rows(
-    table: Table,
-    faults: dict[str, Mask],
-    points: Floats,
-    place_reader: PlaceReader,
-    options: Options,
+    table: Table, faults: dict[str, Mask], points: Floats, geography: Geography
 ) -> NDArray[np.intp]:
     """Skip the faulty, repeated and stray rows, and draw the sample. Returns what stays."""
+    options = table.options
     kept = np.flatnonzero(table.skip(faults | _repeats(table, options)))
     if _REPEATING in table.skipped:
         table.note("repeats", "rows that repeat an earlier one are left out (--keep-repeats)")
     if not options.keep_far and not np.isnan(points[kept[0]]).any():
         kept = kept[
-            table.skip({_FAR: _strays(table, points[kept], place_reader.in_degrees)}, _KEEP_FAR)
+            table.skip({_FAR: _strays(table, points[kept], geography.in_degrees)}, _KEEP_FAR)
         ]
     size = _sample_size(len(table), options)
     # Python's generator gives the same sample in every version, which NumPy's does not promise.
     rng = random.Random(options.seed)
     draws = np.array(rng.sample(range(len(table)), size))
-    if place_reader.streets:
+    if geography.streets:
         spares = np.flatnonzero(_all_but(draws, len(table))).tolist()
         rng.shuffle(spares)
         order = np.array([*draws, *spares])
-        draws, faults, advice = place_reader.streets.sample(table, points[kept], order, size)
+        draws, faults, advice = geography.streets.sample(table, points[kept], order, size)
         return kept[table.skip(faults | {_NOT_SAMPLED: _all_but(draws, len(table))}, advice)]
     return kept[table.skip({_NOT_SAMPLED: _all_but(draws, len(table))})]
 
@@ -268,7 +266,7 @@ def describe_windows(trips: Trips, options: Options) -> str:
         )
     if (np.isnan(trips.ready) & np.isnan(trips.latest_pickup)).any():
         early = options.or_default("max_early")
-        parts.append(f"with no pickup time, arrival at most {early:g} min early (--max-early)")
+        parts.append(f"trips with no pickup time at most {early:g} min early (--max-early)")
     parts.append(f"{options.or_default('service'):g} min per stop (--service)")
     own = (trips.latest_pickup, trips.latest_dropoff, trips.max_wait, trips.max_ride, trips.service)
     return ("" if np.isnan(own).all() else "from the table, and otherwise ") + ", ".join(parts)

@@ -169,10 +169,10 @@ def check_mobility_words(table: Table) -> None:
 class Groups:
     """The groups of a whole table, so that their names do not depend on the period or sample."""
 
-    def __init__(self, table: Table, options: Options) -> None:
+    def __init__(self, table: Table) -> None:
         self._table = table
         self._name_for = _names_by_cell(table) if "group" in table else {}
-        self._cleaning = self._minutes_by_group(options.cleaning)
+        self._cleaning = self._minutes_by_group(table.options.cleaning)
 
     def of_trips(self) -> list[str | None]:
         """For the rows that are left."""

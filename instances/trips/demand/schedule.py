@@ -137,7 +137,7 @@ def _move_arrivals_to_deadlines(table: Table) -> None:
     table.skip({"with a time that is neither to leave at nor to arrive by": ~(arrives | leaves)})
 
 
-def select_period(table: Table, reader: TimeReader, options: Options) -> Schedule:
+def select_period(table: Table, reader: TimeReader) -> Schedule:
     """Skip the rows outside the period, and return the times of the others."""
     schedule = _read_schedule(table, reader)
     unreadable = np.isnan(schedule.moment)
@@ -147,7 +147,7 @@ def select_period(table: Table, reader: TimeReader, options: Options) -> Schedul
     advice = "; describe the times with --time-format, as a pattern of Python's strptime"
     schedule = schedule.take(table.skip({"with a missing or unreadable time": unreadable}, advice))
     times = reader.on_wall_clock(schedule.moment)
-    since, until = _bounds(times, reader, options)
+    since, until = _bounds(times, reader, table.options)
     outside = (times < since) | (times >= until)
     if outside.all():
         raise InputError(f"no trip lies in the period; the table runs {show_span(times)}")

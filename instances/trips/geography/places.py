@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .streets import OnStreets
 
 
-class PlaceReader:
+class Geography:
     """All that an import knows about places, and the one way to read them from a table."""
 
     def __init__(

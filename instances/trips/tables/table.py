@@ -34,10 +34,7 @@ _DECORATION = r"^\+|[\p{Sc}°元人]|[ '\x{2019}]"
 _EITHER_WAY = r"-?[1-9]\d{0,2}[.,]\d{3}"
 _POINT_GROUPS = r"-?[1-9]\d{0,2}(\.\d{3})+(,\d+)?"
 _COMMA_GROUPS = r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
-_DECIMAL = {
-    "point": rf"-?\d*\.\d+|{_COMMA_GROUPS}",
-    "comma": rf"-?\d*,\d+|{_POINT_GROUPS}",
-}
+_DECIMAL = {"point": rf"-?\d*\.\d+|{_COMMA_GROUPS}", "comma": rf"-?\d*,\d+|{_POINT_GROUPS}"}
 _ROWS_OF_EVIDENCE = 2000
 _TICKED = f"{looks.YES}|{looks.TICK}"
 

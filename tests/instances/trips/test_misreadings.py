@@ -49,6 +49,10 @@ def test_a_length_of_time_counts_nobody(imported, name):
     assert "the time that a stop takes" in result.warnings[0]
 
 
+def test_a_distance_is_no_id(imported):
+    assert ids(imported(timed("time,trip_miles", "08:00,2.83"))) == ["1"]
+
+
 def test_a_rate_is_no_fare(imported):
     result = imported(timed("time,Fare/km", "08:00,2"))
     assert (result.instance.requests[0].revenue, len(result.warnings)) == (None, 1)
