@@ -21,6 +21,11 @@ class Feature(NamedTuple):
     is_in: Callable[[Instance], bool]
 
 
+def _prices_lateness(instance: Instance) -> bool:
+    stops = (stop for each in instance.requests for stop in (each.pickup, each.dropoff))
+    return instance.economics.lateness_cost > 0 and any(stop.due is not None for stop in stops)
+
+
 FEATURES = {
     "optional_requests": Feature(
         "optional requests", lambda instance: not all(r.required for r in instance.requests)
@@ -48,8 +53,21 @@ FEATURES = {
         "private rides", lambda instance: any(r.private for r in instance.requests)
     ),
     "cleaning": Feature("cleaning", lambda instance: any(instance.cleaning.values())),
+    "rider_wait_cost": Feature(
+        "a cost of riders' waits", lambda instance: any(instance.rider_wait_costs)
+    ),
+    "detour_cost": Feature(
+        "a cost of detours", lambda instance: instance.economics.detour_cost > 0
+    ),
+    "lateness_cost": Feature("a cost of lateness", _prices_lateness),
     "missing_roads": Feature("legs without a road", lambda instance: lacks_roads(instance.travel)),
 }
+
+
+def prices_riders_time(instance: Instance) -> bool:
+    """Whether a route's cost depends on more of its schedule than the idling."""
+    prices = "rider_wait_cost", "detour_cost", "lateness_cost"
+    return any(FEATURES[name].is_in(instance) for name in prices)
 
 
 def refuse_unsupported(instance: Instance, solver: str, supported: Collection[str]) -> None:

@@ -33,15 +33,22 @@ class Stop(_Windowed):
         Earliest and latest start of service; None is no limit.
     service
         How long the vehicle stays.
+    due
+        A later start of service costs `Economics.lateness_cost`; None is never late.
     """
 
     location: int
     window: Window = (0.0, None)
     service: float = 0.0
+    due: float | None = None
 
     def __post_init__(self) -> None:
         valid.check_fields(
-            self, location=valid.whole, window=valid.window, service=valid.non_negative
+            self,
+            location=valid.whole,
+            window=valid.window,
+            service=valid.non_negative,
+            due=valid.optional(valid.non_negative),
         )
 
 
@@ -65,6 +72,8 @@ class Request:
         Only riders of the same group are aboard together. Those without one form one group.
     private
         Whether it is never aboard with another request.
+    arrive_by
+        Whether it asked for a time of arrival and for none of pickup. It then has no wait.
     """
 
     id: str
@@ -78,6 +87,7 @@ class Request:
     needs: Mapping[str, int] = EMPTY
     group: str | None = None
     private: bool = False
+    arrive_by: bool = False
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -91,6 +101,7 @@ class Request:
             needs=valid.amounts,
             group=valid.optional(valid.identifier),
             private=valid.flag,
+            arrive_by=valid.flag,
         )
         valid.check_fields(self, seats=valid.whole if self.needs else valid.count)
 

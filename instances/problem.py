@@ -29,7 +29,7 @@ _MOST_LOOK_ALIKES = 3
 
 @dataclass(frozen=True)
 class Economics:
-    """The prices in objective (1).
+    """The prices in objective (1), and those of riders' time.
 
     Parameters
     ----------
@@ -39,15 +39,23 @@ class Economics:
         c: the cost per unit of distance driven.
     waiting_cost
         δ: the cost per unit of time that a vehicle on its route stands idle.
+    rider_wait_cost
+        Per unit of time from the opening of a served rider's pickup window to the pickup.
+    detour_cost
+        Per unit of time that a served rider is aboard beyond the direct time.
+    lateness_cost
+        Per unit of time by which a service starts after its stop's `due`.
     """
 
     fare: float = 0.0
     distance_cost: float = 1.0
     waiting_cost: float = 0.0
+    rider_wait_cost: float = 0.0
+    detour_cost: float = 0.0
+    lateness_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        price = valid.non_negative
-        valid.check_fields(self, fare=price, distance_cost=price, waiting_cost=price)
+        valid.check_fields(self, **{price.name: valid.non_negative for price in fields(self)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,6 +184,12 @@ class Instance(ShowsFigures):
             self.economics.distance_cost if vehicle.distance_cost is None else vehicle.distance_cost
             for vehicle in self.vehicles
         )
+
+    @cached_property
+    def rider_wait_costs(self) -> tuple[float, ...]:
+        """What a unit of each request's wait costs."""
+        price = self.economics.rider_wait_cost
+        return tuple(0.0 if request.arrive_by else price for request in self.requests)
 
     @cached_property
     def _points(self) -> Floats:
