@@ -41,9 +41,19 @@ def increment_from(cells: Cells, index: int, expected: int) -> bool:
     return is_first
 
 
-type_callable(read)(lambda _: lambda cells, index: types.int64)
-type_callable(write)(lambda _: lambda cells, index, value: types.none)
-type_callable(increment_from)(lambda _: lambda cells, index, expected: types.boolean)
+@type_callable(read)
+def _type_of_read(_: Any) -> Any:
+    return lambda cells, index: types.int64
+
+
+@type_callable(write)
+def _type_of_write(_: Any) -> Any:
+    return lambda cells, index, value: types.none
+
+
+@type_callable(increment_from)
+def _type_of_increment_from(_: Any) -> Any:
+    return lambda cells, index, expected: types.boolean
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

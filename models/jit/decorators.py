@@ -1,6 +1,6 @@
-"""The decorators that make a function a kernel. `compiling` has what happens then.
+"""The decorators that make a function a kernel.
 
-In a kernel a computed index must not be negative; see `compiling.indexing`.
+In a kernel a computed index must not be negative; see `compiler`.
 """
 
 from collections.abc import Callable
@@ -8,11 +8,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from .dispatchers import Kernel
+from .cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# `compiler` builds on the internals of these releases. With any other, plain numba compiles.
+_TESTED_RELEASES = ("0.68.",)
+_OPTIONS: dict[str, Any] = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -38,4 +45,13 @@ def allocating_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: bool | str) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    return cast(Function, Kernel(function, {}, _OPTIONS | options))
+    options = _OPTIONS | options
+    if numba.__version__.startswith(_TESTED_RELEASES):
+        from .compiler import Kernel
+
+        return cast(Function, Kernel(function, {}, options))
+    # The options only save time, and a release may have dropped some.
+    known = dir(numba.core.cpu.CPUTargetOptions)
+    dispatcher = numba.jit(function, **{name: options[name] for name in options if name in known})
+    KernelCache(dispatcher)
+    return dispatcher

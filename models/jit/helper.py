@@ -9,18 +9,34 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
+from numba import types
+from numba.core.dispatcher import OmittedArg
 
-from .dispatchers import Arguments, Kernel
-from .warming import WarmUp
+from .compiler import Arguments, Kernel
+from .warming import session
+
+
+def serve(module: str, name: str) -> None:
+    _follow_parent()
+    session.is_helper = True
+    warm_up = getattr(import_module(module), name)
+    session.rehearsal = rehearsal = _Rehearsal()
+    warm_up()
+    session.rehearsal = None
+    for part in reversed(rehearsal.parts):
+        for kernel, arguments in reversed(part.calls):
+            _compile_if_unclaimed(kernel, arguments)
+        if not part.is_rehearsed:
+            part.run()
 
 
 @dataclass
-class Part:
+class _Part:
     """One warm-up, without those that it calls."""
 
     run: Callable[[], None]
@@ -28,53 +44,41 @@ class Part:
     is_rehearsed: bool = False
 
 
-def serve(module: str, name: str) -> None:
-    _follow_parent()
-    parts = rehearse(getattr(import_module(module), name))
-    with patch.object(WarmUp, "__call__", lambda warm_up: warm_up.function()):
-        for part in reversed(parts):
-            for kernel, arguments in reversed(part.calls):
-                _compile_if_unclaimed(kernel, arguments)
-            if not part.is_rehearsed:
-                part.run()
+class _Rehearsal:
+    """While the session has one, warm-ups and kernels hand their calls to it."""
 
+    def __init__(self) -> None:
+        self.parts: list[_Part] = []
+        self._running: list[_Part | Kernel] = []
 
-def rehearse(warm_up: Callable[[], None]) -> list[Part]:
-    parts: list[Part] = []
-    running: list[Part | Kernel] = []
-
-    def rehearse_part(inner: WarmUp) -> None:
-        parts.append(part := Part(inner.function))
-        running.append(part)
+    def warm_up(self, function: Callable[[], None]) -> None:
+        self.parts.append(part := _Part(function))
+        self._running.append(part)
         # Some kernels only work compiled.
         with suppress(Exception):
             part.run()
             part.is_rehearsed = True
-        running.pop()
+        self._running.pop()
 
-    def interpret(kernel: Kernel, *values: Any, **named: Any) -> Any:
-        if isinstance(caller := running[-1], Part):
-            call = kernel, _types(kernel, values, named)
+    def stand_in(self, kernel: Kernel) -> Callable[..., Any]:
+        return partial(self._interpret, kernel)
+
+    def _interpret(self, kernel: Kernel, *values: Any) -> Any:
+        if isinstance(caller := self._running[-1], _Part):
+            call = kernel, tuple(_type_of(kernel, value) for value in values)
             if call not in caller.calls:
                 caller.calls.append(call)
-        running.append(kernel)
+        self._running.append(kernel)
         try:
-            answer = kernel.py_func(*values, **named)
+            answer = kernel.py_func(*(v.value if isinstance(v, OmittedArg) else v for v in values))
         finally:
-            running.pop()
+            self._running.pop()
         return answer if isinstance(caller, Kernel) else _as_if_compiled(answer)
 
-    with (
-        patch.object(WarmUp, "__call__", rehearse_part),
-        patch.object(Kernel, "__call__", interpret),
-    ):
-        warm_up()
-    return parts
 
-
-def _types(kernel: Kernel, values: Arguments, named: dict[str, Any]) -> Arguments:
-    keywords = {name: kernel.typeof_pyval(value) for name, value in named.items()}
-    return tuple(kernel.fold_argument_types([*map(kernel.typeof_pyval, values)], keywords)[1])
+def _type_of(kernel: Kernel, value: Any) -> Any:
+    is_default = isinstance(value, OmittedArg)
+    return types.Omitted(value.value) if is_default else kernel.typeof_pyval(value)
 
 
 def _as_if_compiled(answer: Any) -> Any:
@@ -84,7 +88,7 @@ def _as_if_compiled(answer: Any) -> Any:
 
 
 def _compile_if_unclaimed(kernel: Kernel, arguments: Arguments) -> None:
-    entry = kernel.entry(arguments)
+    entry = kernel.cache.entry(arguments)
     with entry.claimed(seconds=0) as is_free:
         is_needed = is_free and entry.read() is None
     if is_needed:

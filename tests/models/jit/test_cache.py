@@ -14,8 +14,8 @@ from tests.support.interrupts import heed_ctrl_c
 CALLER = """
 import os, pathlib, time
 from numba.core import event
-from ridebench.models.solving.compiling.warming import WarmUp
-from ridebench.models.solving.kernels.jit import kernel
+from ridebench.models.jit.warming import WarmUp
+from ridebench.models.jit.decorators import kernel
 from .middle import inner
 
 HERE = pathlib.Path(__file__).parent
@@ -45,32 +45,39 @@ def warm_up():
     second(first(0))
 """
 CALLEE = """
-from ridebench.models.solving.kernels.jit import kernel
+from ridebench.models.jit.decorators import kernel
+from . import constants
+from .constants import STEP
 
 @kernel
 def inner(number):
     return number + {}
 """
 SCRIPT = "from trial.caller import *; warm_up(); print(second(first(0)))"
+EDIT = "open('trial/constants.py', 'w').write('STEP = 2')"
+UNTESTED_NUMBA = "import numba; numba.__version__ = '0.999.0'"
 KERNELS = ["first", "inner", "second"]
 
+with_both_compilers = pytest.mark.parametrize("trial", ["ours", "plain"], indirect=True)
 needs_two_cores = pytest.mark.skipif(
     sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="needs two cores on Linux"
 )
 
 
 class Trial:
-    def __init__(self, folder):
+    def __init__(self, folder, is_plain):
+        self.prelude = UNTESTED_NUMBA if is_plain else ""
         self.package, self.cache = folder / "trial", folder / "cache"
         self.package.mkdir()
         (self.package / "__init__.py").touch()
         (self.package / "caller.py").write_text(CALLER)
         (self.package / "middle.py").write_text("from .callee import inner\n")
-        (self.package / "callee.py").write_text(CALLEE.format(1))
+        (self.package / "callee.py").write_text(CALLEE.format("STEP"))
+        (self.package / "constants.py").write_text("STEP = 1")
 
     def start(self, before=""):
         return subprocess.Popen(
-            [sys.executable, "-B", "-c", f"{before}\n{SCRIPT}"],
+            [sys.executable, "-B", "-c", f"{self.prelude}\n{before}\n{SCRIPT}"],
             cwd=self.package.parent,
             env=os.environ | {"NUMBA_CACHE_DIR": str(self.cache), "NUMBA_DISABLE_JIT": "0"},
             stdout=subprocess.PIPE,
@@ -82,7 +89,8 @@ class Trial:
     def run(self, before=""):
         """What the kernels return, and which had to be compiled."""
         (self.package / "log").write_text("")
-        printed, self.said = self.start(before).communicate()
+        # A frozen program starts no second process.
+        printed, self.said = self.start(f"import sys; sys.frozen = True\n{before}").communicate()
         assert printed, self.said
         return int(printed), sorted({name for name, _ in self.log()})
 
@@ -92,17 +100,64 @@ class Trial:
 
 
 @pytest.fixture
-def trial(tmp_path):
-    return Trial(tmp_path)
+def trial(tmp_path, request):
+    return Trial(tmp_path, is_plain=getattr(request, "param", "") == "plain")
 
 
+@with_both_compilers
 def test_the_cache_is_used_until_a_callee_changes(trial):
     assert trial.run() == (30, KERNELS)
     assert trial.said.count("compiling") == 1
+    (trial.package / "callee.py").write_text("# A comment.\n" + CALLEE.format("STEP"))
     assert trial.run() == (30, [])
     assert trial.said == ""
     (trial.package / "callee.py").write_text(CALLEE.format(2))
     assert trial.run() == (60, KERNELS)
+
+
+def test_a_source_that_is_edited_after_its_import_leaves_no_old_code_under_a_new_name(trial):
+    assert trial.run(f"import trial.constants; {EDIT}") == (30, KERNELS)
+    assert trial.run() == (60, KERNELS)
+
+
+@with_both_compilers
+def test_reloaded_modules_run_their_new_code(trial):
+    """The caller is not reloaded, and Python would run its old callee with the new constant."""
+    before = f"""
+from importlib import reload
+from trial import callee, caller, constants
+assert (callee.inner(0), caller.second(0)) == (1, 10)
+{EDIT}
+reload(constants), reload(callee)
+assert (callee.inner(0), caller.second(0)) == (2, 20)
+"""
+    assert trial.run(before)[0] == 60
+    assert trial.run() == (60, [])
+
+
+def test_a_callee_in_memory_is_not_linked_in_once_its_constant_has_changed(trial):
+    callee = CALLEE.replace("from .constants import STEP", "").format("constants.STEP")
+    (trial.package / "callee.py").write_text(callee)
+    before = f"""
+from importlib import reload
+from trial import caller, constants
+assert caller.second(0) == 10
+{EDIT}
+reload(constants)
+"""
+    assert trial.run(before)[0] == 60
+    assert trial.run() == (60, [])
+
+
+def test_the_fields_of_an_argument_count_though_its_type_keeps_its_name(trial):
+    (trial.package / "callee.py").write_text(
+        CALLEE.format(1) + "@kernel\ndef low_of(pair): return pair.low"
+    )
+    for fields in ("low high", "high low"):
+        record = f"from collections import namedtuple; Pair = namedtuple('Pair', {fields!r})"
+        (trial.package / "constants.py").write_text(f"STEP = 1; {record}")
+        use = "callee.low_of(constants.Pair(low=1, high=2))"
+        assert trial.run(f"from trial import callee, constants; assert {use} == 1")[0] == 30
 
 
 def test_damaged_files_are_compiled_again_and_mended(trial):
@@ -121,6 +176,7 @@ def test_damaged_files_are_compiled_again_and_mended(trial):
     assert trial.run() == (30, ["second"])
 
 
+@with_both_compilers
 def test_kernels_run_where_no_cache_can_be_written(trial):
     trial.cache.touch()
     assert trial.run() == (30, KERNELS)

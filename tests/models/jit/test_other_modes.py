@@ -1,4 +1,4 @@
-"""With the JIT off, as for stepping through a kernel in a debugger, no solver goes wrong."""
+"""No solver goes wrong with the JIT off, as in a debugger, or on an untested release of numba."""
 
 import os
 import subprocess
@@ -11,11 +11,13 @@ from numba import config
 from ridebench.instances import InputError
 from ridebench.models import exact
 from ridebench.models.jit.arrays import record_type
+from tests.models.jit.test_cache import UNTESTED_NUMBA
 
 PROGRAM = """
 from dataclasses import replace
 from ridebench.heuristics import solve_ga, solve_hga
 from ridebench.instances import generate, read
+from ridebench.models import solve_exact
 
 small = generate(7, 2, seed=1)
 requests = [replace(each, max_ride_time=15) for each in small.requests]
@@ -43,6 +45,28 @@ def test_the_plan_is_that_of_the_compiled_kernels(call):
     )
     assert "pickup" in compiled
     assert interpreted == compiled
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve_ga(read('paper'), seed=3, iterations=10, population=20)",
+        # Plain numba takes minutes over these.
+        pytest.param("solve_hga(limited, iterations=100)", marks=pytest.mark.slow),
+        pytest.param("solve_exact(limited)", marks=pytest.mark.slow),
+    ],
+)
+def test_plain_numba_finds_the_same_plan_and_caches_its_kernels(call):
+    program = PROGRAM.format(call=call)
+    is_plain = "import sys; assert 'ridebench.models.jit.compiler' not in sys.modules"
+    untested = "\n".join([UNTESTED_NUMBA, program, is_plain])
+    tested, first, second = (
+        subprocess.run([sys.executable, "-Pc", each], capture_output=True, text=True, check=True)
+        for each in (program, untested, untested)
+    )
+    assert "pickup" in tested.stdout
+    assert first.stdout == second.stdout == tested.stdout
+    assert second.stderr == ""
 
 
 def test_exact_says_that_it_needs_the_compiler(monkeypatch):

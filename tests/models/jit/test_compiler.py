@@ -1,4 +1,4 @@
-"""Kernels that other kernels call are compiled in a way of our own, and must act as numba's do."""
+"""Kernels are compiled in a way of our own, and must act as numba's do."""
 
 import numba
 import numpy as np
@@ -6,10 +6,13 @@ import pytest
 
 from ridebench.benchmarks.solvers import find_solver
 from ridebench.instances import generate, read
+from ridebench.models.jit.compiler import KernelCompiler
 from ridebench.models.jit.decorators import allocating_kernel, kernel
 from ridebench.models.jit.warming import session
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="is about compiled code")
+
+TABLE = np.arange(6).reshape(2, 3)
 
 
 @kernel
@@ -61,10 +64,25 @@ def test_a_users_own_compiled_function_can_call_a_kernel():
     assert numba.njit(lambda: halve(6))() == 3
 
 
+@numba.njit(pipeline_class=KernelCompiler, boundscheck=True)
+def last_and_chosen(table, row, column):
+    return table[row][-1], table[row, column]
+
+
+def test_a_constant_index_may_count_from_the_end():
+    assert last_and_chosen(TABLE, 1, 0) == (5, 3)
+
+
+@pytest.mark.parametrize(("row", "column"), [(-1, 0), (0, -1)])
+def test_a_computed_one_may_not(row, column):
+    with pytest.raises(IndexError):
+        last_and_chosen(TABLE, row, column)
+
+
 @pytest.mark.parametrize("name", ["hga", "ga", "exact"])
 def test_a_warm_up_leaves_nothing_to_compile_on_the_clock(name):
     def versions():
-        return {(each.py_func, types) for each in session.kernels for types in each.overloads}
+        return {(c.function, types) for c in session.caches for types in c.dispatcher.overloads}
 
     solver = find_solver(name)
     solver.warm_up()
