@@ -1,4 +1,4 @@
-"""The worked example of docs/riders.md prints what it shows."""
+"""The worked example of docs/model.md prints what it shows."""
 
 import doctest
 from dataclasses import replace
@@ -7,7 +7,7 @@ from pathlib import Path
 from ridebench.instances import read
 from ridebench.models import solve_milp
 
-PAGE = Path(__file__).parents[2] / "docs" / "riders.md"
+PAGE = Path(__file__).parents[2] / "docs" / "model.md"
 
 
 def test_the_example_prints_what_the_page_shows():
