@@ -1,6 +1,6 @@
-"""The route formulation of the model, solved by listing routes or by branch, cut and price."""
+"""The route formulation of the model, solved by route enumeration or branch, cut and price."""
 
-from .parameters import Parameters
+from .search import Parameters
 from .solver import solve_exact, warm_up
 
 __all__ = ["Parameters", "solve_exact", "warm_up"]

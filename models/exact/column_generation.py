@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit.arrays import Floats
-from .branching import is_whole
 from .limits import Limits
 from .master import Master, Relaxation
-from .pricing import Labelling, Priced
-from .rows import Prices
-from .smoothing import Centre
-from .tree import Node, Tree
+from .pricing.pricer import Priced, Pricer
+from .rows import Duals
+from .tree import Node, Tree, is_whole
 
 # Pricing goes from narrow beams to none, which is exact.
 _BEAMS = (5, 40, 300, 0)
@@ -24,25 +22,52 @@ _TAILING_OFF = 0.05
 _NEAR_ENOUGH = 0.04
 # When this share of the time has gone without a bound, pricing turns exact to get one.
 _LAST_CALL = 0.5
+# The stability centre's weight in the dual values that are priced, and what each miss takes off.
+_WEIGHT, _WEIGHT_LOST_PER_MISS = 0.8, 0.4
 
 
 class Converged(NamedTuple):
     relaxation: Relaxation
     # Near the relaxation's.
-    prices: Prices
-    # By exact pricing at those prices.
-    best_worth: Floats
+    duals: Duals
+    # By exact pricing at those dual values.
+    best_reduced: Floats
+
+
+class Centre:
+    """The dual values with the lowest estimated bound so far, which steady the LP's (Wentges)."""
+
+    def __init__(self, values: Floats | None = None) -> None:
+        self._values, self.estimate = values, math.inf
+        self._misses = 0
+
+    def blend(self, duals: Duals) -> Duals:
+        """Dual values between the centre and the LP's; after two misses, the LP's very own."""
+        weight = _WEIGHT - _WEIGHT_LOST_PER_MISS * self._misses
+        if self._values is None or weight <= 0:
+            return duals
+        return Duals(duals.rows, weight * self._values + (1 - weight) * duals.values)
+
+    def update(self, duals: Duals, estimate: float, is_hit: bool) -> None:
+        """`is_hit` says whether pricing at `duals` found a route that improves the LP."""
+        if estimate < self.estimate:
+            self._values, self.estimate = duals.values, estimate
+        self._misses = 0 if is_hit else self._misses + 1
+
+    def distrust(self) -> None:
+        """Keep the dual values but not their estimate, which came from weaker pricing."""
+        self.estimate, self._misses = math.inf, 0
 
 
 class ColumnGeneration:
     """`on_round` is called before each labelling."""
 
     def __init__(
-        self, tree: Tree, labelling: Labelling, limits: Limits, on_round: Callable[[], None]
+        self, tree: Tree, pricer: Pricer, limits: Limits, on_round: Callable[[], None]
     ) -> None:
-        self._tree, self._labelling, self._limits = tree, labelling, limits
+        self._tree, self._pricer, self._limits = tree, pricer, limits
         self._run, self._on_round = limits.run, on_round
-        self._vehicles = labelling.problem.vehicle_types["vehicles"].sum()
+        self._vehicles = pricer.problem.vehicle_types["vehicles"].sum()
         # How long pricing last took at each level.
         self._seconds = [0.0] * _EXACT + [math.inf]
 
@@ -54,27 +79,25 @@ class ColumnGeneration:
     def converge(self, node: Node, master: Master) -> Converged | None:
         """None once the node is closed. Nothing but exact pricing lowers its bound."""
         tree = self._tree
-        self._labelling.close_legs(node.closed_legs)
+        self._pricer.close_legs(node.closed_legs)
         level, centre = self._worthwhile(_NARROW), Centre()
         if node.centre is not None:
             centre, node.centre = Centre(node.centre.on(master.rows).values), None
         relaxation = self._solve(master)
         while not tree.is_closed(node):
-            prices = (
-                relaxation.prices if node.listed is not None else centre.blend(relaxation.prices)
-            )
-            priced = self._price(node, prices, level)
-            estimate = prices.bound(priced.best_worth)
+            duals = relaxation.duals if node.pool is not None else centre.blend(relaxation.duals)
+            priced = self._price(node, duals, level)
+            estimate = duals.bound(priced.best_reduced)
             if priced.is_exact:
                 tree.tighten(node, estimate)
             is_hit = self._improves(priced, relaxation) and master.add_routes(priced.routes) > 0
-            is_dry = not is_hit and prices is relaxation.prices
-            centre.update(prices, estimate, is_hit)
+            is_dry = not is_hit and duals is relaxation.duals
+            centre.update(duals, estimate, is_hit)
 
             is_near = estimate - relaxation.profit < _NEAR_ENOUGH * (estimate - tree.cutoff)
             is_done = is_dry or (is_near and self._run.solution is not None)
             if priced.is_exact and is_done and not relaxation.falls_short:
-                done = Converged(relaxation, prices, priced.best_worth)
+                done = Converged(relaxation, duals, priced.best_reduced)
                 return None if tree.is_closed(node) else done
             is_spent = is_dry or (not priced.is_exact and self._tails_off(relaxation, centre))
             if is_spent and self._is_penalty_too_low(relaxation, priced, level):
@@ -96,18 +119,18 @@ class ColumnGeneration:
             self._tree.offer(relaxation.routes)
         return relaxation
 
-    def _price(self, node: Node, prices: Prices, level: int) -> Priced:
-        if node.listed is not None:
-            return node.listed.price(prices, self._margin)
+    def _price(self, node: Node, duals: Duals, level: int) -> Priced:
+        if node.pool is not None:
+            return node.pool.price(duals, self._margin)
         self._on_round()
         began = self._run.elapsed
-        priced = self._labelling.price(prices, self._margin, _BEAMS[level])
+        priced = self._pricer.price(duals, self._margin, _BEAMS[level])
         self._seconds[level] = self._run.elapsed - began
         return priced
 
     def _improves(self, priced: Priced, relaxation: Relaxation) -> bool:
-        routes, prices = priced.routes, relaxation.prices
-        gains = routes.profits - prices.rows.coefficients(routes) @ prices.values
+        routes, duals = priced.routes, relaxation.duals
+        gains = routes.profits - duals.rows.coefficients(routes) @ duals.values
         return bool(np.any(gains > self._margin))
 
     def _tails_off(self, relaxation: Relaxation, centre: Centre) -> bool:

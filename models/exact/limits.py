@@ -1,12 +1,10 @@
 """The limits on time and memory, at which the search returns what it has."""
 
-import psutil
-
+from ..runtime.memory import Memory
 from ..runtime.run import Run
 
-_GIGABYTE = 10**9
-# Kept free for what is allocated between two checks.
-_HEADROOM = 0.85
+# Of `memory_gb`. The rest is for what is allocated between two checks.
+_USABLE_SHARE = 0.85
 # What the tables take for each pair of nodes, on the safe side.
 _BYTES_PER_LEG, _SECONDS_PER_LEG = 120, 3e-7
 # A step that cannot be interrupted may end this long after the time limit.
@@ -17,11 +15,14 @@ class LimitError(Exception):
     """Ends the search. Its text says which limit was met."""
 
 
+class MemoryLimitError(LimitError):
+    """The next step would not fit."""
+
+
 class Limits:
     def __init__(self, run: Run, memory_gb: float) -> None:
         self.run = run
-        self.memory_gb = memory_gb
-        self._process = psutil.Process()
+        self.memory = Memory(memory_gb, _USABLE_SHARE)
 
     def check_time(self) -> None:
         if self.run.is_over:
@@ -29,15 +30,13 @@ class Limits:
 
     @property
     def room(self) -> float:
-        """The bytes that the whole process may still take."""
-        return float(_HEADROOM * self.memory_gb * _GIGABYTE - self._process.memory_info().rss)
-
-    def has_room_for(self, size: float) -> bool:
-        return size <= self.room
+        """The bytes that the search may still take."""
+        return self.memory.tightest()[0]
 
     def reserve(self, size: float) -> None:
-        if not self.has_room_for(size):
-            raise MemoryError
+        room, cap = self.memory.tightest()
+        if size > room:
+            raise MemoryLimitError(cap.message)
 
     def reserve_seconds(self, seconds: float, reason: str = "stopped at the time limit") -> None:
         """For a step that cannot be interrupted, and so must fit beforehand."""

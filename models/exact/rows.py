@@ -1,4 +1,4 @@
-"""The rows of the route formulation at one node of the search, and the bound that prices give."""
+"""The rows of the route formulation at one node of the search, and the bound from their duals."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,8 +14,10 @@ from ..routing.problem import Problem
 from ..routing.route_table import RouteTable
 from ..runtime.packing import route_columns, row_limits
 
-# What rounding may take from the routes' worth, as a share of the prices that they pay.
+# What rounding may take from reduced profits, as a share of the dual values in them.
 _ROUNDING = 1e-14
+# In cost scales. A larger amount may stand for "never", and so is no guide to dual values.
+LARGEST_GUESS = 1e3
 
 
 class SubsetRow(NamedTuple):
@@ -32,7 +34,7 @@ class SubsetRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Riders, vehicle kinds and the fleet, as in `solving.packing`, and then the subset rows."""
+    """Riders, vehicle types and the fleet, as in `runtime.packing`, and then the subset rows."""
 
     problem: Problem
     base_lower: Floats
@@ -89,26 +91,26 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
-    """Prices on the rows. A route's *worth* is its profit less those of riders and subsets.
+class Duals:
+    """Dual values. A route's reduced profit is its profit less those of its riders and subsets.
 
-    Any prices give a bound, however they were found and whatever the LP solver's tolerances: no
-    plan earns more than what the rows' limits fetch, plus the worth of its vehicles' best routes.
+    Any values give a bound, however they were found and whatever the LP solver's tolerances: no
+    plan earns more than what the rows' limits fetch, plus its vehicles' best reduced profits.
     """
 
     rows: Rows
     values: Floats
 
     @staticmethod
-    def valid(rows: Rows, values: Floats) -> "Prices":
-        """A row without a lower limit cannot have a negative price."""
-        return Prices(rows, np.where(np.isfinite(rows.lower), values, np.maximum(values, 0.0)))
+    def valid(rows: Rows, values: Floats) -> "Duals":
+        """A row without a lower limit cannot have a negative dual value."""
+        return Duals(rows, np.where(np.isfinite(rows.lower), values, np.maximum(values, 0.0)))
 
-    def on(self, rows: Rows) -> "Prices":
-        """The same prices on other rows. A new row has none."""
+    def on(self, rows: Rows) -> "Duals":
+        """The same values on other rows. A new row has none."""
         known = dict(zip(self.rows.subsets, self.subsets, strict=True))
         subsets = [known.get(row, 0.0) for row in rows.subsets]
-        return Prices.valid(rows, np.concatenate([self.values[: rows.fleet_row + 1], subsets]))
+        return Duals.valid(rows, np.concatenate([self.values[: rows.fleet_row + 1], subsets]))
 
     @property
     def riders(self) -> Floats:
@@ -120,7 +122,7 @@ class Prices:
 
     @property
     def vehicles(self) -> Floats:
-        """For each kind, the worth above which a route improves the linear program."""
+        """By vehicle type, the reduced profit above which a route improves the linear program."""
         fleet_row = self.rows.fleet_row
         return self.values[len(self.riders) : fleet_row] + self.values[fleet_row]
 
@@ -131,29 +133,26 @@ class Prices:
         charged[len(self.riders) : self.rows.fleet_row + 1] = 0.0
         return charged
 
-    def bound(self, best_worth: Floats, spare_kind: int | None = None) -> float:
-        """The bound, given each kind's best worth. `spare_kind` leaves one such vehicle out."""
+    def bound(self, best_reduced: Floats, spare_type: int | None = None) -> float:
+        """From each type's best reduced profit. `spare_type` leaves one such vehicle out."""
         charged = np.flatnonzero(self.charged)
-        prices = self.charged[charged]
+        duals = self.charged[charged]
         fetched = math.fsum(
-            prices * np.where(prices > 0, self.rows.upper[charged], self.rows.lower[charged])
+            duals * np.where(duals > 0, self.rows.upper[charged], self.rows.lower[charged])
         )
-        fetched += _ROUNDING * float(abs(prices).sum())
+        fetched += _ROUNDING * float(abs(duals).sum())
         vehicles = self.rows.problem.vehicle_types["vehicles"].copy()
         fewest, most = self.rows.fleet_range
-        if spare_kind is not None:
-            vehicles[spare_kind] -= 1
+        if spare_type is not None:
+            vehicles[spare_type] -= 1
             fewest, most = max(fewest - 1, 0), most - 1
         if fewest > most:
             return -math.inf
-        worth = np.sort(np.repeat(best_worth, vehicles))[::-1]
-        return fetched + float(worth[:fewest].sum() + np.maximum(worth[fewest:most], 0.0).sum())
+        reduced = np.sort(np.repeat(best_reduced, vehicles))[::-1]
+        return fetched + float(reduced[:fewest].sum() + np.maximum(reduced[fewest:most], 0.0).sum())
 
-    def least_useful_worth(self, best_worth: Floats, cutoff: float) -> Floats:
-        """For each kind, the worth that a route needs to be part of a plan above `cutoff`."""
-        return np.array(
-            [
-                cutoff - self.bound(best_worth, vehicle_type)
-                for vehicle_type in range(len(best_worth))
-            ]
+    def least_useful(self, best_reduced: Floats, cutoff: float) -> Floats:
+        """By vehicle type, the reduced profit that a route needs to be in a plan above `cutoff`."""
+        return cutoff - np.array(
+            [self.bound(best_reduced, each) for each in range(len(best_reduced))]
         )

@@ -1,25 +1,36 @@
 """`solve_exact`: the route formulation, solved as far as time and memory allow."""
 
 import math
+import warnings
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numba import config
 
-from ...instances import InputError, Instance, generate
+from ...instances import InputError, Instance, Travel, generate
+from ...instances.matrices import longest_leg
 from ...instances.support import validation as valid
+from ...instances.support.validation import LARGEST_NUMBER
 from ..jit.warming import WarmUp
 from ..routing.network import Network
 from ..runtime.result import Result
 from ..runtime.run import ProgressCallback, Run
+from ..runtime.tolerance import Tolerance
 from ..solution.plan import Solution
-from .capping import with_capped_costs
-from .kernels.closure import shorten_by_way_of
+from .graph import shorten_by_way_of
 from .limits import LimitError, Limits
-from .parameters import Parameters
-from .search import PlanFinder, Search
-from .share_bound import share_bound
+from .quick_bounds import share_bound
+from .search import Parameters, PlanFinder, Search
+
+SUPPORTS = (
+    *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs"),
+    *("ride_limits", "duration_limits", "missing_roads"),
+    *("resources", "groups", "private_rides", "cleaning"),
+)
+# In cost scales. A larger cost stands for "never", and would swamp the linear program.
+_LARGEST_COST = 1e9
 
 
 def solve_exact(
@@ -42,16 +53,17 @@ def solve_exact(
     start
         A valid plan to begin with. A good one, from `solve_hga` say, shortens the proof a lot.
     threads
-        Accepted as by the other solvers. The search uses one.
+        The search uses one, and warns if it is given more.
     on_progress
         Called with each new `TracePoint`.
     **parameters
         ``method``, ``cuts``, ``gap_listing`` and ``memory_gb``; see docs/exact.md.
     """
     settings = valid.parameters(Parameters, parameters)
-    valid.checked("threads", threads, valid.count)
+    if valid.checked("threads", threads, valid.count) > 1:
+        warnings.warn(f"solve_exact uses one thread, not {threads}", stacklevel=2)
     warm_up()
-    with Run(instance, "exact", time_limit, on_progress) as run:
+    with Run(instance, "exact", time_limit, on_progress, supports=SUPPORTS) as run:
         run.start_from(start)
         return prove(run, settings)
 
@@ -61,7 +73,7 @@ def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: N
     limits, message = Limits(run, parameters.memory_gb), ""
     steps: list[str] = []
     try:
-        network = Network(with_capped_costs(run.instance), for_bounds=True)
+        network = Network(_with_capped_costs(run.instance), for_bounds=True)
         run.tighten(share_bound(network, run))
         if not run.is_settled:
             limits.reserve_tables(len(network.problem.nodes))
@@ -69,7 +81,7 @@ def prove(run: Run, parameters: Parameters, find_plans: PlanFinder = lambda _: N
     except LimitError as error:
         message = str(error)
     except MemoryError:
-        message = f"stopped short of the memory cap of {parameters.memory_gb:g} GB"
+        message = limits.memory.cause_of_failure().message
     if message and math.isfinite(run.time_limit) and not (run.is_settled or run.is_over):
         find_plans(True)
     if run.is_settled:
@@ -86,7 +98,28 @@ def warm_up() -> None:
     if config.DISABLE_JIT:
         # Its sets of riders count on machine words that wrap around.
         raise InputError("exact runs only compiled; unset NUMBA_DISABLE_JIT")
-    # The first is listed whole, and the second is large enough for the event graph.
-    for instance in (generate(6, 2), generate(25, 1, window=0)):
-        prove(Run(instance, "exact"), Parameters())
+    # All routes of the first are enumerated, and the second gets an event graph.
+    prove(Run(generate(6, 2), "exact"), Parameters())
+    prove(Run(generate(25, 1, window=0), "exact"), Parameters(method="column_generation"))
     shorten_by_way_of(np.zeros((1, 1)), 0, 0)
+
+
+def _with_capped_costs(instance: Instance) -> Instance:
+    """It has the same plans, and none earns less. So its bounds hold for `instance` too."""
+    largest = _LARGEST_COST * Tolerance(instance).cost_scale(None)
+    if any(vehicle.fixed_cost > largest for vehicle in instance.vehicles):
+        fleet = [replace(v, fixed_cost=min(v.fixed_cost, largest)) for v in instance.vehicles]
+        instance = replace(instance, vehicles=fleet)
+    distance, time = instance.travel.distance, instance.travel.time
+    rate = min((cost for cost in instance.distance_costs if cost), default=0.0)
+    if distance is None or time is None or rate * longest_leg(distance) <= largest:
+        return instance
+    if max(instance.revenues, default=0.0) > min(largest, LARGEST_NUMBER):
+        # A fare on a huge direct distance must not outweigh that distance.
+        return instance
+    fares = zip(instance.requests, instance.revenues, strict=True)
+    return replace(
+        instance,
+        travel=Travel("matrix", distance=np.minimum(distance, largest / rate), time=time),
+        requests=[replace(request, revenue=fare) for request, fare in fares],
+    )

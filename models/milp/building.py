@@ -1,25 +1,32 @@
 """Putting the model together: as printed, or in the strongest form that is small enough."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
+
+import numpy as np
 
 from ...instances import Instance
 from ..routing.network import Network
 from ..runtime.tolerance import gap_tolerance
-from .conflicts import conflict_cuts
-from .cuts import CUTS
-from .equations import AS_PRINTED, eq1_profit, overtime
-from .flows.building import WITH_FLOWS, flow_model
-from .graph import Car, Graph, Mask, build_graph, plain_arcs, with_leeway
+from .cuts import CUTS, conflict_cuts
+from .equations import AS_PRINTED, ROUTING, SHARING, eq1_profit, order, overtime
+from .events import EventGraph, Move
+from .flows import LOADING, TIMING, FlowModel, Layer, Window
+from .graph import Arc, Car, Graph, Mask, build_graph, plain_arcs, with_leeway
 from .limits import Limits
-from .pools import one_pool_each, pool_arcs
-from .sharing import SHARING
 from .tightening import Tightening
-from .variables import Family, Model, VehicleModel, weighted
+from .variables import Family, Model, VehicleModel, fewest_pools, one_pool_each, pool_arcs, weighted
+
+WITH_FLOWS = (*ROUTING, *TIMING, *LOADING, order)
 
 # HiGHS passes over an improvement smaller than this.
 _OBJECTIVE_TOLERANCE = 1e-6
+# Moves or rider flows are worth their LP up to this many, or this many per x of the printed form.
+_MOST_FLOWS, _FLOWS_PER_X = 60_000, 2
+# Its x, its delay, and perhaps a waiting time and a duration.
+_VARIABLES_PER_ARC = 4
 
 
 def build_model(
@@ -38,7 +45,7 @@ def build_model(
         for name, row in limits.watch(family(model)):
             model.problem.addConstraint(row, f"{family.__name__}_{name}")
     unit = _objective_unit(instance)
-    loss = weighted((-price / unit, each) for price, each in limits.watch(eq1_profit(model)))
+    loss = weighted((-gain / unit, each) for gain, each in limits.watch(eq1_profit(model)))
     model.problem.setObjective(loss)
     return model
 
@@ -67,3 +74,68 @@ def _vehicle_model(graph: Graph, arcs_of: Callable[[Car], Mask], limits: Limits)
 def _objective_unit(instance: Instance) -> float:
     """1, unless fares are so small that HiGHS's tolerance would hide a real gap."""
     return 10.0 ** math.floor(math.log10(min(1.0, gap_tolerance(instance) / _OBJECTIVE_TOLERANCE)))
+
+
+def flow_model(tightening: Tightening, graph: Graph, limits: Limits) -> FlowModel | None:
+    """Each pool gets the strongest flows that are few enough; None if some pool has none.
+
+    `graph` is the tightened one, with any leeway.
+    """
+    model = FlowModel(graph, fewest_pools(graph))
+    arcs_of = [pool_arcs(graph, pool, tightening.arcs) for pool in limits.watch(model.pools)]
+    all_arcs = sum(map(len, arcs_of))
+    printed_x = sum(len(pool.cars) * len(arcs_of[h]) for h, pool in enumerate(model.pools))
+    room = limits.most_variables - _VARIABLES_PER_ARC * all_arcs
+    flows = min(room, max(_MOST_FLOWS, _FLOWS_PER_X * printed_x))
+    if flows < all_arcs:
+        return None
+    for layer, arcs in zip(model.layers, arcs_of, strict=True):
+        most = int(flows * len(arcs) / (all_arcs or 1))
+        if (moves := EventGraph(tightening, layer.pool, arcs, limits).moves(most)) is not None:
+            _add_arcs(model, layer, _windows_of_moves(moves), limits)
+            for move in limits.watch(moves):
+                layer.add_move(move)
+        elif len(rides := list(islice(limits.watch(_rides(tightening, arcs)), most + 1))) <= most:
+            _add_arcs(model, layer, _windows_of_arcs(tightening.graph, arcs), limits)
+            layer.f = {r: {} for r in model.riders if r in layer.w}
+            for r, arc in limits.watch(rides):
+                layer.add_ride(r, arc)
+        else:
+            return None
+    return model
+
+
+def _add_arcs(model: FlowModel, layer: Layer, windows: dict[Arc, Window], limits: Limits) -> None:
+    arcs = sorted(windows)
+    model.add_arcs(layer.h, limits.watch(arcs))
+    for arc in limits.watch(arcs):
+        layer.add_time(arc, *windows[arc])
+
+
+def _windows_of_moves(moves: list[Move]) -> dict[Arc, Window]:
+    """An arc without a move is left out."""
+    windows: dict[Arc, Window] = {}
+    for move in moves:
+        earliest, latest = windows.get(move.arc, (math.inf, -math.inf))
+        windows[move.arc] = min(earliest, move.earliest), max(latest, move.latest)
+    return windows
+
+
+def _windows_of_arcs(graph: Graph, arcs: list[Arc]) -> dict[Arc, Window]:
+    earliest, latest = graph.earliest.tolist(), graph.latest.tolist()
+    return {
+        (i, j): (earliest[i], min(latest[i], latest[j] - float(graph.step[i, j]))) for i, j in arcs
+    }
+
+
+def _rides(tightening: Tightening, arcs: list[Arc]) -> Iterator[tuple[int, Arc]]:
+    """Each rider of the pool with each arc that they can be aboard on and still arrive in time."""
+    graph, n = tightening.graph, tightening.graph.n
+    arcs = [arc for arc in arcs if max(arc) < 2 * n]
+    i, j = np.array(arcs, int).reshape(-1, 2).T
+    for r in np.unique(i[i < n]).tolist():
+        earliest, latest = (times[r] for times in tightening.windows_aboard)
+        has_time = earliest <= latest + graph.slack
+        in_time = earliest[i] + graph.step[i, j] <= latest[j] + graph.slack
+        is_usable = has_time[i] & has_time[j] & in_time & (i != r + n) & (j != r)
+        yield from ((r, arcs[index]) for index in np.flatnonzero(is_usable))

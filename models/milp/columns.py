@@ -35,7 +35,7 @@ class Columns:
         return left_out + lpSum(model.x[arc] for arc in first_arcs) >= 1
 
     def without_routes(self, plan: Solution) -> list[Constraint]:
-        """No vehicle of its kind drives any one of these routes."""
+        """No vehicle of its type drives any one of these routes."""
         model = self.model
         paths = (
             [model.x[h, i, j] for i, j in pairwise([start, *stops, pool.end])]
@@ -50,14 +50,14 @@ class Columns:
         """Follow each vehicle from its start. Arcs that it does not reach are no part of a plan."""
         model, chosen = self.model, self._chosen(values)
         successor = {(h, i): j for h, i, j in chosen if i in model.stops}
-        kind_at = {car.start: car.vehicle_type for car in model.graph.cars}
+        type_at = {car.start: car.vehicle_type for car in model.graph.cars}
         routes = []
-        for h, start, node in (arc for arc in chosen if arc[1] in kind_at):
+        for h, start, node in (arc for arc in chosen if arc[1] in type_at):
             stops = []
             while node in model.stops:
                 stops.append(node)
                 node = successor.pop((h, node), model.pools[h].end)
-            routes.append((kind_at[start], stops))
+            routes.append((type_at[start], stops))
         return model.graph.network.solution(routes)
 
     def values(self, plan: Solution) -> Floats | None:

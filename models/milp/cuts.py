@@ -1,10 +1,21 @@
-"""Rows that raise the LP bound of the printed equations, where the flows would be too many."""
+"""Cuts: rows that every plan meets, and that tighten the LP bound.
+
+`CUTS` go with the printed equations, `cut_trips` with the flows, and `cut_conflict` with both.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 from pulp import lpSum
 
-from .variables import LEAST_TERM, Rows, VehicleModel, weighted
+from ..jit.arrays import Floats
+from .graph import Mask
+from .tightening import Tightening
+from .variables import LEAST_TERM, Family, Model, Rows, VehicleModel, weighted
+
+_UNUSED, _LEAST_VIOLATION = 1e-4, 0.05
+_LARGEST_SET = 20
 
 
 def cut_two_cycle(m: VehicleModel) -> Rows:
@@ -43,3 +54,85 @@ def cut_waiting(m: VehicleModel) -> Rows:
 
 
 CUTS = (cut_two_cycle, cut_arrival, cut_waiting)
+
+
+def conflict_cuts(tightening: Tightening) -> Family:
+    def cut_conflict(m: Model) -> Rows:
+        """Strengthens (8) to (12): a group of riders in conflict takes a vehicle for each."""
+        for h, pool in enumerate(m.pools):
+            conflicts = np.logical_and.reduce([tightening.conflicts(car) for car in set(pool.cars)])
+            unused = lpSum(m.x[h, start, pool.end] for start in pool.starts)
+            riders = [i for i in m.riders if m.leaving[h, i]]
+            for number, clique in enumerate(_cliques(riders, conflicts), start=1):
+                served = lpSum(x for i in clique for x in m.leaving[h, i])
+                yield f"{h + 1}_{number}", served + unused <= len(pool.cars)
+
+    return cut_conflict
+
+
+def _cliques(riders: list[int], conflicts: Mask) -> Iterator[tuple[int, ...]]:
+    """For each rider, a group around them in which all are in conflict, grown greedily."""
+    seen = set()
+    for first in riders:
+        clique, candidates = [first], np.array(riders)
+        while len(candidates := candidates[conflicts[clique[-1], candidates]]):
+            clique.append(int(candidates[0]))
+        if (members := tuple(sorted(clique))) not in seen:
+            seen.add(members)
+            yield members
+
+
+def cut_trips(m: Model, value: Mapping[str, float]) -> Rows:
+    """Strengthens (12): nine riders take three trips in cars for four, not two and a quarter.
+
+    So vehicles enter a set of pickups, or of drop-offs, at least that often. These rounded capacity
+    cuts are too many to list; it gives those that the LP's `value`, by variable name, breaks.
+    """
+    n, seats = m.graph.n, m.q[: m.graph.n, 0]
+    if not (capacity := int(m.room[:, 0].max())):
+        return
+    served, driven = np.array([value[s.name] for s in m.s]), np.zeros((2 * n, 2 * n))
+    for arc, xs in m.between.items():
+        driven[arc] = sum(value[x.name] for x in xs)
+    for side, first in (("pickups", 0), ("dropoffs", n)):
+        among = driven[first : first + n, first : first + n]
+        for riders in _worst_sets(among, served, seats, capacity):
+            trips, saved = _trips(seats[riders], capacity)
+            stops = [first + r for r in riders]
+            inside = lpSum(x for i in stops for j in stops for x in m.between.get((i, j), []))
+            entries = lpSum(m.s[r] for r in riders) - inside
+            spared = weighted(zip(saved, (1 - m.s[r] for r in riders), strict=True))
+            yield "_".join([side, *(f"{r + 1}" for r in riders)]), entries >= trips - spared
+
+
+def _trips(seats: np.ndarray, capacity: int) -> tuple[int, Floats]:
+    """The trips that these parties need, and how many each saves at most by being declined."""
+    full_trips, rest = divmod(int(seats.sum()) - 1, capacity)
+    return full_trips + 1, np.minimum(seats / (rest + 1), full_trips + 1)
+
+
+def _worst_sets(
+    driven: Floats, served: Floats, seats: np.ndarray, capacity: int
+) -> list[list[int]]:
+    """Of the sets that grow from each rider, the one that lacks the most entries, if any does."""
+
+    def lack(riders: list[int]) -> float:
+        trips, saved = _trips(seats[riders], capacity)
+        entries = served[riders].sum() - driven[np.ix_(riders, riders)].sum()
+        return float(trips - saved @ (1 - served[riders]) - entries)
+
+    links, seeds = driven + driven.T, np.flatnonzero(served > _UNUSED).tolist()
+    worst = {tuple(max(_growing_sets(links, seed), key=lack)) for seed in seeds}
+    return [riders for riders in map(list, sorted(worst)) if lack(riders) > _LEAST_VIOLATION]
+
+
+def _growing_sets(links: Floats, rider: int) -> Iterator[list[int]]:
+    """Each adds the rider with the strongest links to the set before."""
+    riders: list[int] = []
+    pull = np.zeros(len(links))
+    while not riders or (pull[rider] > _UNUSED and len(riders) < _LARGEST_SET):
+        riders.append(rider)
+        yield sorted(riders)
+        pull += links[rider]
+        pull[rider] = -np.inf
+        rider = int(pull.argmax())

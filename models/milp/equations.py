@@ -5,6 +5,8 @@ where h is a pool of several, and `flows` has (8) to (12) for that case.
 
 Where the paper multiplies a constraint by x, a big-M switches it off instead, each M the smallest
 that the windows or the seats allow. Where they need none, there is no row.
+
+The rules that the paper lacks follow its equations.
 """
 
 from collections.abc import Iterator
@@ -150,7 +152,8 @@ def precedence(m: VehicleModel) -> Rows:
     """Not in the paper: a drop-off comes after its pickup."""
     graph, n = m.graph, m.graph.n
     for i in m.riders:
-        least = graph.least_ride[i]
+        # A ride that outlasts all windows is ruled out just as well by a smaller number.
+        least = min(graph.least_ride[i], 2 * graph.span + 1)
         big_m = graph.latest[i] + least - graph.earliest[n + i]
         if big_m > SLACK:
             yield f"{i + 1}", _if(m.s[i], m.B[n + i] - m.B[i], at_least=least, big_m=big_m)
@@ -187,6 +190,36 @@ def overtime(m: Model) -> Rows:
         yield f"{i + 1}", m.B[i] - m.z[i] <= float(m.graph.latest[i] - m.graph.leeway)
 
 
+def resources(m: VehicleModel) -> Rows:
+    """Each is a load of its own, like the seats."""
+    for k in range(1, m.q.shape[1]):
+        load = m.load(f"R_{k}", m.q[:, k], m.room[:, k].tolist())
+        yield from ((f"{k}_{name}", row) for name, row in _carried(m, load))
+
+
+def headcount(m: VehicleModel) -> Rows:
+    """P[i] counts the requests aboard on leaving i, for `groups` and `private_rides`."""
+    if len(set(m.graph.compatibility[: m.graph.n])) > 1:
+        yield from _carried(m, m.headcount)
+
+
+def groups(m: VehicleModel) -> Rows:
+    """A vehicle is empty when it drives on to a stop of another group."""
+    group = [request.group for request in m.graph.network.instance.requests] * 2
+    for i in m.stops:
+        others = [x for j in m.stops if group[j] != group[i] for x in m.between.get((i, j), [])]
+        if others:
+            yield f"{i + 1}", m.headcount.Q[i] <= m.headcount.most(i) * (1 - lpSum(others))
+
+
+def private_rides(m: VehicleModel) -> Rows:
+    """A private rider boards an empty vehicle, which drives straight to the drop-off."""
+    for i, request in enumerate(m.graph.network.instance.requests):
+        if request.private:
+            yield f"{i + 1}_alone", m.headcount.Q[i] <= 1
+            yield f"{i + 1}_straight", lpSum(m.between.get((i, i + m.graph.n), [])) == m.s[i]
+
+
 ROUTING = (eq2_served, eq3_start, eq4_end, eq5_flow, eq6_once, eq7_same_vehicle)
 AS_PRINTED = (
     *ROUTING,
@@ -200,8 +233,15 @@ AS_PRINTED = (
     ride_time,
     order,
 )
+# The loading constraints beyond seats. An instance without a rule has no rows for it.
+SHARING = (resources, headcount, groups, private_rides)
 
 
 def _if(switch: Expression, difference: Expression, at_least: float, big_m: float) -> Constraint:
     """`switch` = 1 implies `difference` >= `at_least`."""
     return difference >= float(at_least) - float(max(big_m, _LEAST_BIG_M)) * (1 - switch)
+
+
+def _carried(m: VehicleModel, load: Load) -> Rows:
+    yield from eq9_load(m, load)
+    yield from eq12_capacity(m, load)

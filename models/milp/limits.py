@@ -3,16 +3,23 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-import psutil
-
+from ...instances import InputError, Instance
+from ..routing.network import Network
+from ..runtime.memory import GIGABYTE, Memory
 from ..runtime.run import Run
-from .size import BYTES_PER_VARIABLE, GIGABYTE, free_memory
+from .graph import build_graph, plain_arcs
+from .tightening import Tightening
 
 T = TypeVar("T")
 
-MEMORY_IS_FULL = "stopped at the memory limit"
+# Measured: PuLP's objects and HiGHS's copies of them, up to the end of the root node.
+_BYTES_PER_VARIABLE = 6000
+_BYTES_PER_PAIR_OF_NODES = 100
+_SAMPLE = 50
 _SECONDS_BETWEEN_READINGS = 0.02
 
 
@@ -21,21 +28,35 @@ class LimitError(Exception):
 
 
 class Limits:
-    """Without a `run`, time has no limit."""
+    """Without a `run`, time has no limit. `memory_message` names the cap, once one is met."""
 
     def __init__(self, memory_gb: float = math.inf, run: Run | None = None) -> None:
-        room = min(memory_gb * GIGABYTE, 0.8 * free_memory())
-        self.most_variables = room / BYTES_PER_VARIABLE
-        self._ceiling = _memory_in_use() + room
-        self._run = run
-        self._is_full, self._next_reading = False, 0.0
+        self.memory, self._run = Memory(memory_gb), run
+        self._room, self._cap = self.memory.tightest()
+        self.most_variables = self._room / _BYTES_PER_VARIABLE
+        self.memory_message, self._next_reading = "", 0.0
+
+    def check_size(self, instance: Instance, tighten: bool) -> None:
+        """Refuse a model whose x, counted for each vehicle, would not fit. Flows adapt to fit."""
+        arcs = _estimate_arcs(instance, tighten)
+        vehicle_types = {replace(vehicle, id="any") for vehicle in instance.vehicles}
+        nodes = 2 * (len(instance.requests) + len(vehicle_types))
+        needed = _BYTES_PER_VARIABLE * arcs + _BYTES_PER_PAIR_OF_NODES * nodes**2
+        if needed > self._room:
+            raise InputError(
+                f"{instance.name} is too large for milp: a model of about {arcs:,} arcs needs "
+                f"{needed / GIGABYTE:,.1f} GB, and {self._cap.source} allows "
+                f"{self._room / GIGABYTE:.2g} GB; use the solver exact or hga"
+            )
 
     def is_full(self) -> bool:
         """Cheap enough to be asked at every row and every iteration."""
         if (now := time.perf_counter()) > self._next_reading:
-            self._is_full = self._is_full or _memory_in_use() > self._ceiling
+            room, cap = self.memory.tightest()
+            if room < 0:
+                self.memory_message = cap.message
             self._next_reading = now + _SECONDS_BETWEEN_READINGS
-        return self._is_full
+        return bool(self.memory_message)
 
     def watch(self, items: Iterable[T]) -> Iterator[T]:
         """The items, for as long as building may go on."""
@@ -45,9 +66,19 @@ class Limits:
             if run is not None and run.remaining < run.elapsed:
                 raise LimitError("the time limit is too short to build the model")
             if self.is_full():
-                raise LimitError(MEMORY_IS_FULL)
+                raise LimitError(self.memory_message)
             yield item
 
 
-def _memory_in_use() -> int:
-    return psutil.Process().memory_info().rss
+def _estimate_arcs(instance: Instance, tighten: bool) -> int:
+    """Count the arcs among a sample of riders and vehicles, and scale the count up."""
+    requests = instance.requests[:: math.ceil(len(instance.requests) / _SAMPLE) or 1]
+    vehicles = instance.vehicles[:: math.ceil(len(instance.vehicles) / _SAMPLE)]
+    groups = {request.group for request in requests}
+    cleaning = {group: time for group, time in instance.cleaning.items() if group in groups}
+    sample = replace(instance, requests=requests, vehicles=vehicles, cleaning=cleaning)
+    graph = build_graph(Network(sample))
+    arcs_of = Tightening(graph).arcs if tighten else partial(plain_arcs, graph)
+    per_vehicle = sum(arcs_of(car).sum() for car in graph.cars) / len(graph.cars)
+    fleet = len(graph.cars) * len(instance.vehicles) / len(vehicles)
+    return round(per_vehicle * fleet * (len(instance.requests) / (len(requests) or 1)) ** 2)

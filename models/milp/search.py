@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from ..jit.arrays import Floats
-from ..runtime.highs.engine import from_pulp, set_options
+from ..runtime.highs.engine import Highs, from_pulp, set_options
 from ..runtime.highs.mip import MipOutcome, solve_mip, solve_relaxation
 from ..runtime.run import Run
+from ..runtime.tolerance import Tolerance
 from ..solution.checker import check
 from ..solution.plan import Solution
 from .columns import Columns
-from .flows.trips import cut_trips
-from .flows.variables import FlowModel
-from .limits import MEMORY_IS_FULL, Limits
-from .objective import Objective
+from .cuts import cut_trips
+from .equations import eq1_profit
+from .flows import FlowModel
+from .limits import Limits
 from .variables import Model
 
 # Where a typical step is a smaller share of all time, big-M drowns it in HiGHS's tolerances.
@@ -36,6 +37,11 @@ _OPTIONS_FOR_FLOWS = {
 }
 # From here on, interior points solve the first LP of the flows many times faster than simplex.
 _COLUMNS_FOR_INTERIOR_POINTS = 5000
+_UNITS_PER_COST_SCALE = 100
+# Beside a larger coefficient, HiGHS cannot tell the small ones apart. Money is in cost scales.
+_LARGEST_COEFFICIENT = 1e7
+# Rounded loads can let more plans through than could be cut off one by one.
+_MOST_CUT_OFFS = 30
 
 
 class Search:
@@ -43,14 +49,14 @@ class Search:
         self._model, self._run, self._limits, self._threads = model, run, limits, threads
         self._highs, self._columns = from_pulp(model.problem), Columns(model)
         self._objective = Objective(model, self._columns)
-        self._is_well_scaled = _is_well_scaled(model)
-        self._best_cut_off = -math.inf
+        self._scaling_doubt = _scaling_doubt(model, self._highs)
+        self._best_cut_off, self._cut_offs = -math.inf, 0
 
     def solve(self) -> str:
         """Returns why it stopped short, if it did.
 
-        The model's leeway and HiGHS's tolerances let through a plan that is slightly late, or
-        overrate one. Such a plan is scored by the checker and cut off, and the search begins again.
+        The model's leeway and HiGHS's tolerances let through a plan that is slightly late or
+        overfull, or overrate one. It is scored by the checker and cut off, and the search restarts.
         """
         run, highs = self._run, self._highs
         self._objective.load(highs, run)
@@ -69,9 +75,11 @@ class Search:
                 break
             if not outcome.finished or outcome.values is None:
                 status = highs.modelStatusToString(highs.getModelStatus()).lower()
-                return MEMORY_IS_FULL if self._limits.is_full() else f"HiGHS stopped: {status}"
+                return self._limits.memory_message or f"HiGHS stopped: {status}"
             if is_valid and self._objective.is_capped(outcome.values):
                 return "not proved: the plan's costs span too many orders of magnitude"
+            if self._model.rounded_loads and self._cut_offs >= _MOST_CUT_OFFS:
+                return "not proved: the loads span too many orders of magnitude"
             self._cut_off(outcome.values)
             self._objective.load(highs, run)
         return "" if run.is_settled or run.interrupted else "time limit reached"
@@ -111,6 +119,7 @@ class Search:
     def _cut_off(self, values: Floats) -> None:
         """Its faulty routes or, if it has none, the solution as a whole."""
         plan = self._columns.plan(values)
+        self._cut_offs += 1
         verdict = check(self._run.instance, plan)
         if verdict.feasible:
             self._best_cut_off = max(self._best_cut_off, verdict.objective)
@@ -129,12 +138,61 @@ class Search:
     @property
     def _doubt(self) -> str:
         """Why HiGHS's bound cannot be trusted; empty if it can."""
-        if not self._is_well_scaled:
-            return "the times span too many orders of magnitude"
-        return self._objective.doubt
+        return self._scaling_doubt or self._objective.doubt
 
 
-def _is_well_scaled(model: Model) -> bool:
+def _scaling_doubt(model: Model, highs: Highs) -> str:
     graph = model.graph
     steps = [graph.step[i, j] for _, i, j in model.x if graph.step[i, j] > 0]
-    return not steps or bool(np.quantile(steps, 0.9) >= _FINEST_RESOLUTION * graph.span)
+    if steps and np.quantile(steps, 0.9) < _FINEST_RESOLUTION * graph.span:
+        return "the times span too many orders of magnitude"
+    if np.abs(highs.getLp().a_matrix_.value_).max(initial=0.0) > _LARGEST_COEFFICIENT:
+        return "the model's coefficients span too many orders of magnitude"
+    return ""
+
+
+class Objective:
+    """Objective (1) in numbers that HiGHS's absolute tolerances suit, whatever the currency.
+
+    A huge cost is capped, which can only raise the bound. A huge fare leaves `doubt`.
+    """
+
+    def __init__(self, model: Model, columns: Columns) -> None:
+        self._gains = np.zeros(len(columns.position))
+        for gain, variable in eq1_profit(model):
+            self._gains[columns.position[variable.name]] += gain
+        for i, served in enumerate(model.s):
+            if not all(
+                any(model.entering[h, stop] for h in model.vehicles)
+                for stop in (i, i + model.graph.n)
+            ):
+                self._gains[columns.position[served.name]] = 0.0
+        self._of_arcs = columns.of_arcs
+        self._cost_scale = Tolerance(model.graph.network.instance).cost_scale(None)
+        self._is_capped = np.zeros(len(self._gains), bool)
+        self._is_loaded = False
+        self.doubt = ""
+
+    @property
+    def unit(self) -> float:
+        """The money that HiGHS counts as 1."""
+        return self._cost_scale / _UNITS_PER_COST_SCALE
+
+    def load(self, highs: Highs, run: Run) -> None:
+        """Before each solve, as a better plan shows more of which amounts matter."""
+        if self._is_loaded:
+            self._cost_scale = run.cost_scale
+        self._is_loaded = True
+        largest, fares = _LARGEST_COEFFICIENT * self._cost_scale, self._gains[self._gains > 0]
+        if fares.max(initial=0.0) > largest:
+            self.doubt = "the fares span too many orders of magnitude"
+        gains = np.clip(self._gains, -largest, largest)
+        # No plan that beats the run's can drive a more expensive arc.
+        most_cost = fares.sum() - run.profit + self._cost_scale
+        gains[self._of_arcs] = np.maximum(gains[self._of_arcs], -most_cost)
+        self._is_capped = gains > self._gains
+        highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains / self.unit)
+
+    def is_capped(self, values: Floats) -> bool:
+        """Whether this solution pays less than it should."""
+        return bool(np.any(values[self._is_capped] > 1e-9))

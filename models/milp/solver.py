@@ -1,8 +1,10 @@
 """Solving the arc model with HiGHS, and exporting it."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from ...instances import InputError, Instance
+from ...instances.features import refuse_unsupported
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, replacing
 from ..runtime.result import Result
@@ -11,9 +13,33 @@ from ..solution.plan import Solution
 from .building import build_model
 from .insertion import offer_first_plan
 from .limits import LimitError, Limits
-from .parameters import Parameters
 from .search import Search
-from .size import check_size
+
+SUPPORTS = (
+    *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs"),
+    *("ride_limits", "duration_limits", "missing_roads"),
+    *("resources", "groups", "private_rides", "cleaning"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Settings of `solve_milp`.
+
+    Parameters
+    ----------
+    tighten
+        Remove arcs, sum over interchangeable vehicles, and add flows and cuts. False is the model
+        as printed. The optimum is the same either way.
+    memory_gb
+        The most gigabytes that the solve may add to the process's memory.
+    """
+
+    tighten: bool = True
+    memory_gb: float = 4.0
+
+    def __post_init__(self) -> None:
+        valid.check_fields(self, tighten=valid.flag, memory_gb=valid.positive)
 
 
 def warm_up() -> None:
@@ -49,17 +75,18 @@ def solve_milp(
     """
     settings = valid.parameters(Parameters, parameters)
     threads = valid.checked("threads", threads, valid.count)
-    with Run(instance, "milp", time_limit, on_progress) as run:
-        check_size(instance, settings)
-        run.start_from(start)
+    with Run(instance, "milp", time_limit, on_progress, supports=SUPPORTS) as run:
         limits = Limits(settings.memory_gb, run)
+        limits.check_size(instance, settings.tighten)
+        run.start_from(start)
         offer_first_plan(run)
         try:
             model = build_model(instance, settings.tighten, for_highs=True, limits=limits)
+            message = Search(model, run, limits, threads).solve()
         except LimitError as error:
             message = "" if run.interrupted else str(error)
-        else:
-            message = Search(model, run, limits, threads).solve()
+        except MemoryError:
+            message = limits.memory.cause_of_failure().message
         method = "arc model, tightened" if settings.tighten else "arc model"
         return run.result(method=method, message=message)
 
@@ -70,9 +97,12 @@ def write_lp(instance: Instance, path: PathLike, **parameters: Any) -> None:
     `parameters` are those of `solve_milp`; ``tighten=False`` leaves the bare model.
     """
     settings = valid.parameters(Parameters, parameters)
-    check_size(valid.checked("instance", instance, valid.instance_of(Instance)), settings)
+    valid.checked("instance", instance, valid.instance_of(Instance))
+    refuse_unsupported(instance, "milp", SUPPORTS)
+    limits = Limits(settings.memory_gb)
+    limits.check_size(instance, settings.tighten)
     try:
-        problem = build_model(instance, settings.tighten, limits=Limits(settings.memory_gb)).problem
+        problem = build_model(instance, settings.tighten, limits=limits).problem
     except LimitError as error:
         raise InputError(f"{instance.name} is too large for milp: {error}") from None
     with replacing(path) as scratch:

@@ -29,7 +29,7 @@ class Orders(NamedTuple):
 
 
 class Tightening:
-    """What the windows, loads, companies and limits imply. `graph` has the narrowed windows."""
+    """What the windows, loading constraints and limits imply. `graph` has narrowed windows."""
 
     def __init__(self, graph: Graph, watch: Watch = iter) -> None:
         self.quickest = _quickest_times(graph, watch)
@@ -60,7 +60,7 @@ class Tightening:
         """[rider, stop]: the earliest and latest service at a stop of that rider's ride.
 
         Where the ride cannot lead by the stop, the latest is minus infinity. So it is at the stops
-        of another company, which is all that the flows need for groups and private rides.
+        of incompatible riders, which is all that the flows need for groups and private rides.
         """
         graph, n = self.graph, self.graph.n
         quickest = self.quickest[: 2 * n, : 2 * n].copy()

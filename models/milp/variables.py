@@ -1,14 +1,15 @@
-"""The model's variables, under the paper's names."""
+"""The model's variables, under the paper's names, and the pools of vehicles that share them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 from pulp import LpProblem, lpSum
 
-from .graph import Arc, Graph
-from .pools import Pool
+from ..jit.arrays import Amounts
+from .graph import Arc, Car, Graph, Mask
 
 # PuLP has no type annotations.
 Variable = Any
@@ -19,6 +20,61 @@ Family = Callable[[Any], Rows]
 
 # In a cut, a shorter time gains nothing, and one near HiGHS's tolerance misleads it.
 LEAST_TERM = 1e-2
+# HiGHS takes an x within 1e-6 of 1 for 1. Times a larger load, that would blur a whole unit.
+_LARGEST_LOAD = 10**5
+
+
+class Pool(NamedTuple):
+    """Vehicles that share one set of x, so that no search has to tell them apart.
+
+    They differ only in what their first arc tells: start, opening and fixed cost.
+    """
+
+    cars: list[Car]
+
+    @property
+    def starts(self) -> Counter[int]:
+        """How many vehicles stand at each start node."""
+        return Counter(car.start for car in self.cars)
+
+    @property
+    def end(self) -> int:
+        return self.cars[0].end
+
+    @property
+    def room(self) -> tuple[int, ...]:
+        return self.cars[0].room
+
+    @property
+    def distance_cost(self) -> float:
+        return self.cars[0].distance_cost
+
+    @property
+    def max_duration(self) -> float:
+        return self.cars[0].max_duration
+
+
+def one_pool_each(graph: Graph) -> list[Pool]:
+    return [Pool([car]) for car in graph.cars]
+
+
+def fewest_pools(graph: Graph) -> list[Pool]:
+    """Once under way, any vehicle of a pool could finish another's route, at the same cost."""
+    network, alike = graph.network, defaultdict(list)
+    for car in graph.cars:
+        place = network.instance.vehicles[network.fleet[car.vehicle_type][0]].end
+        traits = place, graph.latest[car.end], car.room, car.max_duration, car.distance_cost
+        alike[traits].append(car)
+    return [Pool(cars) for cars in alike.values()]
+
+
+def pool_arcs(graph: Graph, pool: Pool, arcs_of: Callable[[Car], Mask]) -> list[Arc]:
+    """The arcs that some vehicle of the pool may drive."""
+    arcs = np.zeros(graph.step.shape, bool)
+    for car in set(pool.cars):
+        nodes = graph.nodes_of(car._replace(end=pool.end))
+        arcs[np.ix_(nodes, nodes)] |= arcs_of(car)
+    return [(i, j) for i, j in np.argwhere(arcs).tolist()]
 
 
 class Model:
@@ -37,6 +93,9 @@ class Model:
         The waiting times.
     z
         [i]: how much of the graph's leeway a stop takes. `overtime` creates it.
+    q, room
+        [node, k] and [h, k]: the seats (k = 0) or the resource that a stop takes and a vehicle has.
+        A model with leeway counts huge ones in larger units, and may then have `rounded_loads`.
     """
 
     def __init__(self, graph: Graph, pools: list[Pool]) -> None:
@@ -44,6 +103,10 @@ class Model:
         self.problem = LpProblem("ridebench")
         self.riders, self.stops = range(graph.n), range(2 * graph.n)
         self.vehicles = range(len(pools))
+        self.q, self.room = graph.load, np.array([pool.room for pool in pools], np.int64)
+        self.rounded_loads = False
+        if graph.leeway:
+            self.q, self.room, self.rounded_loads = _in_larger_units(self.q, self.room)
         self.x: dict[tuple[int, int, int], Variable] = {}
         self.s = [self.integer(f"s_{i + 1}") for i in self.riders]
         self.B = [self.continuous(f"B_{i + 1}") for i in self.stops]
@@ -129,7 +192,7 @@ class VehicleModel(Model):
 
     def __init__(self, graph: Graph, pools: list[Pool]) -> None:
         super().__init__(graph, pools)
-        self.seats = self.load("Q", graph.load[:, 0], [car.room[0] for car in graph.cars])
+        self.seats = self.load("Q", self.q[:, 0], self.room[:, 0].tolist())
         self.departure = [self.continuous(f"B_start_{h + 1}") for h in self.vehicles]
         self.finish = [self.continuous(f"B_end_{h + 1}") for h in self.vehicles]
         self.w = [self.continuous(f"w_{h + 1}") for h in self.vehicles]
@@ -143,6 +206,23 @@ class VehicleModel(Model):
         """Seats cannot tell whether a vehicle is empty, as a request may take none."""
         n = self.graph.n
         return self.load("P", [1] * n + [-1] * n, [n] * len(self.vehicles))
+
+
+def _in_larger_units(q: Amounts, room: Amounts) -> tuple[Amounts, Amounts, bool]:
+    """Loads of about `_LARGEST_LOAD` at most, and whether any had to be rounded.
+
+    Both sides are rounded down, so whatever fitted still does. The checker rejects the rest.
+    """
+    fits = abs(q) <= room.max(axis=0)
+    sizes = abs(q) * fits
+    # Each party is at two nodes. Room for more than all of them is of no use.
+    room = np.minimum(room, sizes.sum(axis=0) // 2)
+    exact_unit = np.maximum(np.gcd.reduce(sizes), 1)
+    is_fine = room.max(axis=0) // exact_unit > _LARGEST_LOAD
+    unit = np.where(is_fine, room.max(axis=0) // _LARGEST_LOAD, exact_unit)
+    room = room // unit
+    sizes = np.where(fits, sizes // unit, room.max(axis=0) + 1)
+    return np.sign(q) * sizes, room, bool(is_fine.any())
 
 
 def weighted(terms: Iterable[tuple[Any, Variable]]) -> Expression:

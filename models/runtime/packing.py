@@ -1,7 +1,7 @@
 """Set packing: the best plan that can be put together from given routes.
 
-Row r lets rider r ride at most once, or exactly once if required. A row for each kind limits its
-vehicles, and the last row limits the whole fleet.
+Row r lets rider r ride at most once, or exactly once if required. A row for each vehicle type
+limits its vehicles, and the last row limits the whole fleet.
 """
 
 import math
@@ -60,7 +60,7 @@ def pack_by_diving(
         fixed[shares.argmax()] = True
         fixed |= is_whole
         program.require_columns(np.flatnonzero(fixed))
-        # Later solves are quicker without the routes that the prices speak against most.
+        # Later solves are quicker without the routes of the lowest reduced profits.
         ranks = np.argsort(np.argsort(-relaxed.reduced_profits, kind="stable"))
         is_poor = (
             (ranks >= _ROUTES_PER_ROW * len(relaxed.prices))

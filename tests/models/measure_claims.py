@@ -1,9 +1,10 @@
 """Counts false and withheld claims on edge instances. Exits with 1 if a claim is false.
 
-python -m tests.models.measure_claims [--first 0] [--count 10000] [--mixed] [SOLVER ...]
+python -m tests.models.measure_claims [--first 0] [--count 10000] [--mixed] [--loads] [SOLVER ...]
 
 Beside the usual solvers, `milp-riders` and the like force one form of `milp`, and `milp-printed`
-is `tighten=false`. `--mixed` takes instances whose riders and vehicles differ instead.
+is `tighten=false`. `--mixed` takes instances whose riders and vehicles differ instead,
+and `--loads` makes their seats and resources huge.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from functools import partial
 
 from ridebench.models import solve_exact, solve_milp
 from tests.models.milp.forms import FORMS, solve_in_form
-from tests.support.edges import edge_instance, false_claim
+from tests.support.edges import edge_instance, false_claim, with_huge_loads
 from tests.support.mixed import mixed_instance
 
 SOLVERS = {
@@ -33,10 +34,12 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=10_000)
     parser.add_argument("--mixed", action="store_true")
+    parser.add_argument("--loads", action="store_true")
     arguments = parser.parse_args()
     outcomes = Counter()
     for seed in range(arguments.first, arguments.first + arguments.count):
         instance = mixed_instance(seed) if arguments.mixed else edge_instance(seed)
+        instance = with_huge_loads(instance) if arguments.loads else instance
         for name in arguments.solvers:
             result = (SOLVERS | FORCED)[name](instance)
             if fault := false_claim(result):

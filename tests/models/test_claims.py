@@ -1,5 +1,6 @@
 """No claim is false on the edges of floating point, and few are withheld."""
 
+import json
 from collections import Counter
 from dataclasses import replace
 from functools import partial
@@ -7,13 +8,19 @@ from functools import partial
 import pytest
 
 from ridebench.heuristics import solve_ga, solve_hga
-from ridebench.instances import Economics, read
+from ridebench.instances import Economics, Request, Stop, read
 from ridebench.models import Route, Solution, check, solve_exact, solve_milp
 from ridebench.models.runtime.run import Run
+from tests.models.milp.forms import solve_in_form
+from tests.models.seeds import with_stride
+from tests.support import command
 from tests.support.brute_force import route_value
 from tests.support.data import CASES
-from tests.support.edges import edge_instance, false_claim, in_other_units
+from tests.support.edges import edge_instance, false_claim, in_other_units, with_huge_loads
 from tests.support.lines import car, on_a_line, plan, random_routes, ride
+from tests.support.mixed import mixed_instance
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*far above the others")
 
 PROVERS = {
     "milp": solve_milp,
@@ -49,19 +56,59 @@ def test_heuristics_share_the_checkers_meaning_of_on_time(case, solve):
 @pytest.mark.parametrize(
     ("prover", "count"), [("milp", 100), ("exact", 300), ("exact by pricing", 300)]
 )
-def test_edge_instances(prover, count):
+@with_stride
+def test_edge_instances(prover, count, stride):
     statuses = Counter()
-    for instance in map(edge_instance, [*range(count), 684, 822, 3126, 4451, 8585]):
+    for instance in map(edge_instance, [*range(0, count, stride), 684, 822, 3126, 4451, 8585]):
         result = PROVERS[prover](instance)
         assert false_claim(result) is None, instance.name
         assert result.status in ("optimal", "infeasible") or result.message, instance.name
         statuses[result.status] += 1
-    assert statuses["optimal"] + statuses["infeasible"] >= 0.95 * count
+    assert statuses["optimal"] + statuses["infeasible"] >= 0.95 * count / stride
     assert statuses["infeasible"]
 
 
-def test_heuristics_give_valid_plans_on_the_edges():
-    for instance in map(edge_instance, range(150)):
+@pytest.mark.parametrize("solver", ["milp", "milp:tighten=false", "exact"])
+def test_the_command_finds_the_optimum_among_huge_parties(capsys, tmp_path, solver):
+    instance, out = CASES / "claims/huge-seats.json", tmp_path / "plan.json"
+    assert command.run(capsys, "solve", instance, "--solver", solver, "--out", out).code == 0
+    saved = json.loads(out.read_text())
+    assert (saved["status"], saved["profit"]) == ("optimal", pytest.approx(2.4915, abs=1e-4))
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 150), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("prover", [*PROVERS, "riders", "vehicles"])
+def test_huge_seats_and_resources(prover, seeds):
+    proved = 0
+    for instance in map(with_huge_loads, map(mixed_instance, seeds)):
+        result = PROVERS.get(prover, partial(solve_in_form, prover))(instance)
+        assert false_claim(result) is None, instance.name
+        proved += result.status in ("optimal", "infeasible")
+    assert proved >= 0.9 * len(seeds)
+
+
+def test_loads_too_fine_for_highs_leave_a_bound_and_a_reason():
+    """Rounded, the two large parties fit together, in any order of the others' stops."""
+    riders = [ride(name, 1, 9, seats=10**10 + k) for k, name in enumerate("AB")]
+    riders += [ride(str(k), 1, 1, board=(1, 1), alight=(1, 1), revenue=1) for k in range(3)]
+    instance = on_a_line([car(capacity=2 * 10**10)], riders)
+    result = solve_milp(instance, tighten=False)
+    assert result.message == "not proved: the loads span too many orders of magnitude"
+    assert result.profit <= solve_exact(instance).profit <= result.bound
+
+
+@pytest.mark.parametrize("prover", PROVERS)
+@pytest.mark.parametrize("service", [1e9, 1e15])
+def test_a_stop_that_lasts_for_ever_is_passed_over(prover, service):
+    endless = Request("B", Stop(2, (0, 9), service), Stop(4, (0, 20)), revenue=100)
+    instance = on_a_line([car(window=(0, 30))], [ride("A", 1, 5), endless])
+    result = PROVERS[prover](instance)
+    assert (result.status, result.profit) == ("optimal", 95)
+
+
+@with_stride
+def test_heuristics_give_valid_plans_on_the_edges(stride):
+    for instance in map(edge_instance, range(0, 150, stride)):
         for result in (
             solve_hga(instance, iterations=200),
             solve_ga(instance, iterations=2, population=10),
@@ -69,8 +116,9 @@ def test_heuristics_give_valid_plans_on_the_edges():
             assert false_claim(result) is None, instance.name
 
 
-def test_the_checker_and_brute_force_agree_on_the_edges():
-    for instance in map(edge_instance, range(6, 700, 7)):
+@with_stride
+def test_the_checker_and_brute_force_agree_on_the_edges(stride):
+    for instance in map(edge_instance, range(6, 700, 7 * stride)):
         for vehicle, stops in random_routes(instance, 15):
             violations = check(instance, Solution([Route(vehicle.id, stops)])).violations
             is_accepted = all(each.constraint == "(2)" for each in violations)
@@ -131,7 +179,7 @@ def test_a_claim_that_double_precision_cannot_carry_is_withheld():
         assert "double precision" in result.message or "orders of magnitude" in result.message
 
 
-def test_a_unit_of_time_that_makes_the_tolerance_dear_is_named():
+def test_a_unit_of_time_that_makes_the_tolerance_expensive_is_named():
     rider = ride("A", 1, 5, board=(0, 3), alight=(13, 20))
     result = solve_exact(in_other_units(on_a_line([car()], [rider], 1), time=1e-5, money=1))
     assert result.status == "feasible"

@@ -13,6 +13,7 @@ from ridebench.instances.formats.json_format import fingerprint
 from ridebench.models import Route, Solution, check, export_plan, solve_exact, solve_milp, write_lp
 from ridebench.models.runtime.tolerance import gap_tolerance
 from tests.benchmarks.peers.test_peers import PEERS, as_deliveries, peer
+from tests.models.seeds import with_stride
 from tests.support.brute_force import best_profit, route_value
 from tests.support.data import CASES
 from tests.support.lines import car, plan, random_routes, ride
@@ -129,8 +130,9 @@ def test_a_rider_is_carried_round_a_missing_road_by_way_of_another(solve):
 
 
 @pytest.mark.parametrize("solve", [solve_exact, solve_milp])
-def test_proofs_agree_with_brute_force(solve):
-    for instance in map(lacking_roads, range(50)):
+@with_stride
+def test_proofs_agree_with_brute_force(solve, stride):
+    for instance in map(lacking_roads, range(0, 50, stride)):
         result, optimum = solve(instance), best_profit(instance)
         assert result.status == ("infeasible" if optimum is None else "optimal"), instance.name
         assert result.profit == pytest.approx(optimum, abs=1e-4), instance.name

@@ -30,6 +30,28 @@ def edge_instance(seed):
     return replace(instance, name=" ".join(names))
 
 
+def with_huge_loads(instance):
+    """Most seats and resources in units of 1e10 or more, and vehicles a little off a full load."""
+    rng = random.Random(f"loads {instance.name}")
+    unit = 10 ** rng.choice([10, 10, 12, 14])
+
+    def taken(amount):
+        return amount * rng.choice([unit, unit, unit, 1])
+
+    def has(amount):
+        return max(1, amount * unit + rng.choice([-1, 0, 1]))
+
+    requests = [
+        replace(r, seats=taken(r.seats), needs={k: taken(v) for k, v in r.needs.items()})
+        for r in instance.requests
+    ]
+    vehicles = [
+        replace(v, capacity=has(v.capacity), resources={k: has(n) for k, n in v.resources.items()})
+        for v in instance.vehicles
+    ]
+    return replace(instance, requests=requests, vehicles=vehicles)
+
+
 def false_claim(result):
     """What is untrue of a result, by brute force; None if nothing is."""
     instance, plan = result.instance, best_plan(result.instance)

@@ -29,7 +29,7 @@ class Sparse(NamedTuple):
 
 
 class LpSolution(NamedTuple):
-    """In terms of profit: a row's price is what one more unit of it would earn."""
+    """In terms of profit: `prices` are the rows' dual values, what one more unit would earn."""
 
     profit: float
     values: Floats
@@ -52,7 +52,7 @@ class LinearProgram:
         self._basis_is_primal_feasible = False
 
     def add_columns(self, profits: Floats, entries: Sparse) -> None:
-        # No upper bounds, which would take over the prices of the rows that imply them.
+        # No upper bounds, which would take over the dual values of the rows that imply them.
         count = len(profits)
         bounds = np.zeros(count), np.full(count, math.inf)
         self._expect_ok(self._highs.addCols(count, -profits, *bounds, *_unpacked(entries)))

@@ -7,13 +7,17 @@ import pytest
 
 from ridebench.instances import Economics, InputError, generate, read
 from ridebench.models import check, read_solution, solve_exact
-from ridebench.models.exact import labeller
-from ridebench.models.exact.fleet_bound import fewest_vehicles
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import Limits
-from ridebench.models.exact.share_bound import least_conceivable_profit, share_bound
+from ridebench.models.exact.pricing import labeller
+from ridebench.models.exact.quick_bounds import (
+    fewest_vehicles,
+    least_conceivable_profit,
+    share_bound,
+)
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
+from tests.models.seeds import mostly_slow, with_stride
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import CASES, SHARED, needs_shared
 from tests.support.interrupts import ctrl_c_when
@@ -30,8 +34,9 @@ def published_plans():
         yield plan.parents[1] / "instances" / f"{name}.txt", plan
 
 
-def test_closed_form_bounds_hold_at_the_optimum():
-    for instance in [*map(tiny_instance, range(250)), *map(mixed_instance, range(120))]:
+@with_stride
+def test_closed_form_bounds_hold_at_the_optimum(stride):
+    for instance in [*map(tiny_instance, range(250)), *map(mixed_instance, range(120))][::stride]:
         if (optimum := best_profit(instance)) is not None:
             network = Network(instance)
             assert least_conceivable_profit(network) < optimum
@@ -43,10 +48,11 @@ def test_closed_form_bounds_hold_at_the_optimum():
 
 
 @needs_shared
-def test_no_quick_bound_lies_below_a_published_plan():
+@with_stride
+def test_no_quick_bound_lies_below_a_published_plan(stride):
     plans = list(published_plans())
     assert len(plans) == 182
-    for source, plan in plans:
+    for source, plan in plans[:: stride**2]:
         instance = read(source)
         profit = check(instance, read_solution(plan, instance)).profit
         result = solve_exact(instance, time_limit=0.1)
@@ -55,7 +61,9 @@ def test_no_quick_bound_lies_below_a_published_plan():
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["lr101", "lrc101", "lc101", "a2-16", "b2-20", "a3-24"])
+@pytest.mark.parametrize(
+    "name", mostly_slow(["lr101", "lrc101", "lc101", "b2-20", "a3-24", "a2-16"])
+)
 def test_proves_the_published_value_without_a_start(name):
     source = next(SHARED.glob(f"data/*/instances/{name}.txt"))
     with (source.parents[1] / "best-known.csv").open() as table:
@@ -66,7 +74,7 @@ def test_proves_the_published_value_without_a_start(name):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["city-30-6-1", "city-50-8-1", "nyc-50-8-1"])
+@pytest.mark.parametrize("name", mostly_slow(["city-30-6-1", "city-50-8-1", "nyc-50-8-1"]))
 def test_pooling_optimum_lies_between_the_reference_plan_and_bound(name):
     with (SHARED / "pooling/reference.csv").open() as table:
         reference = next(row for row in csv.DictReader(table) if row["instance"] == name)
@@ -103,10 +111,15 @@ def test_a_time_out_is_not_optimal(method):
 
 
 def test_the_memory_cap_returns_a_plan_and_a_bound():
-    result = solve_exact(generate(30, 5), memory_gb=0.01)
+    result = solve_exact(generate(30, 5), memory_gb=1e-5)
     assert result.status == "feasible"
     assert result.bound >= solve_exact(generate(30, 5)).profit
-    assert "memory cap of 0.01 GB" in result.message
+    assert "memory cap of 1e-05 GB set by memory_gb" in result.message
+
+
+def test_more_threads_than_it_uses_get_a_warning():
+    with pytest.warns(UserWarning, match="solve_exact uses one thread, not 2"):
+        assert solve_exact(read("paper"), threads=2).status == "optimal"
 
 
 def test_ctrl_c_keeps_the_plan_and_the_bound():

@@ -1,4 +1,4 @@
-"""The event graph at random prices, against all routes priced one by one."""
+"""The event graph at random dual values, against all routes priced one by one."""
 
 import math
 import random
@@ -8,23 +8,27 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ridebench.instances import generate
+from ridebench.instances import generate, read
 from ridebench.models import solve_exact
-from ridebench.models.exact.events import choice
-from ridebench.models.exact.events.construction import build_events
-from ridebench.models.exact.events.descent import Descent
-from ridebench.models.exact.events.minimising import minimise
-from ridebench.models.exact.events.seating import split_vehicles, whole_vehicles
-from ridebench.models.exact.events.sketch import Sketch
-from ridebench.models.exact.events.sweeper import EndlessSweepError, Sweeper
-from ridebench.models.exact.events.thinning import thinned
+from ridebench.models.exact.events import bound as choice
+from ridebench.models.exact.events.backward import BackwardProgramme, EndlessPathsError
+from ridebench.models.exact.events.building import build_events
+from ridebench.models.exact.events.dual import LagrangianDual, minimise
+from ridebench.models.exact.events.relaxations import (
+    for_rider_subsets,
+    split_vehicles,
+    whole_vehicles,
+)
+from ridebench.models.exact.events.subgraph import Subgraph
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import LimitError, Limits
 from ridebench.models.exact.rows import Rows
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
+from tests.models.seeds import with_stride
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
+from tests.support.data import CASES
 from tests.support.edges import edge_instance
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
@@ -36,13 +40,13 @@ INSTANCES = [
     *map(crowded_instance, range(30)),
     *map(mixed_instance, range(80)),
 ]
-SEATINGS = {
+MODELS = {
     "whole": lambda network, graph, _: whole_vehicles(network.problem, graph),
     "merged": lambda network, graph, _: whole_vehicles(network.problem, graph).merged(),
     "rides": lambda network, graph, _: replace(
         whole_vehicles(network.problem, graph), remembers_rides=True
     ),
-    "some riders": lambda network, graph, limits: thinned(
+    "some riders": lambda network, graph, limits: for_rider_subsets(
         whole_vehicles(network.problem, graph), network, limits
     ).only(np.arange(network.n) % 4 != 1),
     "single seats": lambda network, graph, limits: split_vehicles(network, graph, 1, limits),
@@ -50,26 +54,30 @@ SEATINGS = {
 }
 
 
-def set_up(instance, seating="whole", time_limit=None):
+def set_up(instance, model="whole", time_limit=None):
     network, limits = (
         Network(instance, for_bounds=True),
         Limits(Run(instance, "test", time_limit), 64),
     )
     graph = build_graph(network, limits)
-    return network, limits, SEATINGS[seating](network, graph, limits)
+    return network, limits, MODELS[model](network, graph, limits)
 
 
-def sweeper_for(instance, seating="whole"):
-    network, limits, chosen = set_up(instance, seating)
-    return network, limits, Sweeper(chosen, build_events(chosen, limits, math.inf), limits)
+def programme_for(instance, model="whole"):
+    network, limits, chosen = set_up(instance, model)
+    return (
+        network,
+        limits,
+        BackwardProgramme(chosen, build_events(chosen, limits, math.inf), limits),
+    )
 
 
-def best_worths(network, sweeper, prizes):
-    """By kind: of the sweeps, and of the routes."""
-    swept, true = (np.full(len(network.fleet), -math.inf) for _ in range(2))
-    for track in sweeper.seating.tracks:
-        swept[track.vehicle_types] = np.max(
-            [sweeper.sweep(track, s, prizes) for s in track.shifts], axis=0
+def best_profits(network, programme, prizes):
+    """By vehicle type: of the backward programme, and of the routes."""
+    found, true = (np.full(len(network.fleet), -math.inf) for _ in range(2))
+    for sub in programme.model.subproblems:
+        found[sub.vehicle_types] = np.max(
+            [programme.solve(sub, s, prizes) for s in sub.shifts], axis=0
         )
     problem = network.problem
     for vehicle_type, stops, profit in all_routes(network):
@@ -78,34 +86,37 @@ def best_worths(network, sweeper, prizes):
             vehicle_type
         ].fixed_cost
         true[vehicle_type] = max(true[vehicle_type], profit + gain)
-    return swept, true
+    return found, true
 
 
-@pytest.mark.parametrize("seating", ["whole", "rides"])
-def test_a_sweep_never_underrates_a_route(seating):
+@pytest.mark.parametrize("model", ["whole", "rides"])
+@with_stride
+def test_the_backward_programme_never_underrates_a_route(model, stride):
     features = Counter()
-    for instance in INSTANCES:
-        network, _, sweeper = sweeper_for(instance, seating)
+    for instance in INSTANCES[::stride]:
+        network, _, programme = programme_for(instance, model)
         rng = random.Random(instance.name)
-        prizes = np.array([rng.uniform(-3, 0 if each else 20) for each in sweeper.is_endless])
-        swept, true = best_worths(network, sweeper, prizes)
-        assert np.all(swept >= true - 1e-9), instance.name
-        features["shifts"] += any(len(track.shifts) > 1 for track in sweeper.seating.tracks)
-        features["endless"] += sweeper.is_endless.any()
+        prizes = np.array([rng.uniform(-3, 0 if each else 20) for each in programme.is_endless])
+        found, true = best_profits(network, programme, prizes)
+        assert np.all(found >= true - 1e-9), instance.name
+        features["shifts"] += any(len(sub.shifts) > 1 for sub in programme.model.subproblems)
+        features["endless"] += programme.is_endless.any()
         features["rides"] += network.problem.has_ride_limits
-    assert min(features.values()) >= 10, features
+    assert min(features.values()) >= 10 / stride, features
 
 
 @pytest.mark.parametrize("waiting_cost", [0, 0.3, 5])
-def test_a_sweep_is_exact_where_no_rider_can_come_twice(waiting_cost):
+def test_the_backward_programme_is_exact_where_no_rider_can_come_twice(waiting_cost):
     for seed in range(8):
         instance = generate(7, 2, seed, window=5)
         instance = replace(
             instance, economics=replace(instance.economics, waiting_cost=waiting_cost)
         )
-        network, _, sweeper = sweeper_for(instance)
-        swept, true = best_worths(network, sweeper, np.random.default_rng(seed).uniform(0, 25, 7))
-        assert swept == pytest.approx(true, abs=1e-9)
+        network, _, programme = programme_for(instance)
+        found, true = best_profits(
+            network, programme, np.random.default_rng(seed).uniform(0, 25, 7)
+        )
+        assert found == pytest.approx(true, abs=1e-9)
 
 
 def test_remembering_rides_rules_out_two_detours_that_each_would_fit():
@@ -115,45 +126,47 @@ def test_remembering_rides_rules_out_two_detours_that_each_would_fit():
         ride("C", 12, 11, (12, 14), (13, 15)),
     ]
     instance, prizes = on_a_line([car()], riders), np.full(3, 100.0)
-    worths = {}
-    for seating in ("whole", "rides"):
-        network, _, sweeper = sweeper_for(instance, seating)
-        worths[seating], true = best_worths(network, sweeper, prizes)
-    assert worths["rides"] == pytest.approx(true)
-    assert worths["whole"] > true + 50
+    reduced = {}
+    for model in ("whole", "rides"):
+        network, _, programme = programme_for(instance, model)
+        reduced[model], true = best_profits(network, programme, prizes)
+    assert reduced["rides"] == pytest.approx(true)
+    assert reduced["whole"] > true + 50
 
 
-@pytest.mark.parametrize("seating", SEATINGS)
-def test_every_bound_of_a_descent_holds(seating):
+@pytest.mark.parametrize("model", MODELS)
+@with_stride
+def test_every_bound_of_the_lagrangian_dual_holds(model, stride):
     tight = 0
-    for instance in [*INSTANCES[::2], *map(edge_instance, range(28))]:
+    for instance in [*INSTANCES[::2], *map(edge_instance, range(28))][::stride]:
         if not (optimum := best_profit(instance)):
             continue
-        if "seats" in seating and not any(request.seats for request in instance.requests):
+        if "seats" in model and not any(request.seats for request in instance.requests):
             continue
-        network, limits, sweeper = sweeper_for(instance, seating)
+        network, limits, programme = programme_for(instance, model)
         prizes = np.full(network.n, limits.run.cost_scale)
-        descent = Descent(sweeper, Rows.of(network.problem), limits, prizes)
+        dual = LagrangianDual(programme, Rows.of(network.problem), limits, prizes)
         try:
-            least = min(bound for bound, _ in zip(descent.bounds(optimum), range(4), strict=False))
-        except EndlessSweepError:
+            least = min(bound for bound, _ in zip(dual.bounds(optimum), range(4), strict=False))
+        except EndlessPathsError:
             continue
         error = 1e-9 * abs(optimum) + 1e-4 * limits.run.cost_scale
         assert least >= optimum - error, instance.name
         tight += least <= optimum + 0.05 * abs(optimum) + error
-    assert tight >= 10
+    assert tight >= 10 / stride
 
 
-def test_the_slopes_of_a_sketch_are_those_of_its_worth():
-    _, _, sweeper = sweeper_for(generate(20, 3))
-    [track], prizes = sweeper.seating.tracks, np.full(20, 5.0)
-    worth = sweeper.sweep(track, track.shifts[0], prizes)
-    sketch = Sketch(sweeper, track, worth, np.zeros(3), 500, (10.0, math.inf))
-    assert sketch.soft_worth(prizes, 1e-9) == pytest.approx(worth)
-    before, visits = sketch.soft_worth(prizes, 0.5).sum(), np.zeros(46)
-    sketch.add_visits(np.ones(3), visits)
+def test_the_slopes_of_a_subgraph_are_those_of_its_smoothed_profit():
+    _, _, programme = programme_for(generate(20, 3))
+    [sub], prizes = programme.model.subproblems, np.full(20, 5.0)
+    reduced = programme.solve(sub, sub.shifts[0], prizes)
+    subgraph = Subgraph(programme, sub, reduced, np.zeros(3), 500, (10.0, math.inf))
+    assert subgraph.smoothed_profits(prizes, 1e-9) == pytest.approx(reduced)
+    before, visits = subgraph.smoothed_profits(prizes, 0.5).sum(), np.zeros(46)
+    subgraph.add_visits(np.ones(3), visits)
     slopes = [
-        (sketch.soft_worth(prizes + step, 0.5).sum() - before) / 1e-6 for step in 1e-6 * np.eye(20)
+        (subgraph.smoothed_profits(prizes + step, 0.5).sum() - before) / 1e-6
+        for step in 1e-6 * np.eye(20)
     ]
     assert slopes == pytest.approx(visits[:20], abs=1e-3)
     assert visits[:20].sum() > 5
@@ -171,35 +184,54 @@ def test_the_minimiser_finds_the_lowest_point_of_a_box():
 
 
 def test_the_size_of_a_graph_is_foreseen():
-    _, limits, seating = set_up(generate(200, 25))
-    size = build_events(seating, limits, math.inf).size
-    assert size / 2 < choice._estimate_sizes(seating, limits).sum() < 2 * size
+    _, limits, model = set_up(generate(200, 25))
+    size = build_events(model, limits, math.inf).size
+    assert size / 2 < choice._estimate_sizes(model, limits).sum() < 2 * size
 
 
 def test_building_keeps_to_its_limits():
-    _, limits, seating = set_up(generate(200, 25))
-    assert build_events(seating, limits, 1000) is None
-    limits.memory_gb = 0.01
-    assert build_events(seating, limits, math.inf) is None
+    _, limits, model = set_up(generate(200, 25))
+    assert build_events(model, limits, 1000) is None
+    assert build_events(model, Limits(limits.run, memory_gb=1e-6), math.inf) is None
     limits.run.interrupted = True
     with pytest.raises(LimitError, match="interrupted"):
-        build_events(seating, limits, math.inf)
+        build_events(model, limits, math.inf)
 
 
 def test_too_many_aboard_give_no_graph():
     riders = [ride(str(k), k, 29, board=(k, k), alight=(0, 29)) for k in range(1, 19)]
-    _, limits, seating = set_up(on_a_line([car(capacity=20)], riders))
-    assert build_events(seating, limits, math.inf) is None
+    _, limits, model = set_up(on_a_line([car(capacity=20)], riders))
+    assert build_events(model, limits, math.inf) is None
 
 
 def test_vehicles_are_split_where_the_whole_graph_is_too_large(monkeypatch):
     instance = generate(30, 5)
     optimum = solve_exact(instance).profit
-    monkeypatch.setattr("ridebench.models.exact.events.construction._WORK_PER_CALL", 20)
+    monkeypatch.setattr("ridebench.models.exact.events.building._WORK_PER_CALL", 20)
     monkeypatch.setattr(choice, "_SMALL", 150)
     monkeypatch.setattr(choice, "_LARGEST_SIZE", 350)
-    monkeypatch.setattr("ridebench.models.exact.event_bound._MOST_LABELS_TO_TRY", 0)
-    result = solve_exact(instance)
+    monkeypatch.setattr("ridebench.models.exact.events.bound._MOST_LABELS_TO_TRY", 0)
+    result = solve_exact(instance, method="column_generation")
     assert "event graph of split vehicles" in result.method
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum))
     assert all(point.bound is None or point.bound >= optimum - 1e-4 for point in result.trace)
+
+
+@pytest.mark.parametrize("method", ["auto", "column_generation"])
+def test_fixed_costs_far_above_a_trips_do_not_hold_the_search_up(method):
+    """Each round on the event graph lowers the bound, and so leaves a point in the trace."""
+    result = solve_exact(read(CASES / "claims/mixed-fixed-costs.json"), method=method)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(-3830.83, abs=0.005))
+    assert sum(point.profit is None for point in result.trace) < 10
+
+
+def test_nor_do_they_where_routes_are_many():
+    instance = generate(30, 10, seed=1)
+    instance = replace(
+        instance,
+        requests=[replace(r, required=k % 2 == 0) for k, r in enumerate(instance.requests)],
+        vehicles=[replace(v, fixed_cost=1000 if k else 5) for k, v in enumerate(instance.vehicles)],
+    )
+    result = solve_exact(instance)
+    assert (result.status, result.method.split(", ")[0]) == ("optimal", "event graph")
+    assert sum(point.profit is None for point in result.trace) < 15

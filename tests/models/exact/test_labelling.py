@@ -1,4 +1,4 @@
-"""The labelling kernels at random prices, against all routes priced one by one."""
+"""The labelling kernels at random dual values, against all routes priced one by one."""
 
 import math
 import random
@@ -9,11 +9,12 @@ import pytest
 
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import Limits
-from ridebench.models.exact.listing import Lister
-from ridebench.models.exact.pricing import Labelling
-from ridebench.models.exact.rows import Prices, Rows, SubsetRow
+from ridebench.models.exact.pricing.enumeration import Enumerator
+from ridebench.models.exact.pricing.pricer import Pricer
+from ridebench.models.exact.rows import Duals, Rows, SubsetRow
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
+from tests.models.seeds import with_stride
 from tests.support.crowded import crowded_instance
 from tests.support.mixed import mixed_instance
 from tests.support.orders import all_routes
@@ -26,47 +27,50 @@ INSTANCES = [
 ]
 
 
-def random_prices(network):
+def random_duals(network):
     """With cuts, and with rewards and charges for pairs, as after branching."""
     rng, riders = random.Random(network.instance.name), range(network.n)
     subsets = [SubsetRow(trio, -math.inf, 1) for trio in combinations(riders, 3)]
     subsets += [SubsetRow(pair, 1, 1) for pair in combinations(riders, 2)]
     rows = Rows.of(network.problem).with_subsets(*rng.sample(subsets, min(4, len(subsets))))
-    return Prices.valid(rows, np.array([rng.uniform(-8, 8) for _ in rows.lower]))
+    return Duals.valid(rows, np.array([rng.uniform(-8, 8) for _ in rows.lower]))
 
 
-def worth_by_group(network, prices):
+def reduced_by_group(network, duals):
     best = {}
     for vehicle_type, stops, profit in all_routes(network):
         served = frozenset(stop for stop in stops if stop < network.n)
-        charges = zip(prices.rows.subsets, prices.subsets, strict=True)
-        worth = profit - sum(prices.riders[rider] for rider in served)
-        worth -= sum(price for row, price in charges if len(served & set(row.riders)) >= 2)
-        best[vehicle_type, served] = max(worth, best.get((vehicle_type, served), -math.inf))
+        charges = zip(duals.rows.subsets, duals.subsets, strict=True)
+        reduced = profit - sum(duals.riders[rider] for rider in served)
+        reduced -= sum(dual for row, dual in charges if len(served & set(row.riders)) >= 2)
+        best[vehicle_type, served] = max(reduced, best.get((vehicle_type, served), -math.inf))
     return best
 
 
-def test_pricing_and_listing_match_the_slow_twin():
+@with_stride
+def test_pricing_and_enumeration_match_the_slow_twin(stride):
     listed_in_all = 0
-    for instance in INSTANCES:
+    for instance in INSTANCES[::stride]:
         network = Network(instance)
-        limits, prices = Limits(Run(instance, "test"), 64), random_prices(network)
-        labelling = Labelling(network, build_graph(network, limits), limits)
-        worth = worth_by_group(network, prices)
+        limits, duals = Limits(Run(instance, "test"), 64), random_duals(network)
+        pricer = Pricer(network, build_graph(network, limits), limits)
+        reduced = reduced_by_group(network, duals)
         vehicle_types = range(len(network.fleet))
 
         best = [
-            max((w for (k, _), w in worth.items() if k == vehicle_type), default=-math.inf)
+            max((w for (k, _), w in reduced.items() if k == vehicle_type), default=-math.inf)
             for vehicle_type in vehicle_types
         ]
-        assert labelling.price(prices, 0, beam=0).best_worth == pytest.approx(best), instance.name
-        assert np.all(labelling.price(prices, 0, beam=1).best_worth <= np.add(best, 1e-6))
+        assert pricer.price(duals, 0, beam=0).best_reduced == pytest.approx(best), instance.name
+        assert np.all(pricer.price(duals, 0, beam=1).best_reduced <= np.add(best, 1e-6))
 
-        least = np.median(list(worth.values()) or [0]) - 1e-3
-        listed = Lister(labelling, limits).list_within(
-            prices, np.full(len(vehicle_types), least), gap=0
+        least = np.median(list(reduced.values()) or [0]) - 1e-3
+        pool = Enumerator(pricer, limits).within_gap(
+            duals, np.full(len(vehicle_types), least), gap=0
         )
-        groups = {(k, frozenset(s for s in stops if s < network.n)) for k, stops in listed.routes}
-        assert groups == {group for group, value in worth.items() if value >= least}, instance.name
+        groups = {(k, frozenset(s for s in stops if s < network.n)) for k, stops in pool.routes}
+        assert groups == {group for group, value in reduced.items() if value >= least}, (
+            instance.name
+        )
         listed_in_all += len(groups)
-    assert listed_in_all > 500
+    assert listed_in_all > 500 / stride

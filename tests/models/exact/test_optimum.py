@@ -8,7 +8,8 @@ import pytest
 from ridebench.heuristics import solve_ga
 from ridebench.instances import generate
 from ridebench.models import solve_exact, solve_milp
-from ridebench.models.exact.listing import Lister
+from ridebench.models.exact.pricing.enumeration import Enumerator
+from tests.models.seeds import mostly_slow, with_stride
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
 from tests.support.data import expected_optima, read_case
@@ -53,70 +54,72 @@ def test_cases(case, optimum, method):
 
 @pytest.mark.parametrize("with_start", [False, True])
 @pytest.mark.parametrize("method", METHODS)
-def test_agrees_with_brute_force(method, with_start):
+@with_stride
+def test_agrees_with_brute_force(method, with_start, stride):
     steps = Counter()
     for instance in [
         *map(tiny_instance, range(250)),
         *map(crowded_instance, range(60)),
         *map(mixed_instance, range(120)),
-    ]:
+    ][::stride]:
         start = rough_plan(instance) if with_start else None
         result = solve_exact(instance, start=start, **METHODS[method])
         assert_proves(result, best_profit(instance))
         steps.update(result.method.split(", "))
-    assert all(steps[step] >= 5 for step in EVIDENCE[method]), steps
+    assert all(steps[step] >= 5 / stride for step in EVIDENCE[method]), steps
 
 
-def test_agrees_with_brute_force_after_the_event_graph(monkeypatch):
+@with_stride
+def test_agrees_with_brute_force_after_the_event_graph(monkeypatch, stride):
     monkeypatch.setattr("ridebench.models.exact.search._FEWEST_RIDERS_FOR_EVENTS", 1)
     used = 0
     for instance in [
         *map(tiny_instance, range(200, 260)),
         *map(crowded_instance, range(20)),
         *map(mixed_instance, range(40)),
-    ]:
+    ][::stride]:
         result = solve_exact(instance, method="column_generation")
         assert_proves(result, best_profit(instance))
         used += "event graph" in result.method
-    assert used >= 30
+    assert used >= 30 / stride
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_deeper_searches_agree_with_the_full_list(seed):
+@pytest.mark.parametrize("seed", mostly_slow(range(25)))
+def test_deeper_searches_agree_with_full_enumeration(seed):
     instance = crowded_instance(seed, size=10)
     optimum = solve_exact(instance, method="listing").profit
     for method in ("gap listing", "cuts", "branching"):
         assert_proves(solve_exact(instance, **METHODS[method]), optimum)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_long_lists_are_cut_and_branched_on(seed):
+@pytest.mark.parametrize("seed", mostly_slow(range(3)))
+def test_large_pools_are_cut_and_branched_on(seed):
     instance = generate(30, 5, seed)
     optimum = solve_exact(instance, gap_listing=False).profit
     for cuts in (True, False):
         assert_proves(solve_exact(instance, cuts=cuts), optimum)
 
 
-def test_plans_below_the_floor_of_a_long_list_are_not_lost(monkeypatch):
+def test_plans_below_the_floor_of_a_large_pool_are_not_lost(monkeypatch):
     instances = [crowded_instance(seed, size=10) for seed in range(25)]
     optima = [solve_exact(instance, method="listing").profit for instance in instances]
-    floors, list_far = [], Lister.list_far
+    floors, near_bound = [], Enumerator.near_bound
 
     def noting_floors(*arguments):
-        found = list_far(*arguments)
+        found = near_bound(*arguments)
         floors.append(found[1] if found else -math.inf)
         return found
 
-    monkeypatch.setattr(Lister, "list_far", noting_floors)
-    monkeypatch.setattr(Lister, "list_within", lambda *_, **__: None)
+    monkeypatch.setattr(Enumerator, "near_bound", noting_floors)
+    monkeypatch.setattr(Enumerator, "within_gap", lambda *_, **__: None)
     monkeypatch.setattr("ridebench.models.exact.search.Search._dive", lambda *_: None)
-    monkeypatch.setattr("ridebench.models.exact.listing._LABELS_PER_ROUTE", 10**6)
-    monkeypatch.setattr("ridebench.models.exact.listing._SAMPLE", 0.02)
-    monkeypatch.setattr("ridebench.models.exact.listing._LEAST_REACH", 0.02)
+    monkeypatch.setattr("ridebench.models.exact.pricing.enumeration._LABELS_PER_ROUTE", 10**6)
+    monkeypatch.setattr("ridebench.models.exact.pricing.enumeration._SAMPLE", 0.02)
+    monkeypatch.setattr("ridebench.models.exact.pricing.enumeration._LEAST_REACH", 0.02)
     sides = Counter()
     for instance, optimum in zip(instances, optima, strict=True):
         for routes in (40, 4000):
-            monkeypatch.setattr("ridebench.models.exact.listing._LONGEST_LIST", routes)
+            monkeypatch.setattr("ridebench.models.exact.pricing.enumeration._LARGEST_POOL", routes)
             floors.clear()
             result = solve_exact(instance, start=rough_plan(instance), **METHODS["gap listing"])
             assert_proves(result, optimum)
@@ -124,7 +127,7 @@ def test_plans_below_the_floor_of_a_long_list_are_not_lost(monkeypatch):
     assert min(sides[True], sides[False]) >= 2, sides
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_slow(range(4)))
 def test_agrees_with_the_arc_model(seed):
     instance = generate(7, 2, seed)
     arcs = solve_milp(instance)

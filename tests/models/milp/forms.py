@@ -3,8 +3,7 @@
 from unittest.mock import patch
 
 from ridebench.models import solve_milp
-from ridebench.models.milp import building, search
-from ridebench.models.milp.flows import events
+from ridebench.models.milp import building, events, search
 
 FORMS = {
     "events": lambda: patch.object(events, "_MOVES_PER_ARC", 10**6),

@@ -14,6 +14,7 @@ from ridebench.models import write_lp
 from ridebench.models.milp.building import _objective_unit
 from ridebench.models.runtime.highs.engine import new_highs, run_highs
 from tests.models.milp.forms import FORMS
+from tests.models.seeds import with_stride
 from tests.support.brute_force import best_profit
 from tests.support.data import read_case
 from tests.support.lines import car, on_a_line, ride
@@ -126,9 +127,10 @@ def test_the_optimum_rises_without_a_family_of_flows(load, form, family):
 
 
 @pytest.mark.parametrize("form", [None, "events", "riders", "vehicles"])
-def test_the_rows_alone_hold_riders_and_vehicles_to_their_differences(load, form):
+@with_stride
+def test_the_rows_alone_hold_riders_and_vehicles_to_their_differences(load, form, stride):
     """In a solve, the checker would cut off what the model lets through, and so hide it."""
-    for instance in (VAN, STRANGERS, IN_PRIVATE, *map(mixed_instance, range(20, 45))):
+    for instance in (VAN, STRANGERS, IN_PRIVATE, *map(mixed_instance, range(20, 45, stride))):
         if (best := best_profit(instance)) is not None:
             with FORMS[form]() if form else nullcontext():
                 highs = load(instance, tighten=form is not None)

@@ -11,12 +11,13 @@ from ridebench.models import Route, Solution
 from ridebench.models.milp import search
 from ridebench.models.milp.building import _objective_unit, build_model
 from ridebench.models.milp.columns import Columns
-from ridebench.models.milp.flows.trips import _trips, cut_trips
+from ridebench.models.milp.cuts import _trips, cut_trips
 from ridebench.models.milp.graph import build_graph
 from ridebench.models.milp.tightening import Tightening
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.highs.engine import from_pulp, run_highs
 from tests.models.milp.forms import FORMS, solve_in_form
+from tests.models.seeds import with_stride
 from tests.support.brute_force import best_profit, route_value
 from tests.support.lines import car, on_a_line, plan, random_routes, ride
 from tests.support.mixed import mixed_instance
@@ -55,11 +56,12 @@ def test_no_stop_is_a_way_around_cleaning():
 
 
 @pytest.mark.parametrize("form", ["events", "whole-windows", "riders", "vehicles"])
-def test_every_valid_route_is_in_the_model_at_its_value(form):
+@with_stride
+def test_every_valid_route_is_in_the_model_at_its_value(form, stride):
     """Not only the best one, which a rule that is too strict often spares."""
     valid_routes = 0
     plain = *map(tiny_instance, range(400, 430)), *map(lacking_roads, range(12))
-    for instance in (*plain, *map(mixed_instance, range(20))):
+    for instance in (*plain, *map(mixed_instance, range(20)))[::stride]:
         requests = [replace(request, required=False) for request in instance.requests]
         instance = replace(instance, requests=requests)
         with FORMS[form]():
@@ -75,7 +77,7 @@ def test_every_valid_route_is_in_the_model_at_its_value(form):
                 profit = -highs.getObjectiveValue() * _objective_unit(instance)
                 assert profit == pytest.approx(value, abs=1e-4), instance.name
                 valid_routes += 1
-    assert valid_routes > 100
+    assert valid_routes > 100 / stride
 
 
 def test_periods_tighten_the_bound():

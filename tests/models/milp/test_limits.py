@@ -4,8 +4,10 @@ import itertools
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 from ridebench.instances import InputError, generate, read
@@ -13,17 +15,22 @@ from ridebench.models import check, solve_milp, write_lp
 from ridebench.models.milp import limits
 from ridebench.models.milp.building import build_model
 from ridebench.models.milp.columns import Columns
-from ridebench.models.milp.size import _estimate_arcs
+from ridebench.models.milp.limits import _estimate_arcs
 from ridebench.models.milp.variables import VehicleModel
 from ridebench.models.runtime.highs.engine import from_pulp, run_highs
 from ridebench.models.runtime.highs.mip import solve_mip, solve_relaxation
 from ridebench.models.runtime.run import Run
 from tests.models.milp.forms import FORMS
+from tests.models.seeds import with_stride
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import expected_optima
 from tests.support.interrupts import ctrl_c_when
 from tests.support.lines import plan
 from tests.support.tiny import tiny_instance
+
+
+def pretend_memory(monkeypatch, in_use):
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=in_use()))
 
 
 def test_a_time_out_is_not_called_optimal():
@@ -44,9 +51,10 @@ def test_the_starting_plan_survives_a_time_out():
 
 
 @pytest.mark.parametrize("form", ["events", "riders", "vehicles"])
-def test_a_plan_is_a_solution_of_the_tightened_model(form):
+@with_stride
+def test_a_plan_is_a_solution_of_the_tightened_model(form, stride):
     """A start that is not would be dropped in silence."""
-    for instance in map(tiny_instance, range(60)):
+    for instance in map(tiny_instance, range(0, 60, stride)):
         if (best := best_plan(instance)) is not None:
             with FORMS[form]():
                 model = build_model(instance, tighten=True, for_highs=True)
@@ -78,22 +86,23 @@ def test_a_solve_that_fills_its_memory_returns_its_plan(monkeypatch, moment):
         if getattr(point, moment):
             in_use.append(2**31)
 
-    monkeypatch.setattr(limits, "_memory_in_use", lambda: in_use[-1])
+    pretend_memory(monkeypatch, lambda: in_use[-1])
     monkeypatch.setattr(limits, "_SECONDS_BETWEEN_READINGS", 0)
     result = solve_milp(generate(20, 4), on_progress=fill, memory_gb=1)
-    assert (result.status, result.message) == ("feasible", "stopped at the memory limit")
+    assert result.status == "feasible"
+    assert result.message == "stopped short of the memory cap of 1 GB set by memory_gb"
     assert result.profit > 0
 
 
 def test_an_lp_file_that_fills_the_memory_is_refused(monkeypatch, tmp_path):
-    readings = itertools.count(step=2**31)
-    monkeypatch.setattr(limits, "_memory_in_use", lambda: next(readings))
-    with pytest.raises(InputError, match="too large for milp: stopped at the memory limit"):
+    readings = itertools.chain([0, 0], itertools.repeat(2**31))
+    pretend_memory(monkeypatch, lambda: next(readings))
+    with pytest.raises(InputError, match="too large for milp: stopped short of the memory cap"):
         write_lp(read("paper"), tmp_path / "model.lp", memory_gb=1)
 
 
 def test_less_memory_gets_a_smaller_form(monkeypatch):
-    monkeypatch.setattr(limits, "_memory_in_use", lambda: 0)
+    pretend_memory(monkeypatch, lambda: 0)
     ample, less, least = (
         build_model(read("paper-fast"), tighten=True, limits=limits.Limits(memory_gb))
         for memory_gb in (1, 0.05, 0.01)

@@ -7,6 +7,7 @@ import pytest
 from ridebench.instances import Travel, generate, read
 from ridebench.models import solve_milp
 from tests.models.milp.forms import FORMS, solve_in_form
+from tests.models.seeds import mostly_slow, with_stride
 from tests.support.brute_force import best_plan, best_profit
 from tests.support.data import expected_optima, read_case
 from tests.support.edges import edge_instance, false_claim, in_other_units
@@ -35,22 +36,23 @@ def test_cases_without_tightening(case):
 
 
 # On 502, HiGHS's presolve lost the optimum when the windows carried a slack of 5e-7.
-@pytest.mark.parametrize("seed", [*range(100, 350), 502])
+@pytest.mark.parametrize("seed", mostly_slow([*range(100, 350), 502]))
 def test_tiny_instances(seed):
     instance = tiny_instance(seed)
     assert_proves(solve_milp(instance), best_profit(instance))
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_against_brute_force(form):
-    for instance in map(tiny_instance, range(100, 125)):
+@with_stride
+def test_each_form_against_brute_force(form, stride):
+    for instance in map(tiny_instance, range(100, 125, stride)):
         assert_proves(solve_in_form(form, instance), best_profit(instance))
-    for instance in map(edge_instance, range(14)):
+    for instance in map(edge_instance, range(0, 14, stride)):
         assert false_claim(solve_in_form(form, instance)) is None, instance.name
 
 
 @pytest.mark.parametrize("tighten", [True, False])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", mostly_slow(range(20)))
 def test_riders_and_vehicles_that_differ(seed, tighten):
     instance = mixed_instance(seed)
     assert_proves(solve_milp(instance, tighten=tighten), best_profit(instance))
@@ -72,21 +74,22 @@ def test_twenty_requests_are_proved():
     assert_proves(solve_milp(generate(20, 4, seed=0)), 125.829666)
 
 
-@pytest.mark.parametrize("seed", range(104, 126))
+@pytest.mark.parametrize("seed", mostly_slow(range(104, 126)))
 def test_tiny_instances_without_tightening(seed):
     instance = tiny_instance(seed)
     assert_proves(solve_milp(instance, tighten=False), best_profit(instance))
 
 
-@pytest.mark.parametrize("seed", range(140, 160))
+@pytest.mark.parametrize("seed", mostly_slow(range(140, 160)))
 def test_tiny_instances_from_a_starting_plan(seed):
     instance = tiny_instance(seed)
     assert_proves(solve_milp(instance, start=best_plan(instance)), best_profit(instance))
 
 
 @pytest.mark.parametrize(("time", "money"), [(2**16, 1), (2**-6, 2**-24), (1, 2**16)])
-def test_units_make_no_difference(time, money):
-    for instance in map(tiny_instance, range(160, 175)):
+@with_stride
+def test_units_make_no_difference(time, money, stride):
+    for instance in map(tiny_instance, range(160, 175, stride)):
         if instance.requests[0].pickup.earliest < UNIX_CLOCK:
             optimum = best_profit(instance)
             result = solve_milp(in_other_units(instance, time, money))

@@ -1,1 +1,0 @@
-"""Compiled work on the event graph: building it, sweeping it, and finding its best part."""

@@ -1,1 +1,0 @@
-"""Compiled labelling: the best routes at given prices, or all that are good enough."""
