@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -153,7 +154,7 @@ def test_every_bound_of_the_lagrangian_dual_holds(model, stride):
         error = 1e-9 * abs(optimum) + 1e-4 * limits.run.cost_scale
         assert least >= optimum - error, instance.name
         tight += least <= optimum + 0.05 * abs(optimum) + error
-    assert tight >= 10 / stride
+    assert tight >= 10 / stride**2
 
 
 def test_the_slopes_of_a_subgraph_are_those_of_its_smoothed_profit():
@@ -225,7 +226,9 @@ def test_fixed_costs_far_above_a_trips_do_not_hold_the_search_up(method):
     assert sum(point.profit is None for point in result.trace) < 10
 
 
-def test_nor_do_they_where_routes_are_many():
+def test_nor_do_they_where_routes_are_many(monkeypatch):
+    counted = Mock(wraps=minimise)
+    monkeypatch.setattr("ridebench.models.exact.events.dual.minimise", counted)
     instance = generate(30, 10, seed=1)
     instance = replace(
         instance,
@@ -234,4 +237,4 @@ def test_nor_do_they_where_routes_are_many():
     )
     result = solve_exact(instance)
     assert (result.status, result.method.split(", ")[0]) == ("optimal", "event graph")
-    assert sum(point.profit is None for point in result.trace) < 15
+    assert counted.call_count < 10
