@@ -1,7 +1,6 @@
 """The genetic algorithm of Miao and Yuan (2022), section 3, with parts that can be swapped."""
 
-from .evaluation.evaluator import Evaluator
-from .evaluation.gauge import Scores
+from ..evaluator import Evaluator, Scores
 from .parameters import Parameters
 from .solver import solve_ga, warm_up
 

@@ -7,10 +7,8 @@ from typing import Any
 
 from ...instances import InputError
 from ...instances.support import validation as valid
-from .operators.crossover import CROSSOVERS
-from .operators.mutation import MUTATIONS
-from .operators.selection import SELECTIONS
-from .operators.signatures import ARGUMENTS, Operator, name_or_function
+from .operators.named import CROSSOVERS, MUTATIONS, SELECTIONS
+from .operators.users import ARGUMENTS, Operator, name_or_function
 
 GENERATIONS = 500
 CONSTRAINTS = ("decode", "penalty", "feasibility_first", "repair")

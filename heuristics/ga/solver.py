@@ -2,19 +2,50 @@
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...instances import Instance, generate
 from ...instances.support import validation as valid
 from ...instances.support.validation import name_of
+from ...models.jit.arrays import Ints
 from ...models.jit.warming import WarmUp
+from ...models.routing.network import SUPPORTED
 from ...models.runtime.result import Result
 from ...models.runtime.run import ProgressCallback, Run
 from ...models.solution.plan import Solution
-from .champions import Champions
-from .operators.signatures import ARGUMENTS, compile_ahead
+from .operators.users import ARGUMENTS, compile_ahead
 from .parameters import CONSTRAINTS, GENERATIONS, Parameters
 from .population import Population
+
+
+class Champion(NamedTuple):
+    genes: Ints
+    shortfall: float
+    value: float
+    is_valid: bool
+
+    def beats(self, other: "Champion | None") -> bool:
+        to_beat = (math.inf, 0.0) if other is None else (other.shortfall, -other.value)
+        return (self.shortfall, -self.value) < to_beat
+
+
+class Champions:
+    """The fittest so far, and the fittest valid one. They differ where a penalty is too mild."""
+
+    def __init__(self, population: Population) -> None:
+        self.fittest = _member(population, 0)
+        self.valid: Champion | None = None
+
+    def update(self, population: Population) -> None:
+        if (leader := _member(population, 0)).beats(self.fittest):
+            self.fittest = leader
+        first_valid = _member(population, population.scores["is_valid"].argmax())
+        if first_valid.is_valid and first_valid.beats(self.valid):
+            self.valid = first_valid
+
+
+def _member(population: Population, row: int) -> Champion:
+    return Champion(population.genes[row], *population.scores[row].item())
 
 
 def solve_ga(
@@ -55,7 +86,7 @@ def solve_ga(
     warm_up()
     for role in ARGUMENTS:
         compile_ahead(role, getattr(settings, role))
-    with Run(instance, "ga", time_limit, on_progress) as run:
+    with Run(instance, "ga", time_limit, on_progress, supports=SUPPORTED) as run:
         if settings.fitness == "profit":
             run.start_from(start)
         else:

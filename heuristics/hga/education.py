@@ -1,33 +1,55 @@
 """Improving one individual: annealing, and finding room for required riders."""
 
+import math
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
+from ...models.routing.problem import Indices
 from .budget import Budget, Stage
-from .cooling import climate_at
+from .context import SearchContext
+from .fragments import fragments_of, reassign
 from .individual import Individual, Routes
-from .kernels.sets import Indices
-from .pieces import pieces_of
-from .rechaining import rechain
-from .searcher import Searcher
-from .setting import Setting
+from .lns.searcher import Searcher
+from .parameters import Annealing
 
 _FEWEST_STEPS = 10
-# Temperatures, in typical trip costs. Where seats are short, the hottest follows the fares.
-_HOT, _HOT_IN_FARES = 0.3, 0.5
-# As a share of the hottest.
-_WHILE_COMPLETING = 1 / 3
-# Iterations between two rechainings, for each that the first was worth.
-_RECHAINING_PAUSE = 30
-_ITERATIONS_PER_RECHAINING, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
-# Penalties on a missing rider, in typical stakes: at first, and more for each iteration. Gentle
-# ones are slower, but keep routes short meanwhile, which makes room too.
-Pressure = tuple[float, float]
-FORCEFUL, GENTLE, PATIENT = (100, 1.0), (3, 0.1), (0.2, 0.0007)
+# Threads must meet for each change in the spread of fixed costs.
+_SPREAD_STEPS = 12
+# What reassigning fragments takes, beside the assignment itself.
+_ITERATIONS_PER_REASSIGNMENT, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
+# A reward that only says "serve all first" would keep the search too hot to save driving.
+_MOST_FARE_IN_TRIPS = 10
 
 _fitness = attrgetter("fitness")
-_MOST_FARE_IN_TRIPS = 10
+
+
+class _Cooling(NamedTuple):
+    """A point of the cooling schedule, which also softens costs while it is hot."""
+
+    # As a share of the start temperature.
+    temperature: float
+    # Over how many riders a fixed cost is spread, as a multiple of those of a long route.
+    spread: float
+    # Reassignment would otherwise underrate a stretch of time that nobody serves yet, as it sees
+    # only direct trips there.
+    idling_discount: float
+
+
+def _cooling_at(schedule: Annealing, stage: Stage, first_heat: float, riders: int) -> _Cooling:
+    progress = min(stage.progress, 1)
+    heat = first_heat * (1 - progress)
+    needed = schedule.quench_iterations * riders * progress / (stage.made + 1)
+    quench = min(max(needed, schedule.least_quench), schedule.most_quench)
+    softness = max(heat - schedule.true_cost_heat, 0) / (1 - schedule.true_cost_heat)
+    # A larger plan must get colder, as its parts are never all at their best at once.
+    cooling = schedule.cooling * math.sqrt(max(1, riders / schedule.riders_at_cooling))
+    return _Cooling(
+        temperature=cooling ** (heat - 1) * min(1, (1 - progress) / quench),
+        spread=schedule.fixed_cost_spread * math.ceil(_SPREAD_STEPS * softness) / _SPREAD_STEPS,
+        idling_discount=schedule.idling_discount * softness,
+    )
 
 
 class Educator:
@@ -35,32 +57,33 @@ class Educator:
 
     def __init__(
         self,
-        setting: Setting,
+        context: SearchContext,
         budget: Budget,
         searcher: Searcher,
         start: Routes,
         rng: np.random.Generator,
     ) -> None:
-        self.setting, self.budget, self.searcher, self.rng = setting, budget, searcher, rng
-        self._hot = _HOT * setting.trip_cost
-        # Rechaining takes time for each pair of a rider and a vehicle.
-        self._next_rechaining = setting.n * len(setting.vehicles) / _PAIRS_PER_ITERATION
-        self.searcher.load(start, setting.vehicles)
+        self.context, self.budget, self.searcher, self.rng = context, budget, searcher, rng
+        self._parameters = context.parameters
+        self._start_temperature = self._parameters.start_temperature * context.trip_cost
+        # Reassignment takes time for each pair of a rider and a vehicle.
+        self._next_reassignment = context.n * len(context.vehicles) / _PAIRS_PER_ITERATION
+        self.searcher.load(start, context.vehicles)
         self.best = self.searcher.best()
 
     def calibrate(self, typical: Individual) -> None:
         """Where riders compete for seats, it must get hot enough to trade one for another."""
-        unserved = 1 - typical.routes.sizes.sum() / (2 * self.setting.n)
+        unserved = 1 - typical.routes.sizes.sum() / (2 * self.context.n)
         # Required riders compete too, though none is left out.
         scarcity = np.clip(4 * unserved, 0.5, 1)
-        # A reward that only says "serve all first" would keep the search too hot to save driving.
-        fare = min(self.setting.fare, _MOST_FARE_IN_TRIPS * self.setting.trip_cost)
-        self._hot = max(self._hot, _HOT_IN_FARES * fare * scarcity)
+        fare = min(self.context.fare, _MOST_FARE_IN_TRIPS * self.context.trip_cost)
+        by_fares = self._parameters.start_temperature_in_fares * fare * scarcity
+        self._start_temperature = max(self._start_temperature, by_fares)
 
     def fleet_for(self, routes: Routes) -> Indices:
         """The vehicles that the search may use."""
-        is_capped = self.setting.vehicles_first and len(routes.used)
-        return routes.used if is_capped else self.setting.vehicles
+        is_capped = self.context.vehicles_first and len(routes.used)
+        return routes.used if is_capped else self.context.vehicles
 
     def fill(self, routes: Routes, order: Indices, fleet: Indices) -> Individual:
         """Insert the unserved riders greedily, in the given order."""
@@ -71,29 +94,30 @@ class Educator:
     def anneal(
         self, individual: Individual, stage: Stage, heat: float = 1.0, focus: Indices | None = None
     ) -> Individual:
-        """Cool down over the stage; from the hottest temperature if `heat` is 1.
+        """Cool down over the stage; from the start temperature if `heat` is 1.
 
         With a `focus`, the plan changes only around those riders.
         """
-        searcher, setting, budget = self.searcher, self.setting, self.budget
-        focus = np.arange(setting.n) if focus is None else focus
+        searcher, context, budget = self.searcher, self.context, self.budget
+        focus = np.arange(context.n) if focus is None else focus
         searcher.focus_on(focus)
-        # An idle vehicle that is unlike those in use may be better placed.
-        is_uniform = len(setting.problem.vehicle_types) == 1
-        fleet = self.fleet_for(individual.routes) if is_uniform else setting.vehicles
-        searcher.set_penalties(setting.required * setting.prohibitive)
+        # An unused vehicle that is unlike those in use may be better placed.
+        is_uniform = len(context.problem.vehicle_types) == 1
+        fleet = self.fleet_for(individual.routes) if is_uniform else context.vehicles
+        searcher.set_penalties(context.required * context.prohibitive)
         searcher.load(individual.routes, fleet)
         best, spread, long_route = individual, 0.0, self._riders_to_spread_over(individual.routes)
         while not stage.is_over:
-            climate = climate_at(stage, heat, len(focus))
+            cooling = _cooling_at(self._parameters, stage, heat, len(focus))
             # Either step makes the searcher forget its best plan.
-            if climate.spread * long_route != spread:
-                best, spread = max(searcher.best(), best, key=_fitness), climate.spread * long_route
+            if cooling.spread * long_route != spread:
+                best, spread = max(searcher.best(), best, key=_fitness), cooling.spread * long_route
                 searcher.spread_fixed_costs(spread)
-            if setting.parameters.rechaining and budget.iterations >= self._next_rechaining:
+            if self._parameters.rechaining and budget.iterations >= self._next_reassignment:
                 best = max(searcher.best(), best, key=_fitness)
-                self._rechain(fleet, climate.idling_discount)
-            budget.iterations += searcher.anneal(self._step(stage), climate.temperature * self._hot)
+                self._reassign(fleet, cooling.idling_discount)
+            temperature = cooling.temperature * self._start_temperature
+            budget.iterations += searcher.anneal(self._step(stage), temperature)
             if (profit := searcher.best_profit) is not None:
                 budget.run.trace_profit(profit)
         best = max(searcher.best(), best, key=_fitness)
@@ -102,34 +126,42 @@ class Educator:
 
     def _riders_to_spread_over(self, routes: Routes) -> float:
         """Those of a long route; none if there are no fixed costs, or vehicles come first."""
-        if not self.setting.fixed_cost or self.setting.vehicles_first:
+        if not self.context.fixed_cost or self.context.vehicles_first:
             return 0.0
-        return max(routes.sizes.max() / 2, self.setting.n / len(routes.sizes))
+        return max(routes.sizes.max() / 2, self.context.n / len(routes.sizes))
 
-    def _rechain(self, fleet: Indices, idling_discount: float) -> None:
+    def _reassign(self, fleet: Indices, idling_discount: float) -> None:
         searcher, budget, began = self.searcher, self.budget, self.budget.iterations
         routes = searcher.current().routes
-        setting = self.setting.with_cheaper_idling(idling_discount)
-        pieces = pieces_of(setting, routes, searcher.visits, lateness=self.rng.random())
-        chained = rechain(setting, budget, routes, pieces, fleet, self.rng)
+        context = self.context.with_cheaper_idling(idling_discount)
+        fragments = fragments_of(context, routes, lateness=self.rng.random())
+        chained = reassign(context, budget, routes, fragments, fleet, self.rng)
         searcher.load(chained if chained.sizes.max() <= searcher.most_stops else routes, fleet)
-        budget.charge(_ITERATIONS_PER_RECHAINING + setting.n / _RIDERS_PER_ITERATION)
-        self._next_rechaining = budget.iterations + _RECHAINING_PAUSE * (budget.iterations - began)
+        budget.charge(_ITERATIONS_PER_REASSIGNMENT + context.n / _RIDERS_PER_ITERATION)
+        pause = self._parameters.reassignment_pause * (budget.iterations - began)
+        self._next_reassignment = budget.iterations + pause
 
     def complete(
-        self, routes: Routes, fleet: Indices, stage: Stage, pressure: Pressure = FORCEFUL
+        self,
+        routes: Routes,
+        fleet: Indices,
+        stage: Stage,
+        pressure: tuple[float, float] | None = None,
     ) -> Individual:
-        """Search for a plan in which `fleet` serves all required riders; failing that, the most."""
-        searcher, setting = self.searcher, self.setting
+        """Search for a plan in which `fleet` serves all required riders; failing that, the most.
+
+        `pressure` holds a missing rider's penalty and its growth, which are forceful by default.
+        """
+        searcher, context, parameters = self.searcher, self.context, self._parameters
         searcher.load(routes, fleet)
-        searcher.insert(np.flatnonzero(setting.required))
-        cost_scale = setting.cost_scale + (0.0 if setting.vehicles_first else setting.fixed_cost)
-        first, step = pressure
-        searcher.set_penalties(setting.required * first * cost_scale)
-        temperature = _WHILE_COMPLETING * self._hot
+        searcher.insert(np.flatnonzero(context.required))
+        scale = context.cost_scale + (0.0 if context.vehicles_first else context.fixed_cost)
+        penalty, growth = pressure or (parameters.forceful_penalty, parameters.forceful_growth)
+        searcher.set_penalties(context.required * penalty * scale)
+        temperature = parameters.completion_temperature * self._start_temperature
         while searcher.best_profit is None and not stage.is_over:
             self.budget.iterations += searcher.anneal(
-                self._step(stage), temperature, step * cost_scale
+                self._step(stage), temperature, growth * scale
             )
         return self._note(searcher.best())
 

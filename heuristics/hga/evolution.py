@@ -1,145 +1,141 @@
-"""The hybrid GA's main loop, and how it divides its budget."""
+"""The hybrid GA's main loop, how it divides its budget, and how new individuals come about."""
 
 import numpy as np
 
-from .breeder import Breeder
 from .budget import Stage
 from .education import Educator
-from .fleet import FleetReducer
-from .individual import Individual
-from .packing.packer import Packer
-from .packing.pathfinder import Pathfinder, can_afford_pricing
-from .population import Population
-from .setting import FEW_RIDERS
+from .fleet_reduction import FleetReducer
+from .individual import Individual, Routes
+from .packing.packer import Packer, Packing
+from .packing.pricer import Pricer, can_afford_pricing
+from .population import Population, cross
 
-# One long annealing gains from up to about this many iterations per pair of riders in a period. A
-# smaller budget is short: it goes to that annealing or, if pricing can help, to a long founder.
-_SATURATION, _RIDERS_AT_SATURATION = 13, 160
-_IMMIGRATION, _MUTATION = 0.05, 0.6
-# Shares of the budget.
-_PROBE, _FOUNDING, _FOR_FLEET, _LAST_FOR_FLEET, _FOR_PACKING = 0.04, 0.3, 0.4, 0.7, 0.05
-_FIRST_PRICING, _MOST_FIRST_PRICING, _REPRICING = 0.15, 0.25, (0.5, 0.9)
-_FOUNDER, _FOUNDER_IF_SHORT = 0.06, 0.45
-# A failed try at a smaller fleet is worth keeping in part.
-_REFILLED_HEAT = 0.8
-# Iterations per rider that these get in any case.
-_LEAST_FIRST_PRICING, _LEAST_FOUNDER_IF_SHORT = 50, 200
-# In stakes per rider: a program that promises less has found nothing that annealing would not.
-_LEAST_PROMISE = 0.005
-# In stakes.
+# In cost scales.
 _LEAST_GAIN = 1e-6
-# Iterations: per pair of riders, and in all.
-_BETWEEN_PACKINGS, _MOST_BETWEEN_PACKINGS, _BACK_OFF = 4, 50_000, 1.3
 
 
 class Evolution:
     def __init__(self, educator: Educator) -> None:
         self._educator, self._rng = educator, educator.rng
-        self._setting, self._budget, self._n = educator.setting, educator.budget, educator.setting.n
-        self._parameters = self._setting.parameters
+        self._context, self._budget, self._n = educator.context, educator.budget, educator.context.n
+        self._parameters = parameters = self._context.parameters
         self._reducer = FleetReducer(educator, self._rng)
-        self._breeder = Breeder(educator, self._reducer)
-        self._population = Population(self._n, self._parameters.population)
+        self._breeder = _Breeder(educator, self._reducer)
+        self._population = Population(self._n, parameters.population)
         self._spent_on_fleet = 0.0
         self._packer = Packer(educator)
-        self._pricer: Packer | None = None
-        self._packing_interval: float = min(_MOST_BETWEEN_PACKINGS, _BETWEEN_PACKINGS * self._n**2)
-        self._next_packing: float = self._budget.iterations + self._packing_interval
+        self._priced_packer: Packer | None = None
+        pause = parameters.packing_pause * self._n**2
+        self._packing_pause = min(pause, parameters.longest_packing_pause)
+        self._next_packing = self._budget.iterations + self._packing_pause
 
     def run(self) -> None:
         """Spend the budget. The outcome is the educator's best individual."""
-        educator, budget, population = self._educator, self._budget, self._population
         iterations_expected = self._make_first_plan()
-        is_short = iterations_expected < self._saturation and self._n > FEW_RIDERS
-        if can_afford_pricing(self._setting, educator.best.routes, iterations_expected):
+        # One long annealing gains more from a short budget than a population would.
+        is_short = iterations_expected < self._saturation and not self._context.has_few_riders
+        if can_afford_pricing(self._context, self._educator.best.routes, iterations_expected):
             # The program keeps to the best plan's fleet where vehicles come first.
-            self._with_fewer_vehicles(_FOR_FLEET / 2)
+            self._with_fewer_vehicles(self._parameters.fleet_share / 2)
             self._try_pricing(iterations_expected, is_short)
-        if population.size == 1 or (is_short and not self._pricer):
-            self._reducer.shrink_best(Stage(budget, until=_LAST_FOR_FLEET), _LAST_FOR_FLEET)
-            start = self._reducer.best_start()
-            educator.anneal(start, Stage(budget), 1.0 if start is educator.best else _REFILLED_HEAT)
-            return
+        if self._population.size == 1 or (is_short and not self._priced_packer):
+            self._anneal_one_plan()
+        else:
+            self._evolve(is_short)
 
-        population.add(self._with_fewer_vehicles(_FOR_FLEET / 2) or educator.best, 0.0)
+    def _anneal_one_plan(self) -> None:
+        educator, until = self._educator, self._parameters.last_fleet_share
+        self._reducer.shrink_best(Stage(self._budget, until=until), until)
+        start = self._reducer.best_start()
+        heat = 1.0 if start is educator.best else self._parameters.refill_heat
+        educator.anneal(start, Stage(self._budget), heat)
+
+    def _evolve(self, is_short: bool) -> None:
+        budget, population, parameters = self._budget, self._population, self._parameters
+        smaller = self._with_fewer_vehicles(parameters.fleet_share / 2)
+        population.add(smaller or self._educator.best, 0.0)
         births = 1
         while not budget.is_over:
-            is_founding = births < population.size and budget.spent < _FOUNDING
-            is_immigrant = not is_short and self._rng.random() < _IMMIGRATION
+            is_initial = births < population.size and budget.spent < parameters.initial_share
+            is_immigrant = not is_short and self._rng.random() < parameters.immigration
             if self._is_time_to_shrink():
-                newcomer = self._with_fewer_vehicles(budget.spent + _PROBE)
+                newcomer = self._with_fewer_vehicles(budget.spent + parameters.probe_share)
             elif self._is_time_to_pack():
                 newcomer = self._packed()
-            elif is_founding or is_immigrant:
-                newcomer, births = self._founder(is_short or births % 2 == 0), births + 1
-            elif len(population) < 2 or self._rng.random() < _MUTATION:
+            elif is_initial or is_immigrant:
+                newcomer, births = self._initial(is_short or births % 2 == 0), births + 1
+            elif len(population) < 2 or self._rng.random() < parameters.mutation:
                 newcomer = self._breeder.mutant(population.parents(self._rng)[0])
             else:
                 newcomer = self._breeder.child(*population.parents(self._rng))
             if newcomer is not None:
-                population.add(newcomer, self._parameters.diversity * (1.1 - budget.spent))
+                population.add(newcomer, parameters.diversity * (1.1 - budget.spent))
 
     def _make_first_plan(self) -> float:
         """Returns how many iterations the whole budget seems to hold."""
-        educator, budget = self._educator, self._budget
-        plan = educator.fill(educator.best.routes, self._setting.by_time, self._setting.vehicles)
+        educator, budget, vehicles = self._educator, self._budget, self._context.vehicles
+        plan = educator.fill(educator.best.routes, self._context.by_time, vehicles)
         educator.calibrate(plan)
         began = budget.spent
-        probe = Stage(budget, self._breeder.founder_iterations, began + _PROBE)
+        until = began + self._parameters.probe_share
+        probe = Stage(budget, self._breeder.initial_iterations, until)
         plan = educator.anneal(plan, probe)
         expected = probe.made / max(budget.spent - began, 1e-9)
         if plan.missing:
-            educator.complete(plan.routes, self._setting.vehicles, Stage(budget, until=_FOR_FLEET))
+            stage = Stage(budget, until=self._parameters.fleet_share)
+            educator.complete(plan.routes, vehicles, stage)
         return expected
 
     @property
     def _saturation(self) -> float:
-        """Choosing among many optional riders needs a slower cooling than any founder gets."""
-        is_choosing = not self._setting.required.all()
-        period = self._setting.period
-        choice = max(1, is_choosing * period / _RIDERS_AT_SATURATION) ** 2
-        return _SATURATION * choice * period * self._n
+        """Choosing among many optional riders needs a slower cooling than any individual gets."""
+        is_choosing, period = not self._context.required.all(), self._context.period
+        choice = max(1, is_choosing * period / self._parameters.riders_at_saturation) ** 2
+        return self._parameters.saturation * choice * period * self._n
 
     def _try_pricing(self, expected: float, is_short: bool) -> None:
-        """Make a founder from priced routes. Pricing goes on only if it helps."""
-        breeder, n = self._breeder, self._n
+        """Make an individual from priced routes. Pricing goes on only if it helps."""
+        breeder, context, parameters, n = self._breeder, self._context, self._parameters, self._n
         if is_short:
-            least = _LEAST_FOUNDER_IF_SHORT * n
-            breeder.founder_iterations = max(least, _FOUNDER_IF_SHORT * expected)
-        elif not self._setting.required.all():
-            breeder.founder_iterations = max(breeder.founder_iterations, _FOUNDER * expected)
-        pricer = Packer(self._educator, Pathfinder(self._setting, self._budget))
-        share = np.clip(_LEAST_FIRST_PRICING * n / expected, _FIRST_PRICING, _MOST_FIRST_PRICING)
-        packing = pricer.pack(share)
-        is_futile = is_short and packing.promise < _LEAST_PROMISE * self._setting.cost_scale * n
+            least = parameters.priced_iterations_if_short * n
+            breeder.initial_iterations = max(least, parameters.priced_share_if_short * expected)
+        elif not context.required.all():
+            least = breeder.initial_iterations
+            breeder.initial_iterations = max(least, parameters.priced_share * expected)
+        packer = Packer(self._educator, Pricer(context, self._budget))
+        shares = parameters.least_pricing_share, parameters.most_pricing_share
+        packing = packer.pack(
+            np.clip(parameters.pricing_iterations * n / max(expected, 1), *shares)
+        )
+        is_futile = is_short and packing.promise < parameters.least_promise * context.cost_scale * n
         # Where not one route came out whole, the shares are too small to tell anything.
-        if is_futile or (packing.rounded == 1 and n > FEW_RIDERS and not is_short):
+        if is_futile or (packing.rounded == 1 and not context.has_few_riders and not is_short):
             breeder.raised(packing.routes)
             return
-        self._pricer = pricer
-        if founder := breeder.founder_from(packing):
-            self._population.add(founder, 0.0)
+        self._priced_packer = packer
+        if individual := breeder.initial_from(packing):
+            self._population.add(individual, 0.0)
 
-    def _founder(self, is_priced: bool) -> Individual | None:
-        if self._pricer and is_priced:
-            return self._breeder.founder_from(self._pricer.pack(_FOR_PACKING))
-        return self._breeder.founder()
+    def _initial(self, is_priced: bool) -> Individual | None:
+        if self._priced_packer and is_priced:
+            packing = self._priced_packer.pack(self._parameters.packing_share)
+            return self._breeder.initial_from(packing)
+        return self._breeder.initial()
 
     def _is_time_to_shrink(self) -> bool:
         spent = self._budget.spent
         return (
             self._reducer.has_hope
-            and self._spent_on_fleet < _FOR_FLEET * spent
-            and spent < _LAST_FOR_FLEET
+            and self._spent_on_fleet < self._parameters.fleet_share * spent
+            and spent < self._parameters.last_fleet_share
         )
 
     def _with_fewer_vehicles(self, until: float) -> Individual | None:
         budget, began = self._budget, self._budget.spent
-        smaller = self._reducer.shrink_best(
-            Stage(budget, until=until), min(until + 0.1, _LAST_FOR_FLEET)
-        )
+        at_the_latest = min(until + 0.1, self._parameters.last_fleet_share)
+        smaller = self._reducer.shrink_best(Stage(budget, until=until), at_the_latest)
         self._spent_on_fleet += budget.spent - began + 1e-3
-        stage = Stage(budget, self._breeder.founder_iterations)
+        stage = Stage(budget, self._breeder.initial_iterations)
         return smaller and self._educator.anneal(smaller, stage)
 
     def _is_time_to_pack(self) -> bool:
@@ -148,12 +144,75 @@ class Evolution:
 
     def _packed(self) -> Individual | None:
         """A child of all plans seen. Packing comes less often while it brings nothing."""
-        educator, budget, best = self._educator, self._budget, self._educator.best
-        child = self._breeder.raised(self._packer.pack(_FOR_PACKING).routes)
-        has_time = _REPRICING[0] < budget.spent < _REPRICING[1]
-        if self._pricer and self._pricer.is_within_reach and has_time:
-            child = self._breeder.raised(self._pricer.pack(_FOR_PACKING).routes) or child
-        if educator.best.profit <= best.profit + _LEAST_GAIN * self._setting.cost_scale:
-            self._packing_interval *= _BACK_OFF
-        self._next_packing = budget.iterations + self._packing_interval
+        educator, budget, parameters = self._educator, self._budget, self._parameters
+        before, priced = educator.best, self._priced_packer
+        child = self._breeder.raised(self._packer.pack(parameters.packing_share).routes)
+        has_time = parameters.repricing_from < budget.spent < parameters.repricing_until
+        if priced and priced.is_within_reach and has_time:
+            child = self._breeder.raised(priced.pack(parameters.packing_share).routes) or child
+        if educator.best.profit <= before.profit + _LEAST_GAIN * self._context.cost_scale:
+            self._packing_pause *= parameters.packing_back_off
+        self._next_packing = budget.iterations + self._packing_pause
         return child
+
+
+class _Breeder:
+    """A newcomer is None if its required riders do not fit."""
+
+    def __init__(self, educator: Educator, reducer: FleetReducer) -> None:
+        self._educator, self._reducer, self._rng = educator, reducer, educator.rng
+        self._context, self._budget, self._n = educator.context, educator.budget, educator.context.n
+        self._parameters = parameters = self._context.parameters
+        per_rider = min(parameters.initial_iterations, 2 * self._n)
+        self.initial_iterations = max(parameters.shortest_stage, per_rider * self._n)
+
+    def initial(self) -> Individual:
+        """A plan that owes nothing to the others."""
+        educator, budget, vehicles = self._educator, self._budget, self._context.vehicles
+        catching_up = self._parameters.catch_up_iterations * self._n
+        nobody = Routes.from_types(self._context.problem, [])
+        plan = educator.fill(nobody, self._rng.permutation(self._n), vehicles)
+        if plan.missing:
+            plan = educator.complete(plan.routes, vehicles, Stage(budget, catching_up))
+        if self._context.vehicles_first:
+            plan = educator.anneal(plan, Stage(budget, self._parameters.child_iterations * self._n))
+            plan = self._reducer.catch_up(plan, Stage(budget, catching_up))
+        return educator.anneal(plan, Stage(budget, self.initial_iterations))
+
+    def initial_from(self, packing: Packing) -> Individual | None:
+        """The more of a packing was rounded, the longer and hotter it is annealed."""
+        parameters, iterations = self._parameters, packing.rounded * self.initial_iterations
+        lengths = parameters.few_rounded_iterations, parameters.many_rounded_iterations
+        heats = parameters.rounded_heat, parameters.rounded_heat_if_long
+        heat = packing.rounded * float(np.interp(iterations / self._n, lengths, heats))
+        return self.raised(packing.routes, iterations, heat, parameters.last_priced_share)
+
+    def child(self, host: Individual, donor: Individual) -> Individual | None:
+        return self.raised(cross(self._context.problem, host.routes, donor.routes, self._rng))
+
+    def mutant(self, parent: Individual) -> Individual | None:
+        """The parent, with one period heated and annealed again. None if that gained nothing."""
+        parameters, size = self._parameters, self._context.period
+        first = np.clip(self._rng.integers(-size // 2, self._n - size // 2), 0, self._n - size)
+        period = self._context.by_time[first : first + size]
+        iterations = max(parameters.mutant_iterations * size, parameters.shortest_stage)
+        stage = Stage(self._budget, iterations)
+        mutant = self._educator.anneal(parent, stage, parameters.mutant_heat, period)
+        return mutant if mutant.fitness > parent.fitness else None
+
+    def raised(
+        self, routes: Routes, iterations: float = 0, heat: float = 0, until: float = 1.0
+    ) -> Individual | None:
+        """Inherited routes, filled up and annealed; briefly and coolly unless more is asked."""
+        educator, parameters = self._educator, self._parameters
+        least = max(parameters.child_iterations * self._n, parameters.shortest_stage)
+        iterations, heat = max(iterations, least), max(heat, parameters.child_heat)
+        fleet, used = educator.fleet_for(routes), educator.best.routes.used
+        if len(fleet) < len(used):
+            fleet = np.union1d(fleet, used)[: len(used)]
+        child = educator.fill(routes, self._rng.permutation(self._n), fleet)
+        if child.missing:
+            child = educator.complete(child.routes, fleet, Stage(self._budget, iterations))
+        if child.missing > educator.best.missing:
+            return None
+        return educator.anneal(child, Stage(self._budget, iterations, until), heat)

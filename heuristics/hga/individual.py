@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from ...models.jit.arrays import Ints
 from ...models.routing.network import NodeRoute
-from ...models.routing.problem import Problem
-from .kernels.sets import Indices
+from ...models.routing.problem import Indices, Problem, vehicle_types_in_order
 
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """Vehicle v visits stops[v, :sizes[v]]. Vehicles are numbered kind by kind."""
+    """Vehicle v visits stops[v, :sizes[v]]. Vehicles are numbered type by type."""
 
     stops: Ints
     sizes: Ints
@@ -29,7 +28,7 @@ class Routes:
         return Routes(stops, sizes)
 
     @staticmethod
-    def from_kinds(problem: Problem, routes: Iterable[NodeRoute]) -> "Routes":
+    def from_types(problem: Problem, routes: Iterable[NodeRoute]) -> "Routes":
         next_free = first_vehicles(problem)
         lists: list[list[int]] = [[] for _ in range(next_free[-1])]
         for vehicle_type, stops in routes:
@@ -40,15 +39,9 @@ class Routes:
     def to_lists(self) -> list[list[int]]:
         return [row[:size] for row, size in zip(self.stops.tolist(), self.sizes, strict=True)]
 
-    def to_kinds(self, problem: Problem) -> list[NodeRoute]:
-        vehicle_types = np.repeat(
-            np.arange(len(problem.vehicle_types)), problem.vehicle_types["vehicles"]
-        ).tolist()
-        return [
-            (vehicle_type, stops)
-            for vehicle_type, stops in zip(vehicle_types, self.to_lists(), strict=True)
-            if stops
-        ]
+    def to_types(self, problem: Problem) -> list[NodeRoute]:
+        routes = zip(vehicle_types_in_order(problem).tolist(), self.to_lists(), strict=True)
+        return [(vehicle_type, stops) for vehicle_type, stops in routes if stops]
 
     @cached_property
     def used(self) -> Indices:
@@ -86,5 +79,5 @@ class Individual:
 
 
 def first_vehicles(problem: Problem) -> Indices:
-    """Each kind's first vehicle, and last the size of the fleet."""
+    """Each type's first vehicle, and last the size of the fleet."""
     return np.concatenate([[0], np.cumsum(problem.vehicle_types["vehicles"])])

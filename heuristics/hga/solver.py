@@ -11,20 +11,20 @@ from ...instances import Instance, generate
 from ...instances.support import validation as valid
 from ...models.jit.rng import new_rng
 from ...models.jit.warming import WarmUp
-from ...models.routing.network import Network
+from ...models.routing.network import SUPPORTED, Network
 from ...models.runtime.result import Result
 from ...models.runtime.run import ProgressCallback, Run
 from ...models.solution.checker import check
 from ...models.solution.plan import Solution
 from .budget import Budget
+from .context import SearchContext
 from .education import Educator
 from .evolution import Evolution
 from .individual import Routes
-from .kernels.neighbours import list_ahead, new_neighbours
+from .lns.neighbours import list_ahead, new_neighbours
+from .lns.searcher import Searcher
+from .lns.team import Team, useful_threads
 from .parameters import Parameters
-from .searcher import Searcher
-from .setting import Setting
-from .team import Team, useful_threads
 
 # Without a limit the search goes in rounds, until one gains less than this share of a typical
 # trip's cost for each rider.
@@ -59,7 +59,7 @@ def solve_hga(
     on_progress
         Called with each new `TracePoint`.
     **parameters
-        Switches for its parts; see docs/hga.md.
+        The fields of `Parameters`: switches for its parts, and every tuned number.
     """
     settings = valid.parameters(Parameters, parameters)
     iterations = valid.checked("iterations", iterations, valid.optional(valid.whole))
@@ -68,7 +68,7 @@ def solve_hga(
         valid.checked("threads", threads, valid.count),
     )
     warm_up()
-    with Run(instance, "hga", time_limit, on_progress) as run:
+    with Run(instance, "hga", time_limit, on_progress, supports=SUPPORTED) as run:
         run.start_from(start)
         plan, made = search(
             run, start, iterations=iterations, seed=seed, threads=threads, parameters=settings
@@ -94,22 +94,22 @@ def search(
     if not run.instance.requests:
         return Solution(), 0
     network, budget, rng = Network(run.instance), Budget(run), np.random.default_rng(seed)
-    setting = Setting(network, parameters or Parameters())
-    routes = Routes.from_kinds(setting.problem, network.routes_of(start or Solution()))
+    context = SearchContext(network, parameters or Parameters())
+    routes = Routes.from_types(context.problem, network.routes_of(start or Solution()))
     threads, longest_route = useful_threads(network.n, threads), routes.sizes.max()
     with ThreadPoolExecutor(threads) as pool:
         if threads > 1:
-            searcher: Searcher = Team(setting, run, seed, longest_route, pool, threads)
+            searcher: Searcher = Team(context, run, seed, longest_route, pool, threads)
         else:
-            searcher = Searcher(setting, run, new_rng(seed), longest_route)
-        educator = Educator(setting, budget, searcher, routes, rng)
+            searcher = Searcher(context, run, new_rng(seed), longest_route)
+        educator = Educator(context, budget, searcher, routes, rng)
         if iterations is None and min(seconds, run.time_limit) == math.inf:
             _evolve_while_gaining(educator)
         else:
             seconds = min(seconds, run.remaining - _closing_seconds(network.n))
             budget.renew(math.inf if iterations is None else iterations, seconds)
             Evolution(educator).run()
-    return network.solution(educator.best.routes.to_kinds(setting.problem)), budget.iterations
+    return network.solution(educator.best.routes.to_types(context.problem)), budget.iterations
 
 
 def _without_faulty_routes(instance: Instance, plan: Solution) -> Solution:
@@ -124,11 +124,11 @@ def _closing_seconds(riders: int) -> float:
 
 
 def _evolve_while_gaining(educator: Educator) -> None:
-    setting, budget = educator.setting, educator.budget
-    least_gain = _LEAST_GAIN * setting.trip_cost * setting.n
+    context, budget = educator.context, educator.budget
+    least_gain = _LEAST_GAIN * context.trip_cost * context.n
     while not budget.run.is_over:
         before = educator.best
-        budget.renew(min(max(_ROUND_PER_RIDER * setting.n, _SHORTEST_ROUND), _LONGEST_ROUND))
+        budget.renew(min(max(_ROUND_PER_RIDER * context.n, _SHORTEST_ROUND), _LONGEST_ROUND))
         Evolution(educator).run()
         if educator.best.fitness < (-before.missing, before.profit + least_gain):
             return

@@ -1,103 +1,264 @@
-"""Whether riders could join a finished route, and at what gain."""
+"""The cheapest place for a rider in a plan, at constant time per pair of positions."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..jit.arrays import Floats, Ints, Records
-from ..jit.decorators import allocating_kernel, inline_kernel, kernel
-from .loading import can_carry, has_room
-from .problem import Problem, leg
+from ..jit.decorators import inline_kernel, kernel
+from ..jit.rng import Rng, new_rng, uniform
+from .loading import has_room, mark_closed
+from .network import Network, NodeRoute
+from .plan import (
+    FEASIBLE,
+    UNSERVED,
+    Plan,
+    head,
+    is_unused,
+    new_plan,
+    refresh,
+    set_route,
+    tail,
+    way_to,
+)
+from .problem import Indices, Problem, dropoff_of, leg
 from .route import INFEASIBLE, route_profit
+from .segments import (
+    Segment,
+    at_stop,
+    cost_of,
+    driving_cost,
+    earliest_end,
+    extend,
+    is_feasible,
+    join,
+)
 
 
-@allocating_kernel
-def raise_gains(
-    problem: Problem, vehicle_type: int, stops: Ints, riders: Ints, gains: Floats, scratch: Records
-) -> None:
-    """Raise each rider's gain to what this route offers.
+class Insertion(NamedTuple):
+    cost: float
+    vehicle: int
+    # The positions behind which the two stops go.
+    pickup_gap: int
+    dropoff_gap: int
 
-    A gain is exact only as far as it matters: infeasible, a loss, or a profit.
-    """
-    profit = route_profit(problem, vehicle_type, stops, scratch)
-    if profit == INFEASIBLE:
-        return
-    path = np.empty(len(stops) + 2, np.int32)
-    path[0], path[-1] = (
-        problem.vehicle_types[vehicle_type].start,
-        problem.vehicle_types[vehicle_type].end,
+
+class InsertionEvaluator(NamedTuple):
+    """How positions are tried, and working space for it."""
+
+    # Whether to give up on a stop that a further detour cannot help, as holds in a metric.
+    takes_shortcuts: bool
+    # A limit keeps an insertion linear in the length of a route with seats to spare.
+    most_stops_aboard: int
+    # By the length of a path, the share of its vehicle's fixed cost that is overlooked.
+    rebates: Floats
+    rng: Rng
+    trial_path: Ints
+    # By position, for the rider and route at hand: see `mark_closed`.
+    is_closed: NDArray[np.bool_]
+
+
+def new_insertion_evaluator(plan: Plan, is_metric: bool) -> InsertionEvaluator:
+    """One that finds the best position, at its true cost."""
+    width = plan.paths.shape[1]
+    return InsertionEvaluator(
+        takes_shortcuts=is_metric,
+        most_stops_aboard=width,
+        rebates=np.zeros(width + 1),
+        rng=new_rng(0),
+        trial_path=np.zeros(width + 2, np.int32),
+        is_closed=np.zeros(width, bool),
     )
-    for position in range(len(stops)):
-        path[position + 1] = stops[position]
-    # What the route would earn if the newcomer filled all its waiting for free.
-    optimistic, price = (
-        -problem.vehicle_types[vehicle_type].fixed_cost,
-        problem.vehicle_types[vehicle_type].distance_cost,
-    )
-    for position in range(1, len(path)):
-        optimistic -= price * leg(problem, path[position - 1], path[position])[0]
-        if path[position] < len(problem.riders):
-            optimistic += problem.riders[path[position]].revenue
-    trial = np.empty(len(path), np.int32)
-    for index in range(len(riders)):
-        rider = riders[index]
-        if not can_carry(problem, vehicle_type, rider):
-            continue
-        headroom = optimistic + problem.riders[rider].revenue - profit
-        gains[index] = _try_positions(
-            problem, vehicle_type, path, rider, (profit, headroom, gains[index]), trial, scratch
+
+
+class Draft:
+    """A plan to which riders are added one at a time, from Python."""
+
+    def __init__(self, network: Network, routes: Sequence[NodeRoute]) -> None:
+        """Each of `routes` stands for a vehicle. They must be feasible, and may be empty."""
+        self.problem = problem = network.problem
+        room = max(len(stops) for _, stops in routes) + 2
+        self.plan = new_plan(problem, np.array([each for each, _ in routes]), room)
+        self._evaluator = new_insertion_evaluator(self.plan, network.is_metric)
+        self._vehicles = np.arange(len(routes))
+        for vehicle, (_, stops) in enumerate(routes):
+            set_route(problem, self.plan, vehicle, np.array(stops, np.int32))
+
+    def cheapest(self, rider: int, cost_limit: float = math.inf) -> Insertion | None:
+        odds = float(cost_limit), 0.0
+        found = best_insertion(
+            self.problem, self.plan, self._evaluator, rider, self._vehicles, odds
         )
+        return None if found.vehicle == UNSERVED else found
+
+    def add(self, rider: int, at: Insertion) -> None:
+        before = self.plan.paths[at.vehicle, 1 : self.plan.routes[at.vehicle].length - 1].copy()
+        if not insert(self.problem, self.plan, rider, at):
+            self.plan.vehicle_of[rider] = UNSERVED
+            set_route(self.problem, self.plan, at.vehicle, before)
+
+    def routes(self) -> list[NodeRoute]:
+        return [
+            (route.vehicle_type, path[1 : route.length - 1].tolist())
+            for route, path in zip(self.plan.routes, self.plan.paths, strict=True)
+        ]
+
+
+@inline_kernel
+def insert(problem: Problem, plan: Plan, rider: int, at: Insertion) -> bool:
+    """False if rounding makes the route infeasible after all."""
+    path, route = plan.paths[at.vehicle], plan.routes[at.vehicle]
+    _splice(problem, path[: route.length], rider, at, path)
+    route.length += 2
+    plan.vehicle_of[rider] = at.vehicle
+    return refresh(problem, plan, at.vehicle) == FEASIBLE
 
 
 @kernel
-def _try_positions(
+def best_insertion(
     problem: Problem,
-    vehicle_type: int,
-    path: Ints,
+    plan: Plan,
+    evaluator: InsertionEvaluator,
     rider: int,
-    money: tuple[float, float, float],
-    trial: Ints,
-    scratch: Records,
-) -> float:
-    (profit, headroom, gain), price = money, problem.vehicle_types[vehicle_type].distance_cost
-    nodes, dropoff = problem.nodes, rider + len(problem.riders)
-    load_on_boarding = nodes[rider].load
-    leaving = nodes[path[0]].earliest
-    for before in range(len(path) - 1):
-        if before:
-            leaving = _leave(problem, path[before - 1], path[before], leaving)
-            load_on_boarding += nodes[path[before]].load
-        last, time, load = rider, _leave(problem, path[before], rider, leaving), load_on_boarding
-        detour = leg(problem, path[before], rider)[0]
-        for after in range(before + 1, len(path)):
-            if gain > 0:
-                return gain
-            if time == np.inf or not has_room(problem, vehicle_type, load):
+    vehicles: Indices,
+    odds: tuple[float, float],
+) -> Insertion:
+    """The cheapest insertion into one of `vehicles`; its vehicle is UNSERVED if there is none.
+
+    `odds` holds the most that it may cost, and the chance of overlooking a position: the "blink"
+    of Christiaens and Vanden Berghe (2020), which keeps a greedy rule from repeating itself.
+    """
+    cost_limit, blink = odds
+    best = Insertion(cost_limit, UNSERVED, 0, 0)
+    for vehicle in vehicles:
+        if plan.routes[vehicle].length + 2 <= plan.paths.shape[1]:
+            best = _try_pickups(problem, plan, evaluator, rider, vehicle, blink, best)
+    return best
+
+
+class _Boarded(NamedTuple):
+    """A route up to the newcomer's pickup."""
+
+    rider: int
+    vehicle: int
+    gap: int
+    route: Segment
+    # What the route costs without the newcomer, and any rebate for taking them.
+    paid: float
+
+
+@inline_kernel
+def _try_pickups(
+    problem: Problem,
+    plan: Plan,
+    evaluator: InsertionEvaluator,
+    rider: int,
+    vehicle: int,
+    blink: float,
+    best: Insertion,
+) -> Insertion:
+    route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
+    vehicle_type, last, pickup = route.vehicle_type, route.length - 1, at_stop(problem, rider)
+    shortcuts = evaluator.takes_shortcuts and not is_unused(plan, vehicle)
+    rebate = evaluator.rebates[route.length + 2] - evaluator.rebates[route.length]
+    paid = route.cost + rebate * problem.vehicle_types[vehicle_type].fixed_cost
+    if problem.has_loading_constraints:
+        mark_closed(problem, vehicle_type, path[: route.length], rider, evaluator.is_closed)
+    for gap in range(_first_gap(visits, last, earliest_end(pickup)) if shortcuts else 0, last):
+        before = head(visits[gap])
+        if earliest_end(before) > pickup.latest:
+            break
+        if evaluator.is_closed[gap] or not has_room(
+            problem, vehicle_type, before.load + pickup.load
+        ):
+            continue
+        boarded = join(before, leg(problem, path[gap], rider), pickup)
+        if not boarded.is_on_time:
+            if shortcuts:
                 break
-            node = path[after]
-            detour -= leg(problem, path[after - 1], node)[0]
-            added = detour + leg(problem, last, dropoff)[0] + leg(problem, dropoff, node)[0]
-            could_matter = gain == INFEASIBLE or headroom > price * added
-            resumed = _leave(problem, dropoff, node, _leave(problem, last, dropoff, time))
-            if could_matter and resumed < np.inf:
-                _splice(path, rider, dropoff, before, after, trial)
-                gain = max(gain, route_profit(problem, vehicle_type, trial, scratch) - profit)
-            detour += leg(problem, last, node)[0]
-            time = _leave(problem, last, node, time)
-            load += nodes[node].load
-            last = node
-    return gain
+            continue
+        onward = leg(problem, rider, path[gap + 1])
+        if shortcuts:
+            # The drop-off can only add to this detour, though it may fill all later idling.
+            whole = join(boarded, onward, tail(visits, gap + 1, last))
+            ahead = driving_cost(problem, vehicle_type, whole.distance - boarded.distance)
+            least_cost = cost_of(problem, vehicle_type, boarded) + ahead - paid
+            if least_cost >= best.cost or not whole.is_on_time:
+                continue
+        start = _Boarded(rider, vehicle, gap, boarded, paid)
+        best = _try_dropoffs(problem, plan, evaluator, start, onward, blink, best)
+    return best
 
 
 @inline_kernel
-def _leave(problem: Problem, origin: int, node: int, departure: float) -> float:
-    """When service at `node` ends at the earliest; infinite if the vehicle is too late."""
-    stop = problem.nodes[node]
-    start = max(stop.earliest, departure + leg(problem, origin, node)[1])
-    return start + stop.service if start <= stop.latest else np.inf
+def _first_gap(visits: Records, last: int, ready: float) -> int:
+    """Skip the stops that must be served before the rider can have boarded."""
+    low, high = 0, last - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if visits[middle + 1].latest_ahead < ready:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @inline_kernel
-def _splice(path: Ints, pickup: int, dropoff: int, before: int, after: int, stops: Ints) -> None:
-    """The stops of `path`, with the pickup behind `before` and the drop-off ahead of `after`."""
-    for position in range(1, len(path) - 1):
-        stops[position - 1 + (position > before) + (position >= after)] = path[position]
-    stops[before], stops[after] = pickup, dropoff
+def _try_dropoffs(
+    problem: Problem,
+    plan: Plan,
+    evaluator: InsertionEvaluator,
+    boarded: _Boarded,
+    onward: tuple[float, float],
+    blink: float,
+    best: Insertion,
+) -> Insertion:
+    rider, vehicle, node = boarded.rider, boarded.vehicle, dropoff_of(problem, boarded.rider)
+    route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
+    vehicle_type, last = route.vehicle_type, route.length - 1
+    # The most driving and service with which the route may reach the end of the drop-off.
+    most_busy = boarded.route.busy - problem.nodes[rider].service + problem.nodes[node].service
+    most_busy += problem.riders[rider].max_ride
+    previous, carrying = rider, boarded.route
+    for gap in range(boarded.gap, min(last, boarded.gap + evaluator.most_stops_aboard)):
+        delivered = extend(problem, carrying, previous, node)
+        if delivered.is_on_time and delivered.busy <= most_busy:
+            whole = join(delivered, leg(problem, node, path[gap + 1]), tail(visits, gap + 1, last))
+            cost = cost_of(problem, vehicle_type, whole) - boarded.paid
+            is_better = cost < best.cost and is_feasible(problem, vehicle_type, whole)
+            if is_better and uniform(evaluator.rng) >= blink:
+                found = Insertion(cost, vehicle, boarded.gap, gap)
+                if not problem.has_ride_limits or _confirm(problem, plan, evaluator, rider, found):
+                    best = found
+        elif evaluator.takes_shortcuts:
+            break
+
+        # Carry the rider past the next stop.
+        previous, way = path[gap + 1], onward if gap == boarded.gap else way_to(visits, gap + 1)
+        carrying = join(carrying, way, at_stop(problem, previous))
+        has_seats = has_room(problem, vehicle_type, carrying.load)
+        if not carrying.is_on_time or not has_seats or evaluator.is_closed[gap + 1]:
+            break
+    return best
+
+
+@inline_kernel
+def _confirm(
+    problem: Problem, plan: Plan, evaluator: InsertionEvaluator, rider: int, at: Insertion
+) -> bool:
+    """Ride limits have no constant-time test, so only a would-be winner gets this one."""
+    route, trial = plan.routes[at.vehicle], evaluator.trial_path
+    _splice(problem, plan.paths[at.vehicle, : route.length], rider, at, trial)
+    stops = trial[1 : route.length + 1]
+    return route_profit(problem, route.vehicle_type, stops, plan.timetable) > INFEASIBLE
+
+
+@inline_kernel
+def _splice(problem: Problem, path: Ints, rider: int, at: Insertion, target: Ints) -> None:
+    """Copy a path with the rider's stops added. It may be done in place."""
+    for position in range(len(path) - 1, -1, -1):
+        target[position + (position > at.pickup_gap) + (position > at.dropoff_gap)] = path[position]
+    target[at.pickup_gap + 1], target[at.dropoff_gap + 2] = rider, dropoff_of(problem, rider)

@@ -1,9 +1,10 @@
-"""Who may be aboard together. Every solver's kernels ask here.
+"""The loading constraints: who may be aboard together. Every solver's kernels ask here.
 
 Riders must fit the seats, which `has_room` tells from their *load*: the sum of the nodes' loads
-over the stops made so far. The other *cabin rules* take a loop, so they are asked only of a problem
-that `has_loading_constraints`: all aboard are compatible, and their needs fit.
-Whoever leaves makes room, so any riders out of some who may be aboard together may be so too.
+over the stops made so far. The other constraints take a loop, so they are asked only of a problem
+that `has_loading_constraints`: all aboard are of one compatibility class, and their needs fit the
+vehicle's resources. Whoever leaves makes room, so any riders out of some who may be aboard together
+may be so too.
 """
 
 from typing import Any
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..jit.arrays import Amounts, Ints
 from ..jit.decorators import inline_kernel, kernel
-from .problem import Problem
+from .problem import Problem, is_dropoff, is_pickup
 
 ALL_FIT = -1
 
@@ -40,7 +41,7 @@ def can_carry(problem: Problem, vehicle_type: int, rider: int) -> bool:
 
 @inline_kernel
 def may_board(problem: Problem, vehicle_type: int, rider: int, aboard: NDArray[Any]) -> bool:
-    """By the cabin rules. `aboard` holds a pickup or a drop-off for each of the others."""
+    """Seats apart. `aboard` holds a pickup or a drop-off for each of the others."""
     fits = (
         len(aboard) == 0
         or problem.nodes[aboard[0]].compatibility == problem.nodes[rider].compatibility
@@ -55,14 +56,14 @@ def may_board(problem: Problem, vehicle_type: int, rider: int, aboard: NDArray[A
 
 @kernel
 def first_misfit(problem: Problem, vehicle_type: int, stops: Ints) -> int:
-    """The position of the first pickup that breaks a cabin rule, or ALL_FIT."""
+    """The position of the first pickup that does not fit, seats apart, or ALL_FIT."""
     misfit, aboard = len(stops), 0
     for position in range(len(stops)):
         stop = problem.nodes[stops[position]]
         if aboard and stop.compatibility != problem.nodes[stops[position - 1]].compatibility:
             misfit = position
             break
-        aboard += 1 if stops[position] < len(problem.riders) else -1
+        aboard += 1 if is_pickup(problem, stops[position]) else -1
     for resource in range(problem.needs.shape[1]):
         left = problem.resources[vehicle_type, resource]
         for position in range(misfit):
@@ -77,11 +78,11 @@ def first_misfit(problem: Problem, vehicle_type: int, stops: Ints) -> int:
 def mark_closed(
     problem: Problem, vehicle_type: int, path: Ints, rider: int, is_closed: NDArray[np.bool_]
 ) -> None:
-    """For each node of a path: whether the cabin rules bar a newcomer from the leg after it."""
-    n, compatibility, aboard = len(problem.riders), problem.nodes[rider].compatibility, 0
+    """For each node of a path: whether more than seats bars a newcomer from the leg after it."""
+    compatibility, aboard = problem.nodes[rider].compatibility, 0
     for position in range(len(path)):
         node = path[position]
-        aboard += (node < n) - (n <= node < 2 * n)
+        aboard += int(is_pickup(problem, node)) - int(is_dropoff(problem, node))
         is_closed[position] = aboard > 0 and problem.nodes[node].compatibility != compatibility
     for resource in range(problem.needs.shape[1]):
         if problem.needs[rider, resource]:

@@ -1,7 +1,7 @@
 """The bridge between an instance with its ids and the numbered nodes that solvers work on."""
 
 import statistics
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,8 +15,14 @@ from .missing_roads import stand_in, with_closed_windows
 from .problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Problem
 from .timescale import Timescale
 
-# A vehicle kind, and the nodes that it visits between its start and its end.
+# A vehicle type, and the nodes that it visits between its start and its end.
 NodeRoute = tuple[int, Sequence[int]]
+
+# What the route core knows of `instances.features`.
+SUPPORTED = (
+    *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs", "ride_limits"),
+    *("duration_limits", "resources", "groups", "private_rides", "cleaning", "missing_roads"),
+)
 
 # With more places, a table of legs outgrows the processor's cache.
 _MOST_TABULATED_PLACES = 450
@@ -25,7 +31,7 @@ _NO_GROUP = -1
 
 
 class Network:
-    """An instance laid out as in `kernels.records`.
+    """An instance laid out as in `problem`.
 
     Times are those of a `Timescale`: small, perhaps negative, and with the checker's tolerance
     added to each limit, so that solvers compare with it exactly. Build it `for_bounds` to lose no
@@ -39,15 +45,17 @@ class Network:
         The one given or, if it lacks roads, its equal with closed windows.
     n
         The number of riders.
+    is_metric
+        Whether legs are sure to keep the triangle inequality.
     fleet
-        For each kind, its vehicles' positions in the instance.
+        For each vehicle type, its vehicles' positions in the instance.
     """
 
     def __init__(self, instance: Instance, for_bounds: bool = False) -> None:
         self._lacks_roads = lacks_roads(instance.travel)
         self.instance = instance = with_closed_windows(instance) if self._lacks_roads else instance
         self.timescale = Timescale(instance, for_bounds)
-        self.n = len(instance.requests)
+        self.n, self.is_metric = len(instance.requests), instance.travel.metric != "matrix"
         groups: dict[Vehicle, list[int]] = {}
         for index, vehicle in enumerate(instance.vehicles):
             groups.setdefault(replace(vehicle, id="any"), []).append(index)
@@ -56,11 +64,8 @@ class Network:
         self._locations = np.array(
             [request.pickup.location for request in instance.requests]
             + [request.dropoff.location for request in instance.requests]
-            + [vehicle_type.start for vehicle_type in self._vehicle_types]
-            + [
-                -1 if vehicle_type.end is None else vehicle_type.end
-                for vehicle_type in self._vehicle_types
-            ]
+            + [each.start for each in self._vehicle_types]
+            + [-1 if each.end is None else each.end for each in self._vehicle_types]
         )
         self._groups, self._cleaning_times = self._groups_to_clean_between()
         self.problem = self._lay_out()
@@ -68,11 +73,7 @@ class Network:
     def routes_of(self, solution: Solution) -> list[NodeRoute]:
         """The non-empty routes of a plan whose ids are all known."""
         vehicles = self.instance.vehicles
-        type_of = {
-            vehicles[h].id: vehicle_type
-            for vehicle_type, group in enumerate(self.fleet)
-            for h in group
-        }
+        type_of = {vehicles[h].id: index for index, group in enumerate(self.fleet) for h in group}
         node_of = {visit: node for node, visit in enumerate(self._visits)}
         return [
             (type_of[route.vehicle], [node_of[stop] for stop in route.stops])
@@ -81,7 +82,7 @@ class Network:
         ]
 
     def solution(self, routes: Iterable[NodeRoute]) -> Solution:
-        """Give each non-empty route the next vehicle of its kind."""
+        """Give each non-empty route the next vehicle of its type."""
         free = [iter(group) for group in self.fleet]
         stops_of = {next(free[vehicle_type]): nodes for vehicle_type, nodes in routes if len(nodes)}
         return Solution(
@@ -123,7 +124,9 @@ class Network:
         else:
             nodes["x"], nodes["y"], nodes["z"] = self._coordinates()
         riders = self._riders()
-        needs, resources = needs_and_resources(instance.requests, self._vehicle_types)
+        columns = resource_columns(instance.requests)
+        needs = amounts_table([each.needs for each in instance.requests], columns)
+        resources = amounts_table([each.resources for each in self._vehicle_types], columns)
         return Problem(
             nodes=nodes,
             riders=riders,
@@ -150,7 +153,7 @@ class Network:
         nodes["service"][: 2 * n] = [stop.service for stop in stops]
         nodes["load"][:n] = [request.seats for request in requests]
         nodes["load"][n : 2 * n] = -nodes["load"][:n]
-        nodes["compatibility"][: 2 * n] = np.tile(compatibility_classes(requests), 2)
+        nodes["compatibility"][: 2 * n] = np.tile(_compatibility_classes(requests), 2)
         return nodes
 
     def _riders(self) -> Records:
@@ -160,33 +163,28 @@ class Network:
         riders["max_ride"] = [each.pickup.service for each in requests]
         riders["max_ride"] += self.timescale.limits([each.max_ride_time for each in requests])
         riders["required"] = [request.required for request in requests]
-        riders["group"] = groups_of(requests)
+        riders["group"] = _groups_of(requests)
         riders["cleaning"] = [
             self.instance.cleaning.get(each.group or "", 0.0) for each in requests
         ]
         return riders
 
     def _type_records(self) -> Records:
-        vehicle_types = np.zeros(len(self._vehicle_types), VEHICLE_TYPE)
-        vehicle_types["start"] = 2 * self.n + np.arange(len(vehicle_types))
-        vehicle_types["end"] = vehicle_types["start"] + len(vehicle_types)
-        vehicle_types["capacity"] = [vehicle_type.capacity for vehicle_type in self._vehicle_types]
-        vehicle_types["vehicles"] = [len(group) for group in self.fleet]
-        vehicle_types["max_duration"] = self.timescale.limits(
-            [vehicle_type.max_duration for vehicle_type in self._vehicle_types]
-        )
-        vehicle_types["fixed_cost"] = [
-            vehicle_type.fixed_cost for vehicle_type in self._vehicle_types
-        ]
-        vehicle_types["distance_cost"] = [
-            self.instance.distance_costs[group[0]] for group in self.fleet
-        ]
-        return vehicle_types
+        vehicles = self._vehicle_types
+        types = np.zeros(len(vehicles), VEHICLE_TYPE)
+        types["start"] = 2 * self.n + np.arange(len(types))
+        types["end"] = types["start"] + len(types)
+        types["capacity"] = [each.capacity for each in vehicles]
+        types["vehicles"] = [len(group) for group in self.fleet]
+        types["max_duration"] = self.timescale.limits([each.max_duration for each in vehicles])
+        types["fixed_cost"] = [each.fixed_cost for each in vehicles]
+        types["distance_cost"] = [self.instance.distance_costs[group[0]] for group in self.fleet]
+        return types
 
     def _groups_to_clean_between(self) -> tuple[np.ndarray, Floats]:
         """Each node's group, and each group's time. Without cleaning, no node has a group."""
         requests, cleaning = self.instance.requests, self.instance.cleaning
-        groups, of_riders = np.full(len(self._locations), _NO_GROUP), groups_of(requests)
+        groups, of_riders = np.full(len(self._locations), _NO_GROUP), _groups_of(requests)
         times = np.zeros(self.n + 1)
         if of_riders.any() and any(cleaning.values()):
             groups[: 2 * self.n] = np.tile(of_riders, 2)
@@ -237,26 +235,27 @@ def _cleaning(before: np.ndarray, after: np.ndarray, times: Floats) -> Floats:
     return np.where((before != after) & (after != _NO_GROUP), times[before], 0.0)
 
 
-def groups_of(requests: Sequence[Request]) -> Ints:
+def _groups_of(requests: Sequence[Request]) -> Ints:
     return _numbered(request.group for request in requests)
 
 
-def compatibility_classes(requests: Sequence[Request]) -> Ints:
+def _compatibility_classes(requests: Sequence[Request]) -> Ints:
     """Equal for those who may be aboard together."""
     return _numbered((each.group, each.id if each.private else None) for each in requests)
 
 
-def needs_and_resources(
-    requests: Sequence[Request], vehicles: Sequence[Vehicle]
-) -> tuple[Amounts, Amounts]:
-    """[request, resource] and [vehicle, resource], for the resources that someone needs."""
-    names = sorted({name for each in requests for name, amount in each.needs.items() if amount})
-    needs = [[request.needs.get(name, 0) for name in names] for request in requests]
-    resources = [[vehicle.resources.get(name, 0) for name in names] for vehicle in vehicles]
-    return (
-        np.array(needs, np.int64).reshape(len(requests), len(names)),
-        np.array(resources, np.int64).reshape(len(vehicles), len(names)),
-    )
+def resource_columns(requests: Sequence[Request]) -> dict[str, int]:
+    """A number for each resource that someone needs."""
+    names = sorted({name for request in requests for name in request.needs})
+    return {name: column for column, name in enumerate(names)}
+
+
+def amounts_table(rows: Sequence[Mapping[str, int]], columns: Mapping[str, int]) -> Amounts:
+    table = np.zeros((len(rows), len(columns)), np.int64)
+    for row, amounts in enumerate(rows):
+        for name in amounts.keys() & columns.keys():
+            table[row, columns[name]] = amounts[name]
+    return table
 
 
 def _numbered(keys: Iterable[Hashable]) -> Ints:

@@ -1,16 +1,19 @@
 """The instance as kernels see it.
 
 With n riders, node r is rider r's pickup and node n + r the drop-off. The starts and ends of the
-vehicle kinds follow. A kind is a group of vehicles that differ only in their ids.
+vehicle types follow. A type is a group of vehicles that differ only in their ids.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..jit.arrays import Amounts, Floats, Records, record_type
 from ..jit.decorators import inline_kernel
+
+Indices = NDArray[np.int64]
 
 NODE = record_type(
     earliest=np.float64,
@@ -53,7 +56,7 @@ class Problem(NamedTuple):
     nodes: Records
     riders: Records
     vehicle_types: Records
-    # [node, resource]: what a stop takes, negative at a drop-off. [kind, resource]: what there is.
+    # [node, resource]: what a stop takes, negative at a drop-off. [type, resource]: what there is.
     needs: Amounts
     resources: Amounts
     # [from place, to place] holds what `leg` gives. It is empty where places are so many that
@@ -62,7 +65,7 @@ class Problem(NamedTuple):
     # Of the sphere that the nodes lie on; 0 in the plane.
     radius: float
     time_per_distance: float
-    # That of a middling vehicle, for guesses and scales. A route pays that of its kind.
+    # That of a middling vehicle, for guesses and scales. A route pays that of its type.
     distance_cost: float
     waiting_cost: float
     has_ride_limits: bool
@@ -78,7 +81,7 @@ def is_pickup(problem: Problem, node: int) -> bool:
 
 @inline_kernel
 def is_dropoff(problem: Problem, node: int) -> bool:
-    return len(problem.riders) <= node < 2 * len(problem.riders)
+    return (len(problem.riders) <= node) & (node < 2 * len(problem.riders))
 
 
 @inline_kernel
@@ -116,11 +119,10 @@ def leg(problem: Problem, origin: int, destination: int) -> tuple[float, float]:
 
 @inline_kernel
 def _cleaning(problem: Problem, origin: int, destination: int) -> float:
-    n = len(problem.riders)
-    if max(origin, destination) >= 2 * n:
+    if max(origin, destination) >= 2 * len(problem.riders):
         return 0.0
-    before = problem.riders[origin if origin < n else origin - n]
-    after = problem.riders[destination if destination < n else destination - n]
+    before = problem.riders[rider_at(problem, origin)]
+    after = problem.riders[rider_at(problem, destination)]
     return before.cleaning if before.group != after.group else 0.0
 
 
@@ -132,6 +134,11 @@ def _arc_over_chord(chord: float, radius: float) -> float:
     # Across a city the series of the arcsine is exact to the last bit, and much quicker.
     square = sine * sine
     return chord * (1 + square * (1 / 6 + square * (3 / 40 + square * (15 / 336))))
+
+
+def vehicle_types_in_order(problem: Problem) -> Indices:
+    """The type of each vehicle, if they are numbered type by type."""
+    return np.repeat(np.arange(len(problem.vehicle_types)), problem.vehicle_types["vehicles"])
 
 
 def narrow_windows(problem: Problem, least_ride: Floats | float = 0.0) -> Problem:

@@ -10,12 +10,13 @@ from ..jit.arrays import Floats, Ints, Records
 from ..jit.decorators import kernel
 from .network import NodeRoute
 from .problem import Problem
-from .route import new_scratch, route_profit
+from .route import route_profit
+from .timetable import new_timetable
 
 
 @dataclass(frozen=True)
 class RouteTable:
-    """Route r belongs to kinds[r], earns profits[r] and visits stops[starts[r]:starts[r + 1]]."""
+    """Route r has vehicle_types[r] and profits[r], and visits stops[starts[r]:starts[r + 1]]."""
 
     vehicle_types: Ints
     profits: Floats
@@ -35,13 +36,13 @@ class RouteTable:
     ) -> "RouteTable":
         """Work out the profits. An infeasible route earns minus infinity."""
         table = cls.from_sizes(vehicle_types, np.empty(len(vehicle_types)), sizes, stops)
-        fill_profits(
+        _fill_profits(
             problem,
             table.vehicle_types,
             table.starts,
             table.stops,
             table.profits,
-            new_scratch(problem),
+            new_timetable(problem),
         )
         return table
 
@@ -82,15 +83,15 @@ class RouteTable:
 
 
 @kernel
-def fill_profits(
+def _fill_profits(
     problem: Problem,
     vehicle_types: Ints,
     starts: NDArray[np.int64],
     stops: Ints,
     profits: Floats,
-    scratch: Records,
+    timetable: Records,
 ) -> None:
     for route in range(len(vehicle_types)):
         profits[route] = route_profit(
-            problem, vehicle_types[route], stops[starts[route] : starts[route + 1]], scratch
+            problem, vehicle_types[route], stops[starts[route] : starts[route + 1]], timetable
         )

@@ -1,12 +1,10 @@
 """Why a plan leaves a rider out."""
 
-import numpy as np
-
 from ...instances import Instance
-from ..routing.insertion import raise_gains
+from ..routing.insertion import Draft
 from ..routing.network import Network
 from ..routing.problem import Problem
-from ..routing.route import INFEASIBLE, new_scratch
+from ..routing.route import INFEASIBLE
 from ..solution.checker import check
 from ..solution.plan import Solution, visited_requests
 from ..solution.verdict import is_missing_rider
@@ -20,9 +18,8 @@ def explain_unserved(instance: Instance, solution: Solution) -> dict[str, str]:
     if not left_out:
         return {}
     network = Network(instance)
-    riders = np.array(left_out, np.int32)
-    alone = _gains(network, Solution(), riders)
-    added = _gains(network, solution, riders)
+    alone = _gains(network, Solution(), left_out)
+    added = _gains(network, solution, left_out)
     most_seats = max(vehicle.capacity for vehicle in instance.vehicles)
     tolerance = gap_tolerance(instance)
 
@@ -46,7 +43,7 @@ def _is_equipped_for(problem: Problem, rider: int) -> bool:
     return bool((problem.resources[has_seats] >= problem.needs[rider]).all(axis=1).any())
 
 
-def _gains(network: Network, solution: Solution, riders: np.ndarray) -> np.ndarray:
+def _gains(network: Network, solution: Solution, riders: list[int]) -> list[float]:
     """For each rider, the most that the plan gains by taking them into one of its vehicles."""
     violations = check(network.instance, solution).violations
     broken = {each.vehicle for each in violations if not is_missing_rider(each)}
@@ -56,10 +53,10 @@ def _gains(network: Network, solution: Solution, riders: np.ndarray) -> np.ndarr
     for vehicle_type, group in enumerate(network.fleet):
         if any(network.instance.vehicles[vehicle].id not in busy for vehicle in group):
             routes.append((vehicle_type, []))
-    gains = np.full(len(riders), INFEASIBLE)
-    scratch = new_scratch(network.problem)
-    for vehicle_type, nodes in routes:
-        raise_gains(
-            network.problem, vehicle_type, np.array(nodes, np.int32), riders, gains, scratch
-        )
-    return gains
+    if not routes:
+        return [INFEASIBLE] * len(riders)
+    places = map(Draft(network, routes).cheapest, riders)
+    return [
+        network.instance.revenues[rider] - place.cost if place else INFEASIBLE
+        for rider, place in zip(riders, places, strict=True)
+    ]

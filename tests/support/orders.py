@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from ridebench.models.routing.route import new_scratch, route_profit
+from ridebench.models.routing.route import route_profit
+from ridebench.models.routing.timetable import new_timetable
 
 
 def all_routes(network):
     """Triples of kind, stops and profit. `route_profit` has its own test against brute force."""
     problem, n = network.problem, network.n
-    scratch, time = new_scratch(problem), network.matrices()[1].tolist()
+    scratch, time = new_timetable(problem), network.matrices()[1].tolist()
     earliest, latest, service, seats = (
         problem.nodes[field].tolist() for field in ("earliest", "latest", "service", "load")
     )

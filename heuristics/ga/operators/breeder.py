@@ -8,10 +8,8 @@ from ....instances import Instance
 from ....models.jit.arrays import Floats, Ints
 from ....models.jit.rng import new_rng
 from ..parameters import Parameters
-from .crossover import CROSSOVERS, cross_all
-from .mutation import MUTATIONS, mutate_all
+from .named import CROSSOVERS, MUTATIONS, SELECTIONS, Positions, cross_all, mutate_all, tournament
 from .paper import breed, randomise
-from .selection import SELECTIONS, Positions, tournament
 from .users import UserOperators
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ....models.jit.arrays import Ints
 from ....models.jit.decorators import allocating_kernel, kernel
 from ....models.jit.rng import Rng, below, shuffle, uniform
-from ..chromosome import SEPARATOR, insert, segment_end
+from ...chromosome import SEPARATOR, insert, segment_end
 
 Flags = NDArray[np.bool_]
 

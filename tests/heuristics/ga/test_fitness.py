@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from ridebench.heuristics.chromosome import to_plan
 from ridebench.heuristics.ga import Parameters
-from ridebench.heuristics.ga.chromosome import to_plan
 from ridebench.heuristics.ga.population import Population
 from ridebench.models import check
 from ridebench.models.routing.network import Network

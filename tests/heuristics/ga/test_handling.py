@@ -7,7 +7,7 @@ import pytest
 
 from ridebench.heuristics import Evaluator, solve_ga
 from ridebench.heuristics.ga import Parameters
-from ridebench.heuristics.ga.fitness.handling import SCORE, choose_handling
+from ridebench.heuristics.ga.fitness import SCORE, choose_handling
 from ridebench.heuristics.ga.parameters import CONSTRAINTS
 from ridebench.instances import generate, read
 from ridebench.models import check

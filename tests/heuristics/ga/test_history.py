@@ -6,9 +6,8 @@ import pytest
 
 from ridebench.heuristics import solve_ga
 from ridebench.heuristics.ga import Parameters
-from ridebench.heuristics.ga.diversity import diversity
 from ridebench.heuristics.ga.parameters import CONSTRAINTS
-from ridebench.heuristics.ga.population import Population
+from ridebench.heuristics.ga.population import Population, diversity
 from ridebench.instances import generate, read
 from ridebench.models import Generation, check
 from ridebench.models.runtime.result import add_generation

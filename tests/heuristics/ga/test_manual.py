@@ -16,8 +16,7 @@ FILE_TO_SAVE = re.compile(r"Save \w+ as `(\w+)\.py`:\s+```python\n(.*?)```", re.
 
 @pytest.fixture(autouse=True)
 def saved_files(tmp_path, monkeypatch):
-    pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*ga.md"))
-    pages += (DOCS / "evaluator.md").read_text("utf-8")
+    pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
     files = dict(FILE_TO_SAVE.findall(pages))
     for module, text in files.items():
         (tmp_path / f"{module}.py").write_text(text)
@@ -27,10 +26,9 @@ def saved_files(tmp_path, monkeypatch):
         sys.modules.pop(module, None)
 
 
-@pytest.mark.parametrize("page", ["ga.md", "evaluator.md"])
-def test_the_examples_print_what_the_page_shows(page):
+def test_the_examples_print_what_the_page_shows():
     failed, attempted = doctest.testfile(
-        str(DOCS / page), False, optionflags=doctest.NORMALIZE_WHITESPACE, encoding="utf-8"
+        str(DOCS / "ga.md"), False, optionflags=doctest.NORMALIZE_WHITESPACE, encoding="utf-8"
     )
     assert attempted
     assert not failed

@@ -6,9 +6,15 @@ import pytest
 from ridebench.heuristics import solve_ga
 from ridebench.heuristics.ga import Parameters
 from ridebench.heuristics.ga.operators.breeder import Breeder
-from ridebench.heuristics.ga.operators.crossover import CROSSOVERS, blend, cross_all, replace_route
-from ridebench.heuristics.ga.operators.mutation import MUTATIONS, mutate_all
-from ridebench.heuristics.ga.operators.selection import SELECTIONS
+from ridebench.heuristics.ga.operators.named import (
+    CROSSOVERS,
+    MUTATIONS,
+    SELECTIONS,
+    blend,
+    cross_all,
+    mutate_all,
+    replace_route,
+)
 from ridebench.instances import generate
 from ridebench.models.jit.rng import new_rng
 

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from ridebench.heuristics.ga.chromosome import from_plan, to_plan
+from ridebench.heuristics.chromosome import from_plan, to_plan
 from ridebench.heuristics.ga.operators import breed, cross, mutate, select
 from ridebench.instances import read
 from ridebench.models.jit.rng import new_rng

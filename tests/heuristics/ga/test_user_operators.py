@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ridebench.heuristics import solve_ga
-from ridebench.heuristics.ga.operators.signatures import compile_ahead
+from ridebench.heuristics.ga.operators.users import compile_ahead
 from ridebench.instances import InputError, generate
 from tests.support.lines import car, on_a_line, plan, ride
 

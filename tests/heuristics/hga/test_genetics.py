@@ -3,21 +3,20 @@
 import numpy as np
 import pytest
 
-from ridebench.heuristics.hga.crossover import cross
 from ridebench.heuristics.hga.individual import Individual, Routes
-from ridebench.heuristics.hga.population import Population
+from ridebench.heuristics.hga.population import Population, cross
 from ridebench.instances import generate
 
 
 def test_a_child_has_whole_routes_of_the_donor_and_nobody_twice(searcher_for):
-    setting, searcher = searcher_for(generate(40, 6))
+    context, searcher = searcher_for(generate(40, 6))
     parents = []
     for _ in range(2):
         searcher.anneal(500, 10.0)
         parents.append(searcher.current().routes)
     host, donor = (parent.to_lists() for parent in parents)
     for seed in range(20):
-        child = cross(setting.problem, *parents, np.random.default_rng(seed)).to_lists()
+        child = cross(context.problem, *parents, np.random.default_rng(seed)).to_lists()
         stops = [stop for route in child for stop in route]
         assert len(stops) == len(set(stops))
         assert any(route == donor[v] != host[v] for v, route in enumerate(child))

@@ -9,14 +9,14 @@ import pytest
 
 from ridebench.heuristics import solve_hga
 from ridebench.heuristics.hga.individual import Routes
-from ridebench.heuristics.hga.kernels import sets
-from ridebench.heuristics.hga.kernels.insertion import best_insertion
-from ridebench.heuristics.hga.kernels.neighbours import near_kinds, near_stops, new_neighbours
-from ridebench.heuristics.hga.kernels.ordering import choose_order
-from ridebench.heuristics.hga.kernels.plan import UNSERVED
+from ridebench.heuristics.hga.lns import sets
+from ridebench.heuristics.hga.lns.neighbours import near_stops, near_types, new_neighbours
+from ridebench.heuristics.hga.lns.recreate import choose_order
 from ridebench.instances import generate
 from ridebench.models import check
+from ridebench.models.routing.insertion import best_insertion
 from ridebench.models.routing.network import Network
+from ridebench.models.routing.plan import UNSERVED
 from ridebench.models.routing.route_table import RouteTable
 from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
@@ -54,18 +54,18 @@ def cheapest_by_trying_all(problem, vehicle_type, stops, rider):
 def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
     feasible = 0
     for instance in INSTANCES:
-        setting, searcher = searcher_for(instance)
-        searcher.insert(np.arange(0, setting.n, 2))
+        context, searcher = searcher_for(instance)
+        searcher.insert(np.arange(0, context.n, 2))
         search, routes = searcher._search, searcher.current().routes
-        for rider in np.flatnonzero(routes.vehicle_of(setting.n) < 0):
+        for rider in np.flatnonzero(routes.vehicle_of(context.n) < 0):
             for vehicle, stops in enumerate(routes.to_lists()):
                 plan, only = search.edit.plan, np.array([vehicle])
                 found = best_insertion(
-                    setting.problem, plan, search.tools.prober, rider, only, (math.inf, 0.0)
+                    context.problem, plan, search.tools.evaluator, rider, only, (math.inf, 0.0)
                 )
                 vehicle_type = plan.routes[vehicle].vehicle_type
                 expected = cheapest_by_trying_all(
-                    setting.network.problem, vehicle_type, stops, rider
+                    context.network.problem, vehicle_type, stops, rider
                 )
                 assert found.cost == pytest.approx(expected, abs=1e-5), instance.name
                 assert (found.vehicle == UNSERVED) == (expected == math.inf)
@@ -76,44 +76,44 @@ def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
 def test_every_state_of_the_search_is_what_the_checker_finds(searcher_for):
     """Covers ruin, tail swaps, ventures, recreate, undo and the running totals."""
     for instance in INSTANCES:
-        setting, searcher = searcher_for(instance)
+        context, searcher = searcher_for(instance)
         for temperature in (1000.0, 10.0, 10.0, 0.1):
             searcher.anneal(40, temperature)
             for individual in (searcher.current(), searcher.best()):
-                assert_matches_the_checker(setting, individual)
+                assert_matches_the_checker(context, individual)
             assert searcher.best().fitness >= searcher.current().fitness
 
 
 def test_loading_sheds_the_riders_who_do_not_fit(searcher_for):
     instance = with_ride_limits(generate(20, 1, seed=4))
-    setting, searcher = searcher_for(instance)
-    by_time = np.argsort(setting.problem.nodes["earliest"][:40], kind="stable").tolist()
-    searcher.load(Routes.from_lists([by_time]), setting.vehicles)
-    kept = searcher.current().routes.to_kinds(setting.problem)
+    context, searcher = searcher_for(instance)
+    by_time = np.argsort(context.problem.nodes["earliest"][:40], kind="stable").tolist()
+    searcher.load(Routes.from_lists([by_time]), context.vehicles)
+    kept = searcher.current().routes.to_types(context.problem)
     assert 0 < len(kept[0][1]) < 40
-    assert check(instance, setting.network.solution(kept)).feasible
+    assert check(instance, context.network.solution(kept)).feasible
 
 
 def test_a_route_that_outgrows_its_row_is_not_taken_up(searcher_for, monkeypatch):
-    monkeypatch.setattr("ridebench.heuristics.hga.searcher._MOST_VISITS", 0)
+    monkeypatch.setattr("ridebench.models.routing.plan._MOST_VISITS", 0)
     riders = [ride(str(time), 0, 1, (time, time)) for time in range(0, 120, 3)]
     instance = on_a_line([car(), car("2")], riders)
-    setting, searcher = searcher_for(instance)
+    context, searcher = searcher_for(instance)
     whole = [node for rider in range(40) for node in (rider, rider + 40)]
-    searcher.load(Routes.from_lists([whole[:-2], whole[-2:]]), setting.vehicles)
+    searcher.load(Routes.from_lists([whole[:-2], whole[-2:]]), context.vehicles)
     assert searcher.current().routes.to_lists() == [[], whole[-2:]]
     assert not solve_hga(instance, iterations=5000).unserved
 
 
 def test_pooled_routes_carry_their_true_profit(searcher_for):
-    setting, searcher = searcher_for(generate(40, 6))
+    context, searcher = searcher_for(generate(40, 6))
     searcher.anneal(2000, 3.0)
     pool = searcher.pooled_routes(10_000)
     assert (
         len(pool) == len({(vehicle_type, frozenset(stops)) for vehicle_type, stops in pool}) > 100
     )
     assert pool.profits == pytest.approx(
-        RouteTable.from_routes(setting.problem, list(pool)).profits
+        RouteTable.from_routes(context.problem, list(pool)).profits
     )
 
 
@@ -127,7 +127,7 @@ def test_neighbours_match_a_full_sort():
         expected = np.argsort(time[node, :160] + 1.5 * apart, kind="stable")[:100]
         assert near_stops(problem, neighbours, node).tolist() == expected.tolist()
     nearest_starts = np.argsort(time[problem.vehicle_types["start"], 5], kind="stable")[:6]
-    assert near_kinds(problem, neighbours, 5).tolist() == nearest_starts.tolist()
+    assert near_types(problem, neighbours, 5).tolist() == nearest_starts.tolist()
 
 
 def test_choosing_an_order_sorts_by_its_keys_and_loses_nobody(searcher_for):

@@ -9,11 +9,11 @@ import pytest
 
 from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.budget import Budget
+from ridebench.heuristics.hga.context import SearchContext
 from ridebench.heuristics.hga.packing.combination import better_plan
-from ridebench.heuristics.hga.packing.master import Master, Prices
-from ridebench.heuristics.hga.packing.pathfinder import Pathfinder
-from ridebench.heuristics.hga.packing.rounding import round_shares
-from ridebench.heuristics.hga.setting import Setting
+from ridebench.heuristics.hga.packing.master import Duals, Master
+from ridebench.heuristics.hga.packing.packer import round_shares
+from ridebench.heuristics.hga.packing.pricer import Pricer
 from ridebench.instances import generate
 from ridebench.models import check
 from ridebench.models.routing.network import Network
@@ -26,31 +26,31 @@ from tests.support.tiny import tiny_instance
 
 
 def ground_for(instance):
-    return Setting(Network(instance), Parameters()), Budget(Run(instance, "test"))
+    return SearchContext(Network(instance), Parameters()), Budget(Run(instance, "test"))
 
 
-def no_prices(setting):
-    return Prices(np.zeros(setting.n), np.zeros(len(setting.problem.vehicle_types)))
+def no_duals(context):
+    return Duals(np.zeros(context.n), np.zeros(len(context.problem.vehicle_types)))
 
 
 def test_the_widest_beam_finds_the_best_route_at_any_prices():
     rng, profitable, missed = np.random.default_rng(0), 0, 0
     for instance in [*map(tiny_instance, range(200)), *map(crowded_instance, range(20))]:
         instance = replace(instance, vehicles=instance.vehicles[:1])
-        setting, budget = ground_for(instance)
-        prices = no_prices(setting)._replace(riders=rng.random(setting.n) * instance.revenues / 2)
-        left = (instance.revenues - prices.riders).tolist()
+        context, budget = ground_for(instance)
+        duals = no_duals(context)._replace(riders=rng.random(context.n) * instance.revenues / 2)
+        left = (instance.revenues - duals.riders).tolist()
         requests = [
             replace(request, required=False, revenue=revenue)
             for request, revenue in zip(instance.requests, left, strict=True)
         ]
-        pathfinder = Pathfinder(setting, budget)
-        found = prices.surplus(pathfinder.near_misses(prices)).max(initial=0.0)
+        pricer = Pricer(context, budget)
+        found = duals.reduced_profits(pricer.near_misses(duals)).max(initial=0.0)
         expected = best_profit(replace(instance, requests=requests))
-        for routes in pathfinder.routes(prices):
-            assert prices.surplus(routes).max(initial=0.0) <= expected + 1e-4
+        for routes in pricer.routes(duals):
+            assert duals.reduced_profits(routes).max(initial=0.0) <= expected + 1e-4
         # Labels are compared without regard to their leeway, which idling and limits make count.
-        is_plain = not setting.problem.waiting_cost and not setting.problem.has_ride_limits
+        is_plain = not context.problem.waiting_cost and not context.problem.has_ride_limits
         if is_plain and instance.vehicles[0].max_duration is None:
             assert found == pytest.approx(expected, abs=1e-4), instance.name
         assert found <= expected + 1e-4, instance.name
@@ -62,24 +62,24 @@ def test_the_widest_beam_finds_the_best_route_at_any_prices():
 @pytest.mark.parametrize("kind", ["city", "shifts", "shuttle", "day"])
 def test_found_routes_are_valid_and_keep_off_what_is_used_up(kind):
     instance = generate(40, 4, kind=kind)
-    setting, budget = ground_for(instance)
-    prices = no_prices(setting)
-    prices.riders[:5] = math.inf
-    routes, _ = Pathfinder(setting, budget).routes(prices)
+    context, budget = ground_for(instance)
+    duals = no_duals(context)
+    duals.riders[:5] = math.inf
+    routes, _ = Pricer(context, budget).routes(duals)
     assert len(routes) > 3
-    assert (routes.stops % setting.n).min() >= 5
+    assert (routes.stops % context.n).min() >= 5
     for route, profit in zip(routes, routes.profits, strict=True):
         assert (
-            0 < profit == pytest.approx(check(instance, setting.network.solution([route])).profit)
+            0 < profit == pytest.approx(check(instance, context.network.solution([route])).profit)
         )
 
 
 def test_a_beam_that_outgrows_its_store_narrows():
-    setting, budget = ground_for(generate(60, 2, window=600))
-    pathfinder = Pathfinder(setting, budget)
-    width = pathfinder.width
-    pathfinder.routes(no_prices(setting))
-    assert pathfinder.width < width
+    context, budget = ground_for(generate(60, 2, window=600))
+    pricer = Pricer(context, budget)
+    width = pricer.width
+    pricer.routes(no_duals(context))
+    assert pricer.width < width
 
 
 FOUR_IN_A_ROW = [ride("A", 1, 2), ride("B", 2, 3), ride("C", 3, 4), ride("D", 4, 5)]
@@ -87,9 +87,9 @@ ABC, AB, CD = (0, [0, 4, 1, 5, 2, 6]), (0, [0, 4, 1, 5]), (0, [2, 6, 3, 7])
 
 
 def solved(vehicles, riders):
-    setting, budget = ground_for(on_a_line(vehicles, riders))
-    master = Master(setting, budget, len(vehicles))
-    master.add(RouteTable.from_routes(setting.problem, [ABC, AB, CD]))
+    context, budget = ground_for(on_a_line(vehicles, riders))
+    master = Master(context, budget, len(vehicles))
+    master.add(RouteTable.from_routes(context.problem, [ABC, AB, CD]))
     assert master.solve()
     return master
 
@@ -101,7 +101,7 @@ def taken(master):
 def test_the_program_prefers_two_good_routes_to_the_single_best():
     master = solved([car(), car("2")], FOUR_IN_A_ROW)
     assert taken(master) == [AB, CD]
-    assert master.prices.surplus(master.routes).max() == pytest.approx(0, abs=1e-6)
+    assert master.duals.reduced_profits(master.routes).max() == pytest.approx(0, abs=1e-6)
 
 
 def test_the_program_serves_a_required_rider_at_a_loss():
@@ -114,7 +114,7 @@ def test_a_fixed_route_uses_up_its_riders():
     master = solved([car(), car("2")], FOUR_IN_A_ROW)
     master.fix(list(master.routes).index(CD))
     assert master.solve()
-    assert np.isinf(master.prices.riders).tolist() == [False, False, True, True]
+    assert np.isinf(master.duals.riders).tolist() == [False, False, True, True]
 
 
 @pytest.mark.parametrize(("cars", "expected"), [(1, [ABC]), (2, [ABC, (0, [3, 7])])])
@@ -145,15 +145,15 @@ def test_the_best_combination_of_given_routes_is_found(most_routes):
             instance,
             requests=[replace(each, required=each.id == "1") for each in instance.requests],
         )
-        setting, budget = ground_for(instance)
-        routes = Pathfinder(setting, budget).near_misses(no_prices(setting))
+        context, budget = ground_for(instance)
+        routes = Pricer(context, budget).near_misses(no_duals(context))
         routes = routes.take(np.random.default_rng(seed).permutation(len(routes))[:25])
-        master = Master(setting, budget, most_routes)
+        master = Master(context, budget, most_routes)
         master.add(routes)
         assert master.solve()
-        expected = best_by_trying_all(routes, master.worth(routes), most_routes)
+        expected = best_by_trying_all(routes, master.values(routes), most_routes)
         found = better_plan(master, budget, routes, to_beat=0.0)
-        assert master.worth(found).sum() == pytest.approx(expected), seed
+        assert master.values(found).sum() == pytest.approx(expected), seed
         assert better_plan(master, budget, routes, to_beat=expected) is None
         fractional += master.value > expected + 1e-3
     assert fractional > 5

@@ -6,8 +6,8 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 import pytest
 
-from ridebench.heuristics.hga.kernels.clashes import new_clashes, prepare_clashes
-from ridebench.heuristics.hga.kernels.delivery import MOST_ORDERED, STEP, shortest_delivery
+from ridebench.heuristics.hga.lns.neighbours import new_conflicts, prepare_conflicts
+from ridebench.heuristics.hga.packing.labelling import MOST_ORDERED, STEP, shortest_delivery
 from ridebench.instances import generate
 from ridebench.models.routing.network import Network
 
@@ -24,7 +24,7 @@ def length_if_in_time(network, path, leaving):
 
 def test_two_riders_clash_exactly_if_no_order_of_their_stops_is_in_time():
     network = Network(generate(70, 8, seed=2))
-    n, nodes, clashes = network.n, network.problem.nodes, new_clashes(70, is_metric=True)
+    n, nodes, conflicts = network.n, network.problem.nodes, new_conflicts(70, is_metric=True)
     outcomes = []
     for one, other in combinations(range(0, n, 3), 2):
         orders = [
@@ -36,8 +36,8 @@ def test_two_riders_clash_exactly_if_no_order_of_their_stops_is_in_time():
             length_if_in_time(network, order, nodes[order[0]].earliest + nodes[order[0]].service)
             for order in orders
         )
-        prepare_clashes(network.problem, clashes, one)
-        outcomes.append(bool(clashes.rows[one, other // 64] >> (other % 64) & 1))
+        prepare_conflicts(network.problem, conflicts, one)
+        outcomes.append(bool(conflicts.rows[one, other // 64] >> (other % 64) & 1))
         assert outcomes[-1] == all(length == math.inf for length in lengths)
     assert 20 < sum(outcomes) < len(outcomes) - 20
 

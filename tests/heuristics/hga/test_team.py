@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ridebench.heuristics.hga import Parameters, team
+from ridebench.heuristics.hga import Parameters
+from ridebench.heuristics.hga.context import SearchContext
 from ridebench.heuristics.hga.individual import Routes
-from ridebench.heuristics.hga.kernels.board import adopt
-from ridebench.heuristics.hga.kernels.neighbours import list_ahead
-from ridebench.heuristics.hga.setting import Setting
-from ridebench.heuristics.hga.team import Team
+from ridebench.heuristics.hga.lns import team
+from ridebench.heuristics.hga.lns.board import adopt
+from ridebench.heuristics.hga.lns.neighbours import list_ahead
+from ridebench.heuristics.hga.lns.team import Team
 from ridebench.instances import generate
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
@@ -52,21 +53,21 @@ def pool():
 
 
 def team_for(instance, pool, time_limit=None):
-    setting = Setting(Network(instance), Parameters())
-    searcher = Team(setting, Run(instance, "test", time_limit), 1, 0, pool, 3)
-    searcher.load(Routes.from_kinds(setting.problem, []), setting.vehicles)
-    searcher.set_penalties(setting.required * 1000.0)
-    return setting, searcher
+    context = SearchContext(Network(instance), Parameters())
+    searcher = Team(context, Run(instance, "test", time_limit), 1, 0, pool, 3)
+    searcher.load(Routes.from_types(context.problem, []), context.vehicles)
+    searcher.set_penalties(context.required * 1000.0)
+    return context, searcher
 
 
 @pytest.mark.parametrize("time_limit", [None, 600])
 def test_every_state_is_what_the_checker_finds(pool, time_limit):
     for instance in INSTANCES:
-        setting, searcher = team_for(instance, pool, time_limit)
+        context, searcher = team_for(instance, pool, time_limit)
         for temperature in (1000.0, 10.0, 0.1):
             assert searcher.anneal(700, temperature) == 700
             for individual in (searcher.current(), searcher.best()):
-                assert_matches_the_checker(setting, individual)
+                assert_matches_the_checker(context, individual)
 
 
 @pytest.mark.parametrize("penalty_step", [0.0, 0.5])
@@ -82,9 +83,9 @@ def test_the_outcome_does_not_depend_on_who_makes_an_iteration(pool, penalty_ste
 
 
 def test_helpers_go_on_from_what_was_inserted(pool):
-    setting, searcher = team_for(generate(120, 15), pool)
+    context, searcher = team_for(generate(120, 15), pool)
     searcher.anneal(20, 1.0)
-    searcher.insert(np.arange(setting.n))
+    searcher.insert(np.arange(context.n))
     greedy = searcher.current()
     searcher.anneal(300, 0.0)
     assert searcher.current().profit > greedy.profit
@@ -94,11 +95,11 @@ def test_helpers_go_on_from_what_was_inserted(pool):
 
 def test_shared_neighbours_are_those_of_a_thread_alone(pool, searcher_for):
     instance = generate(120, 15)
-    (setting, together), (_, alone) = team_for(instance, pool), searcher_for(instance)
-    together.insert(np.arange(setting.n))
+    (context, together), (_, alone) = team_for(instance, pool), searcher_for(instance)
+    together.insert(np.arange(context.n))
     together.anneal(2000, 1.0)
     shared, own = (each._search.tools.neighbours for each in (together, alone))
-    list_ahead(setting.problem, own, 0, 1000)
+    list_ahead(context.problem, own, 0, 1000)
     assert shared.is_listed.all()
     assert shared.stops.tolist() == own.stops.tolist()
 
@@ -137,9 +138,9 @@ def test_an_edit_is_judged_against_the_plan_as_it_is_now(
     searcher_for, proposed, threshold, expected
 ):
     instance = on_a_line([car("one"), car("two")], [ride("a", 1, 9), ride("b", 2, 8)])
-    setting, searcher = searcher_for(instance)
-    searcher.load(Routes.from_lists([A, []]), setting.vehicles)
-    (vehicle_type,) = setting.problem.vehicle_types
+    context, searcher = searcher_for(instance)
+    searcher.load(Routes.from_lists([A, []]), context.vehicles)
+    (vehicle_type,) = context.problem.vehicle_types
     changes = [
         number
         for vehicle, stops in proposed.items()

@@ -7,7 +7,7 @@ import pytest
 
 from ridebench.heuristics import solve_hga
 from ridebench.heuristics.hga import Parameters
-from ridebench.heuristics.hga.setting import Setting
+from ridebench.heuristics.hga.context import SearchContext
 from ridebench.instances import Instance, Travel, generate
 from ridebench.models.routing.network import Network
 from tests.support.lines import car, on_a_line, ride
@@ -79,7 +79,9 @@ def with_a_missing_road(instance):
 @pytest.mark.parametrize("spoil", [with_absurd_fare, with_dear_spare_car, with_a_missing_road])
 def test_one_absurd_number_does_not_spoil_the_rest(spoil):
     plain = generate(60, 8)
-    stakes = [Setting(Network(each), Parameters()).cost_scale for each in (plain, spoil(plain))]
+    stakes = [
+        SearchContext(Network(each), Parameters()).cost_scale for each in (plain, spoil(plain))
+    ]
     assert stakes[1] == pytest.approx(stakes[0], rel=0.2)
     profit = solve_hga(spoil(plain), iterations=8000).profit % 1e12
     assert profit > 0.9 * solve_hga(plain, iterations=8000).profit

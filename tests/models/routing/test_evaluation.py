@@ -9,7 +9,8 @@ from ridebench.instances import Instance, Request, Stop, Travel, Vehicle
 from ridebench.models import Route, Solution
 from ridebench.models.routing.network import Network
 from ridebench.models.routing.problem import leg
-from ridebench.models.routing.route import INFEASIBLE, new_scratch, route_profit
+from ridebench.models.routing.route import INFEASIBLE, route_profit
+from ridebench.models.routing.timetable import new_timetable
 from tests.support.brute_force import route_value
 from tests.support.lines import random_routes, visits
 from tests.support.mixed import mixed_instance
@@ -19,7 +20,7 @@ from tests.support.tiny import tiny_instance
 def profit_of(network, vehicle, stops):
     [(vehicle_type, nodes)] = network.routes_of(Solution([Route(vehicle.id, stops)]))
     problem = network.problem
-    profit = route_profit(problem, vehicle_type, np.array(nodes, np.int32), new_scratch(problem))
+    profit = route_profit(problem, vehicle_type, np.array(nodes, np.int32), new_timetable(problem))
     return None if profit == INFEASIBLE else profit
 
 

@@ -1,0 +1,144 @@
+"""Taking riders out: strings of stops near one seed (Christiaens and Vanden Berghe 2020)."""
+
+from ....models.jit.arrays import Ints
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import below, uniform
+from ....models.routing.plan import (
+    FEASIBLE,
+    UNSERVED,
+    claim_riders,
+    drop_unserved,
+    is_unused,
+    refresh,
+    stops_of,
+)
+from ....models.routing.problem import Problem, dropoff_of, is_pickup, rider_at
+from .candidates import unused_vehicle_near
+from .neighbours import near_stops
+from .sets import add, contains, members, size_of
+from .state import Edit, Tools
+
+
+@kernel
+def ruin(problem: Problem, edit: Edit, tools: Tools, seed: int) -> None:
+    """Cut a string out of each of a few routes near the stop `seed`. Two may swap their tails."""
+    plan, rng, tuning = edit.plan, tools.evaluator.rng, tools.tuning
+    # Where all riders are required, a swap more often leaves one without a place.
+    is_choosing = tools.has_optional_riders
+    swap_rate = tuning.tail_swap_rate if is_choosing else tuning.tail_swap_rate_if_required
+    swaps_tails = tuning.tail_swaps and uniform(rng) < swap_rate
+    target = 1 + uniform(rng) * (tuning.most_removed - 1)
+    first, first_cut = UNSERVED, 0
+    for node in near_stops(problem, tools.neighbours, seed):
+        vehicle = plan.vehicle_of[rider_at(problem, node)]
+        if vehicle == UNSERVED or contains(edit.touched, vehicle):
+            continue
+        add(edit.touched, vehicle)
+        position = 1
+        while plan.paths[vehicle, position] != node:
+            position += 1
+        cut = _remove_string(problem, edit, tools, vehicle, position)
+        if first == UNSERVED:
+            first, first_cut = vehicle, cut
+        elif swaps_tails and (
+            size_of(edit.touched) > 2 or uniform(rng) < tuning.nearest_partner_rate
+        ):
+            _swap_tails(problem, edit, (first, vehicle), (first_cut, cut))
+            swaps_tails = False
+        if size_of(edit.waiting) >= target and not swaps_tails:
+            break
+    if swaps_tails and first != UNSERVED:
+        _hand_over(problem, edit, tools, first, first_cut)
+    for vehicle in members(edit.touched):
+        make_feasible(problem, edit, vehicle)
+
+
+@inline_kernel
+def take_out(problem: Problem, edit: Edit, node: int) -> None:
+    """The stop stays on its path until `make_feasible`, so that positions hold."""
+    rider = rider_at(problem, node)
+    edit.plan.vehicle_of[rider] = UNSERVED
+    add(edit.waiting, rider)
+
+
+@inline_kernel
+def _remove_string(problem: Problem, edit: Edit, tools: Tools, vehicle: int, position: int) -> int:
+    """Take out the riders of a string of stops around `position`. Returns a gap in the string."""
+    rng = tools.evaluator.rng
+    stops = edit.plan.routes[vehicle].length - 2
+    length = 1 + int(uniform(rng) * min(stops, tools.tuning.longest_string))
+    spared = 0
+    if 1 < length < stops and uniform(rng) < tools.tuning.split_rate:
+        spared = 1 + below(rng, stops - length)
+    span = length + spared
+    lowest, highest = max(1, position - span + 1), min(position, stops - span + 1)
+    begin = lowest + below(rng, highest - lowest + 1)
+    spared_from = begin + 1 + below(rng, length - 1)
+    for place in range(begin, begin + span):
+        if not spared_from <= place < spared_from + spared:
+            take_out(problem, edit, edit.plan.paths[vehicle, place])
+    return begin - 1 + below(rng, span + 1)
+
+
+@inline_kernel
+def _hand_over(problem: Problem, edit: Edit, tools: Tools, vehicle: int, cut: int) -> None:
+    """Give the tail of a route, or all of it, to an unused vehicle."""
+    cut *= below(tools.evaluator.rng, 2)
+    first = edit.plan.paths[vehicle, min(cut + 1, edit.plan.routes[vehicle].length - 2)]
+    other = unused_vehicle_near(problem, edit, tools, rider_at(problem, first))
+    if is_unused(edit.plan, other):
+        add(edit.touched, other)
+        _swap_tails(problem, edit, (vehicle, other), (cut, 0))
+
+
+@kernel
+def _swap_tails(
+    problem: Problem, edit: Edit, vehicles: tuple[int, int], cuts: tuple[int, int]
+) -> None:
+    """Exchange what two vehicles do after their cuts. Riders aboard at a cut are taken out."""
+    plan = edit.plan
+    (one, other), (one_cut, other_cut) = vehicles, cuts
+    one_tail = plan.routes[one].length - 2 - one_cut
+    other_tail = plan.routes[other].length - 2 - other_cut
+    if max(one_cut + other_tail, other_cut + one_tail) + 2 > plan.paths.shape[1]:
+        return
+    for side in range(2):
+        _take_out_those_aboard(problem, edit, plan.paths[vehicles[side], 1 : cuts[side] + 1])
+    for offset in range(1, max(one_tail, other_tail) + 1):
+        mine = plan.paths[one, one_cut + offset] if offset <= one_tail else 0
+        if offset <= other_tail:
+            plan.paths[one, one_cut + offset] = plan.paths[other, other_cut + offset]
+        if offset <= one_tail:
+            plan.paths[other, other_cut + offset] = mine
+    plan.routes[one].length = one_cut + other_tail + 2
+    plan.routes[other].length = other_cut + one_tail + 2
+    for vehicle in vehicles:
+        drop_unserved(problem, plan, vehicle)
+        claim_riders(problem, plan, vehicle)
+
+
+@inline_kernel
+def _take_out_those_aboard(problem: Problem, edit: Edit, stops: Ints) -> None:
+    for pickup in range(len(stops)):
+        if is_pickup(problem, stops[pickup]):
+            position, dropoff = pickup + 1, dropoff_of(problem, stops[pickup])
+            while position < len(stops) and stops[position] != dropoff:
+                position += 1
+            if position == len(stops):
+                take_out(problem, edit, stops[pickup])
+
+
+@kernel
+def make_feasible(problem: Problem, edit: Edit, vehicle: int) -> None:
+    """Close the gaps in a route, and take out whoever is then late.
+
+    Without the triangle inequality, even a shortened route can be.
+    """
+    plan = edit.plan
+    while True:
+        drop_unserved(problem, plan, vehicle)
+        fault = refresh(problem, plan, vehicle)
+        if fault == FEASIBLE:
+            return
+        stops = stops_of(plan, vehicle)
+        take_out(problem, edit, stops[min(max(fault, 1), len(stops)) - 1])

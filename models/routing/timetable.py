@@ -1,0 +1,104 @@
+"""When a route serves each stop. Rules that tie two stops together need this beside the totals.
+
+A stop's *departure* is when a vehicle that never idles would have to set out, to start that service
+on time. Along a route it grows by the cumulative idling, and by nothing else.
+"""
+
+import math
+
+import numpy as np
+
+from ..jit.arrays import Records, record_type
+from ..jit.decorators import inline_kernel
+from .problem import Problem, is_dropoff, is_pickup, rider_at
+from .segments import Segment
+
+NO_RIDE = -1
+# Of a route's totals: far more than rounding can amount to.
+_CLEAR_MARGIN = 1e-9
+
+# An entry for each stop of a route, and one for its end.
+ENTRY = record_type(
+    # Driving and service since the service before began, and since the route did.
+    step=np.float64,
+    busy=np.float64,
+    # It begins as the earliest that the windows allow.
+    departure=np.float64,
+    latest_departure=np.float64,
+    # At the end of a ride with a limit: the position at which it began, and that limit.
+    boarded_at=np.int64,
+    max_ride=np.float64,
+    # Working space, by rider and not by position.
+    pickup_position=np.int64,
+)
+
+
+def new_timetable(problem: Problem, stops: int = 0) -> Records:
+    """Room for any route that visits no stop twice, and for one of so many `stops`."""
+    return np.zeros(max(len(problem.nodes), stops + 1), ENTRY)
+
+
+@inline_kernel
+def enter(entry: Records, step: float, route: Segment, stop: Segment) -> None:
+    """Note the stop with which a route ends so far."""
+    entry.step, entry.busy, entry.departure = step, route.busy - stop.busy, route.earliest
+    entry.latest_departure = stop.latest - entry.busy
+
+
+@inline_kernel
+def pair_up(problem: Problem, timetable: Records, position: int, node: int) -> None:
+    """Note the ride that begins or ends here, on a route where pickups precede their drop-offs."""
+    entry = timetable[position]
+    entry.boarded_at = NO_RIDE
+    if is_pickup(problem, node):
+        timetable[node].pickup_position = position
+    elif is_dropoff(problem, node):
+        rider = rider_at(problem, node)
+        note_ride(problem, entry, rider, timetable[rider].pickup_position)
+
+
+@inline_kernel
+def note_ride(problem: Problem, entry: Records, rider: int, boarded_at: int) -> None:
+    entry.max_ride = problem.riders[rider].max_ride
+    entry.boarded_at = boarded_at if entry.max_ride < math.inf else NO_RIDE
+
+
+@inline_kernel
+def allowance(timetable: Records, dropoff: int) -> float:
+    """How long a rider may sit in an idling vehicle; negative if the drive alone is too long."""
+    # Step by step, as a difference of totals would lose digits after a very long leg.
+    left = timetable[dropoff].max_ride
+    for position in range(dropoff, timetable[dropoff].boarded_at, -1):
+        left -= timetable[position].step
+    return left
+
+
+@inline_kernel
+def delay_pickups(timetable: Records, stops: int, gives_up: bool) -> bool:
+    """Put pickups off as far as their rides need and windows allow. False if that is too little.
+
+    Ride limits decide whether a route is feasible, but never how long it idles.
+    """
+    fits = True
+    for dropoff in range(stops - 1, 0, -1):
+        if timetable[dropoff].boarded_at != NO_RIDE and not _is_clearly_short(timetable, dropoff):
+            left = allowance(timetable, dropoff)
+            needed = timetable[dropoff].departure - max(left, 0.0)
+            fits &= left >= 0
+            for position in range(timetable[dropoff].boarded_at, dropoff):
+                entry = timetable[position]
+                if entry.departure >= needed:
+                    break
+                fits &= needed <= entry.latest_departure
+                entry.departure = min(needed, entry.latest_departure)
+            if gives_up and not fits:
+                break
+    return fits
+
+
+@inline_kernel
+def _is_clearly_short(timetable: Records, dropoff: int) -> bool:
+    end = timetable[dropoff]
+    begin = timetable[end.boarded_at]
+    ride = (end.busy - begin.busy) + (end.departure - begin.departure)
+    return ride + _CLEAR_MARGIN * (end.busy + abs(end.departure)) < end.max_ride
