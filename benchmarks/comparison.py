@@ -12,9 +12,9 @@ from ..instances import InputError
 from ..instances.support.display import counted
 from ..instances.support.files import PathLike
 from .campaigns import Store, plan_campaign
-from .measures import Findings, measure
-from .measures.attachment import attach_cases
 from .running import run_campaign
+from .statistics import Findings, measure
+from .statistics.attachment import attach_cases
 
 
 class BoundError(RuntimeError):

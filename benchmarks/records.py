@@ -14,8 +14,8 @@ from ..instances.support.files import read_text, write_text
 from ..models import check
 from ..models.solution.reading import solution_from_document
 from .campaigns import Store
-from .measures import measure
-from .measures.findings import Case
+from .statistics import measure
+from .statistics.findings import Case
 
 Row = dict[str, str]
 

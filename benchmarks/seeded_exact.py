@@ -9,7 +9,7 @@ from ..instances import Instance
 from ..instances.support import validation as valid
 from ..models import Result, Solution, exact
 from ..models.exact import Parameters
-from ..models.exact.solver import prove
+from ..models.exact.solver import SUPPORTS, prove
 from ..models.jit.warming import WarmUp
 from ..models.runtime.run import ProgressCallback, Run
 
@@ -39,7 +39,7 @@ def solve_exact(
     settings = valid.parameters(Parameters, parameters)
     threads = valid.checked("threads", threads, valid.count)
     warm_up()
-    with Run(instance, "exact", time_limit, on_progress) as run:
+    with Run(instance, "exact", time_limit, on_progress, supports=SUPPORTS) as run:
         run.start_from(start)
         heuristic = _Heuristic(run, threads)
         heuristic.take_turn(False)

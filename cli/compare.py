@@ -9,7 +9,7 @@ from ..instances.support import validation as valid
 from .terminal import complain
 
 if TYPE_CHECKING:
-    from ..benchmarks.measures import Findings
+    from ..benchmarks.statistics import Findings
 
 
 VerboseOption = Annotated[

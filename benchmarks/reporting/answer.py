@@ -10,8 +10,8 @@ import pandas as pd
 from ...heuristics.ga.parameters import GENERATIONS
 from ...instances.datasets.catalog import PAPER_NOTE
 from ..campaigns.store import Document
-from ..measures import Findings
-from ..measures.significance import GAP_DIGITS, LEVEL, instances_needed
+from ..statistics import Findings
+from ..statistics.significance import GAP_DIGITS, LEVEL, instances_needed
 from . import formatting as say
 
 _LONGEST_MESSAGE = 200

@@ -17,11 +17,11 @@ from ...models import Verdict, check
 from ...models.solution.reading import solution_from_document
 from ..campaigns import Store
 from ..campaigns.store import Document
-from ..measures import Findings
-from ..measures.findings import Case
 from ..plan_plots import draw_routes
 from ..plan_plots.layout import map_points
 from ..plan_plots.style import label, route_colour
+from ..statistics import Findings
+from ..statistics.findings import Case
 from . import formatting as say
 from .axes import WIDTH, Styles, panels
 from .charts import Chart, Picture, save

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...instances.support.files import replacing
-from ..measures import Findings
-from ..measures.findings import Case
+from ..statistics import Findings
+from ..statistics.findings import Case
 from . import formatting as say
 from . import tables
 from .axes import Style, Styles, gap_scale, line_style, log_scale, panels

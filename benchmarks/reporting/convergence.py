@@ -12,8 +12,8 @@ from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, PercentFo
 
 from ...instances.travel import Floats
 from ..campaigns.store import Document
-from ..measures.findings import Case
-from ..measures.traces import course, effort, first_plan
+from ..statistics.findings import Case
+from ..statistics.traces import course, effort, first_plan
 from .axes import (
     BOUND_LINE,
     Curve,

@@ -12,10 +12,10 @@ from ...instances import InputError
 from ...instances.support import validation as valid
 from ...models import Result
 from ..campaigns import Store
-from ..measures import measure
-from ..measures.attachment import attach_cases, attached_cases
-from ..measures.traces import EFFORTS, with_arrays
 from ..running.outcome import from_result
+from ..statistics import measure
+from ..statistics.attachment import attach_cases, attached_cases
+from ..statistics.traces import EFFORTS, with_arrays
 from .axes import BOUND_LINE, Styles, assign_styles, our_look, panels
 from .convergence import RECORDS, Runs, by_solver, curves, draw_record, gap_figure, having
 

@@ -8,16 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..measures import Findings
-from ..measures.findings import at_equal_evaluations
-from ..measures.significance import (
-    GAP_DIGITS,
-    LEVEL,
-    collect_samples,
-    gap_spread,
-    least_gap,
-)
-from ..measures.summary import mean_service
+from ..statistics import Findings
+from ..statistics.findings import at_equal_evaluations
+from ..statistics.significance import GAP_DIGITS, LEVEL, collect_samples, gap_spread, least_gap
+from ..statistics.summary import mean_service
 from . import formatting as say
 from .answer import iteration_limit
 from .formatting import SOLVER, Column, Table

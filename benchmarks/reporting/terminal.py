@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ...instances.support.display import printable
-from ..measures import Findings
+from ..statistics import Findings
 from . import formatting as say
 from . import tables
 from .answer import answer

@@ -8,7 +8,7 @@ import jinja2
 from ...instances.support.display import printable
 from ...instances.support.files import remove, write_text
 from ..campaigns import Store
-from ..measures import Findings
+from ..statistics import Findings
 from .answer import answer
 from .axes import assign_styles, our_look
 from .best_plans import invalid_plan_charts, route_pictures

@@ -14,7 +14,7 @@ from ...models.runtime.tolerance import gap_tolerance
 from ...models.runtime.unserved import explain_unserved
 from ...models.solution.reading import solution_from_document
 from ..campaigns.store import Document
-from ..measures.reference import claimed_bound
+from ..statistics.reference import claimed_bound
 
 # These reasons for leaving a rider out speak of a plan, and not of the rider.
 _OF_THE_PLAN = ("displaced", "unprofitable", "overlooked")

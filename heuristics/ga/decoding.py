@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Ints, Records
+from ...models.jit.arrays import Indices, Ints, Records
 from ...models.jit.decorators import allocating_kernel, inline_kernel, kernel
 from ...models.routing.insertion import InsertionEvaluator, best_insertion
 from ...models.routing.insertion import insert as insert_rider
 from ...models.routing.plan import UNSERVED, Plan, set_route
-from ...models.routing.problem import Indices, Problem, dropoff_of, is_pickup
+from ...models.routing.problem import Problem, dropoff_of, is_pickup
 from ...models.routing.route import INFEASIBLE, route_profit
 from ...models.routing.timetable import new_timetable
 from ..chromosome import SEPARATOR, insert, segment_end, segment_of

@@ -9,7 +9,7 @@ from ...instances.support import validation as valid
 from ...instances.support.validation import name_of
 from ...models.jit.arrays import Ints
 from ...models.jit.warming import WarmUp
-from ...models.routing.network import SUPPORTED
+from ...models.routing.network import SUPPORTS
 from ...models.runtime.result import Result
 from ...models.runtime.run import ProgressCallback, Run
 from ...models.solution.plan import Solution
@@ -86,7 +86,7 @@ def solve_ga(
     warm_up()
     for role in ARGUMENTS:
         compile_ahead(role, getattr(settings, role))
-    with Run(instance, "ga", time_limit, on_progress, supports=SUPPORTED) as run:
+    with Run(instance, "ga", time_limit, on_progress, supports=SUPPORTS) as run:
         if settings.fitness == "profit":
             run.start_from(start)
         else:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...instances import Vehicle
 from ...instances.problem import direct_legs
-from ...models.jit.arrays import Floats
+from ...models.jit.arrays import Floats, Indices
 from ...models.routing.network import Network
-from ...models.routing.problem import Indices, narrow_windows, vehicle_types_in_order
+from ...models.routing.problem import narrow_windows, vehicle_types_in_order
 from .parameters import Parameters
 
 # A small matrix is searched without trusting the triangle inequality.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.routing.problem import Indices
+from ...models.jit.arrays import Indices
 from .budget import Budget, Stage
 from .context import SearchContext
 from .fragments import fragments_of, reassign

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Floats, Ints, Records
+from ...models.jit.arrays import Floats, Indices, Ints, Records
 from ...models.jit.decorators import kernel
 from ...models.jit.heap import new_heap
-from ...models.routing.problem import Indices, Problem, is_pickup
+from ...models.routing.problem import Problem, is_pickup
 from ...models.routing.route_table import RouteTable
 from ...models.routing.segments import at_stop, extend
 from .assignment import FRAGMENT, LINK, Assignment, choose_leaders

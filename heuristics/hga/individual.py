@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.jit.arrays import Ints
+from ...models.jit.arrays import Indices, Ints
 from ...models.routing.network import NodeRoute
-from ...models.routing.problem import Indices, Problem, vehicle_types_in_order
+from ...models.routing.problem import Problem, vehicle_types_in_order
 
 
 @dataclass(frozen=True, eq=False)

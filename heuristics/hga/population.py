@@ -4,7 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ...models.routing.problem import Indices, Problem
+from ...models.jit.arrays import Indices
+from ...models.routing.problem import Problem
 from .individual import Individual, Routes, first_vehicles
 
 

@@ -11,7 +11,7 @@ from ...instances import Instance, generate
 from ...instances.support import validation as valid
 from ...models.jit.rng import new_rng
 from ...models.jit.warming import WarmUp
-from ...models.routing.network import SUPPORTED, Network
+from ...models.routing.network import SUPPORTS, Network
 from ...models.runtime.result import Result
 from ...models.runtime.run import ProgressCallback, Run
 from ...models.solution.checker import check
@@ -68,7 +68,7 @@ def solve_hga(
         valid.checked("threads", threads, valid.count),
     )
     warm_up()
-    with Run(instance, "hga", time_limit, on_progress, supports=SUPPORTED) as run:
+    with Run(instance, "hga", time_limit, on_progress, supports=SUPPORTS) as run:
         run.start_from(start)
         plan, made = search(
             run, start, iterations=iterations, seed=seed, threads=threads, parameters=settings

@@ -6,9 +6,9 @@ travel backwards in time, and in a relaxation they may be parts of parties.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from ..jit.arrays import Floats, Ints, Records
 from ..jit.decorators import inline_kernel, kernel
-from ..routing import problem as numbering
 from ..routing.network import Network
 from ..routing.problem import Problem, narrow_windows
 from .limits import Limits
@@ -48,12 +47,6 @@ class Graph(NamedTuple):
     waiting_cost: float
     # That of the vehicles at hand.
     distance_cost: float
-
-
-# These read only `riders`, and so serve a graph as they do a problem.
-is_pickup = cast(Callable[[Graph, int], bool], numbering.is_pickup)
-dropoff_of = cast(Callable[[Graph, int], int], numbering.dropoff_of)
-rider_at = cast(Callable[[Graph, int], int], numbering.rider_at)
 
 
 def build_graph(network: Network, limits: Limits) -> Graph:

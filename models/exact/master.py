@@ -107,7 +107,7 @@ class Master:
         self.has_changed = False
         shares = solution.values[first:]
         used = np.flatnonzero(shares > 1e-7)
-        duals = np.where(abs(solution.prices) > 1e-9, solution.prices, 0) * self._unit
+        duals = np.where(abs(solution.duals) > 1e-9, solution.duals, 0) * self._unit
         relaxation = Relaxation(
             solution.profit * self._unit,
             self.routes.take(used),

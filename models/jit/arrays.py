@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Amounts = NDArray[np.int64]
+Indices = NDArray[np.int64]
 # An array of records; mypy cannot follow their fields.
 Records = Any
 

@@ -43,7 +43,7 @@ class Graph:
     ----------
     load
         [node, k]: what a stop takes of `Car.room[k]`; negative at a drop-off.
-    company
+    compatibility
         Equal for the stops of riders who may be aboard together.
     step
         From the start of service at one node to the arrival at another.

@@ -1,12 +1,14 @@
 """Solving the arc model with HiGHS, and exporting it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
-from ...instances import InputError, Instance
+from ...instances import InputError, Instance, generate
 from ...instances.features import refuse_unsupported
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, replacing
+from ..jit.warming import WarmUp
 from ..runtime.result import Result
 from ..runtime.run import ProgressCallback, Run
 from ..solution.plan import Solution
@@ -42,8 +44,13 @@ class Parameters:
         valid.check_fields(self, tighten=valid.flag, memory_gb=valid.positive)
 
 
+@cache
+@WarmUp
 def warm_up() -> None:
-    """Nothing to compile: importing this package has loaded PuLP and HiGHS."""
+    """Compile the kernels of the first plan, or load them from the cache."""
+    instance = generate(1, 1)
+    required = replace(instance, requests=[replace(instance.requests[0], required=True)])
+    offer_first_plan(Run(required, "milp"))
 
 
 def solve_milp(
@@ -75,6 +82,7 @@ def solve_milp(
     """
     settings = valid.parameters(Parameters, parameters)
     threads = valid.checked("threads", threads, valid.count)
+    warm_up()
     with Run(instance, "milp", time_limit, on_progress, supports=SUPPORTS) as run:
         limits = Limits(settings.memory_gb, run)
         limits.check_size(instance, settings.tighten)

@@ -14,7 +14,7 @@ _LONG_GAP = 100
 
 
 class Times(NamedTuple):
-    """Windows by node, steps by arc, and limits by rider and by vehicle kind."""
+    """Windows by node, steps by arc, and limits by rider and by vehicle type."""
 
     earliest: Floats
     latest: Floats

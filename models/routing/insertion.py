@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit.arrays import Floats, Ints, Records
+from ..jit.arrays import Floats, Indices, Ints, Records
 from ..jit.decorators import inline_kernel, kernel
 from ..jit.rng import Rng, new_rng, uniform
 from .loading import has_room, mark_closed
@@ -24,7 +24,7 @@ from .plan import (
     tail,
     way_to,
 )
-from .problem import Indices, Problem, dropoff_of, leg
+from .problem import Problem, dropoff_of, leg
 from .route import INFEASIBLE, route_profit
 from .segments import (
     Segment,

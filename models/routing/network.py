@@ -19,7 +19,7 @@ from .timescale import Timescale
 NodeRoute = tuple[int, Sequence[int]]
 
 # What the route core knows of `instances.features`.
-SUPPORTED = (
+SUPPORTS = (
     *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs", "ride_limits"),
     *("duration_limits", "resources", "groups", "private_rides", "cleaning", "missing_roads"),
 )

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit.arrays import Ints, Records, record_type
+from ..jit.arrays import Indices, Ints, Records, record_type
 from ..jit.decorators import inline_kernel, kernel, view_kernel
 from .loading import ALL_FIT, first_misfit
-from .problem import Indices, Problem, is_pickup, leg, rider_at
+from .problem import Problem, is_pickup, leg, rider_at
 from .route import INFEASIBLE, route_profit
 from .segments import Segment, at_stop, cost_of, idling, is_feasible, join
 from .timetable import new_timetable

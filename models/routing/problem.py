@@ -5,15 +5,12 @@ vehicle types follow. A type is a group of vehicles that differ only in their id
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..jit.arrays import Amounts, Floats, Records, record_type
+from ..jit.arrays import Amounts, Floats, Indices, Records, record_type
 from ..jit.decorators import inline_kernel
-
-Indices = NDArray[np.int64]
 
 NODE = record_type(
     earliest=np.float64,
@@ -74,23 +71,30 @@ class Problem(NamedTuple):
     has_cleaning: bool
 
 
+class Numbered(Protocol):
+    """Whatever numbers its nodes as a `Problem` does."""
+
+    @property
+    def riders(self) -> Records: ...
+
+
 @inline_kernel
-def is_pickup(problem: Problem, node: int) -> bool:
+def is_pickup(problem: Numbered, node: int) -> bool:
     return node < len(problem.riders)
 
 
 @inline_kernel
-def is_dropoff(problem: Problem, node: int) -> bool:
+def is_dropoff(problem: Numbered, node: int) -> bool:
     return (len(problem.riders) <= node) & (node < 2 * len(problem.riders))
 
 
 @inline_kernel
-def dropoff_of(problem: Problem, rider: int) -> int:
+def dropoff_of(problem: Numbered, rider: int) -> int:
     return rider + len(problem.riders)
 
 
 @inline_kernel
-def rider_at(problem: Problem, stop: int) -> int:
+def rider_at(problem: Numbered, stop: int) -> int:
     """Whose pickup or drop-off it is."""
     return stop if stop < len(problem.riders) else stop - len(problem.riders)
 

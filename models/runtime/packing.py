@@ -63,9 +63,7 @@ def pack_by_diving(
         # Later solves are quicker without the routes of the lowest reduced profits.
         ranks = np.argsort(np.argsort(-relaxed.reduced_profits, kind="stable"))
         is_poor = (
-            (ranks >= _ROUTES_PER_ROW * len(relaxed.prices))
-            & (relaxed.reduced_profits < 0)
-            & ~fixed
+            (ranks >= _ROUTES_PER_ROW * len(relaxed.duals)) & (relaxed.reduced_profits < 0) & ~fixed
         )
         program.delete_columns(np.flatnonzero(is_poor))
         routes, fixed = routes.take(~is_poor), fixed[~is_poor]

@@ -1,8 +1,8 @@
 """Result folders with made-up runs, so that measures can be checked by hand."""
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running.outcome import without_plan
+from ridebench.benchmarks.statistics import measure
 
 from .user_solvers import serve
 

@@ -8,10 +8,10 @@ import pytest
 
 from ridebench.benchmarks import compare, plot_convergence
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures.findings import at_equal_evaluations
 from ridebench.benchmarks.reporting.axes import assign_styles
 from ridebench.benchmarks.reporting.charts import overview_charts
 from ridebench.benchmarks.solvers import find_solver
+from ridebench.benchmarks.statistics.findings import at_equal_evaluations
 from ridebench.heuristics import solve_ga
 from ridebench.instances import InputError, read
 from ridebench.models import Generation, Solution

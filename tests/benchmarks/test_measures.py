@@ -5,8 +5,8 @@ import pytest
 
 from ridebench.benchmarks import BoundError, compare
 from ridebench.benchmarks.campaigns import store
-from ridebench.benchmarks.measures.reference import Reference
 from ridebench.benchmarks.reporting.charts import time_ratios
+from ridebench.benchmarks.statistics.reference import Reference
 from ridebench.instances import Vehicle
 from ridebench.instances.datasets.best_known import BestKnown
 

@@ -11,7 +11,6 @@ import pytest
 
 from ridebench.benchmarks import compare, plot_convergence, report
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.reporting import best_plans, formatting
 from ridebench.benchmarks.reporting.answer import answer
 from ridebench.benchmarks.reporting.axes import WIDTH, assign_styles, look, panels
@@ -20,6 +19,7 @@ from ridebench.benchmarks.reporting.charts import overview_charts
 from ridebench.benchmarks.reporting.convergence import curves, draw_convergence
 from ridebench.benchmarks.reporting.formatting import Column, Table, csv_text
 from ridebench.benchmarks.reporting.tables import all_tables
+from ridebench.benchmarks.statistics import measure
 from ridebench.instances import generate
 from ridebench.models import check, read_solution
 

@@ -7,8 +7,8 @@ import pytest
 
 from ridebench.benchmarks import report
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
+from ridebench.benchmarks.statistics import measure
 from ridebench.instances import InputError
 
 from . import user_solvers as mine

@@ -11,9 +11,9 @@ import pytest
 
 from ridebench.benchmarks import compare
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
 from ridebench.benchmarks.running.runner import Forecast
+from ridebench.benchmarks.statistics import measure
 from ridebench.instances import write
 from ridebench.instances.formats.json_format import fingerprint
 from tests.support.interrupts import heed_ctrl_c

@@ -8,8 +8,8 @@ import pytest
 
 from ridebench.benchmarks import compare
 from ridebench.benchmarks.campaigns import Store
-from ridebench.benchmarks.measures import measure
-from ridebench.benchmarks.measures.summary import mean_service
+from ridebench.benchmarks.statistics import measure
+from ridebench.benchmarks.statistics.summary import mean_service
 from ridebench.instances import Units
 from ridebench.models import check
 from ridebench.models.solution.reading import solution_from_document

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ridebench.benchmarks.measures.significance import (
+from ridebench.benchmarks.statistics.significance import (
     LEVEL,
     Sample,
     duel,

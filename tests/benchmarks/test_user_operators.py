@@ -6,10 +6,10 @@ import sys
 import pytest
 
 from ridebench.benchmarks.campaigns import Store, plan_campaign
-from ridebench.benchmarks.measures import measure
 from ridebench.benchmarks.running import run_campaign
 from ridebench.benchmarks.running.dispatch import Packer
 from ridebench.benchmarks.solvers import find_solver
+from ridebench.benchmarks.statistics import measure
 from ridebench.instances import InputError
 
 from .user_solvers import street

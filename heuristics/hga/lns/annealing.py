@@ -2,12 +2,12 @@
 
 import math
 
-from ....models.jit.arrays import Ints
+from ....models.jit.arrays import Indices, Ints
 from ....models.jit.decorators import inline_kernel, kernel
 from ....models.jit.rng import below, uniform
 from ....models.routing.insertion import best_insertion, insert
 from ....models.routing.plan import UNSERVED, keeps_ride_limits, set_route, stops_of
-from ....models.routing.problem import Indices, dropoff_of, rider_at
+from ....models.routing.problem import dropoff_of, rider_at
 from .board import DONE, KEPT_WAITING, Board, end_turn, take_turn
 from .recreate import line_up, recreate
 from .ruin import make_feasible, ruin

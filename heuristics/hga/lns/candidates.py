@@ -1,10 +1,11 @@
 """Who is worth trying, and where. Both are local, so a larger instance is hardly slower."""
 
+from ....models.jit.arrays import Indices
 from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 from ....models.jit.rng import below
 from ....models.routing.loading import has_resources
 from ....models.routing.plan import UNSERVED, is_unused
-from ....models.routing.problem import Indices, Problem, rider_at
+from ....models.routing.problem import Problem, rider_at
 from .neighbours import conflicts_with, near_stops, near_types, prepare_conflicts
 from .sets import add, clear, contains, members, size_of
 from .state import Edit, Tools

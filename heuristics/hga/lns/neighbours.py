@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.jit.arrays import Floats, Ints
+from ....models.jit.arrays import Floats, Indices, Ints
 from ....models.jit.atomic import Cells, read, write
 from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 from ....models.routing.loading import can_carry
 from ....models.routing.plan import WORD_BITS, Plan, bit_of, words_for
-from ....models.routing.problem import Indices, Problem, dropoff_of, leg
+from ....models.routing.problem import Problem, dropoff_of, leg
 from ....models.routing.segments import Segment, at_stop, extend
 
 _STOPS_LISTED = 100

@@ -6,12 +6,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.jit.arrays import Floats, Indices, Ints, Records, record_type
 from ....models.jit.atomic import isolated
 from ....models.jit.rng import Rng
 from ....models.routing.insertion import new_insertion_evaluator
 from ....models.routing.plan import new_plan
-from ....models.routing.problem import Indices
 from ....models.routing.route_table import RouteTable
 from ....models.runtime.run import Run
 from ..context import SearchContext

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....models.jit.arrays import Indices
 from ....models.jit.decorators import inline_kernel, kernel, view_kernel
-from ....models.routing.problem import Indices
 
 
 class IndexSet(NamedTuple):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.jit.arrays import Floats, Indices, Ints, Records, record_type
 from ....models.jit.decorators import inline_kernel, kernel
 from ....models.routing.insertion import InsertionEvaluator
 from ....models.routing.plan import UNSERVED, Plan, claim_riders, copy_route
-from ....models.routing.problem import Indices, Problem
+from ....models.routing.problem import Problem
 from .neighbours import Conflicts, Neighbours
 from .route_pool import RoutePool, remember
 from .sets import IndexSet, add, clear, contains, discard, members, size_of

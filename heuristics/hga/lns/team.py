@@ -6,9 +6,8 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from ....models.jit.arrays import Floats
+from ....models.jit.arrays import Floats, Indices
 from ....models.jit.rng import new_rng
-from ....models.routing.problem import Indices
 from ....models.runtime.run import Run, await_all
 from ..context import SearchContext
 from ..individual import Routes

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.jit.arrays import Floats, Records, record_type
+from ....models.jit.arrays import Floats, Indices, Records, record_type
 from ....models.jit.decorators import inline_kernel, kernel
-from ....models.routing.problem import Indices
 from ....models.routing.route_table import RouteTable
 from ..budget import Budget
 from .master import Master

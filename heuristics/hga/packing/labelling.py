@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.jit.arrays import Floats, Ints, Records, record_type
+from ....models.jit.arrays import Floats, Indices, Ints, Records, record_type
 from ....models.jit.decorators import inline_kernel, kernel
 from ....models.jit.heap import Heap, empty, pop, push, size_of
 from ....models.routing.loading import may_board
 from ....models.routing.plan import head, store
-from ....models.routing.problem import Indices, Problem, dropoff_of, is_pickup, leg, rider_at
+from ....models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
 from ....models.routing.segments import (
     at_stop,
     driving_cost,

@@ -92,7 +92,7 @@ class Master:
         if relaxed is None:
             return False
         self.shares, self.value = relaxed.values, relaxed.profit * self._unit
-        self.duals = self._duals(relaxed.prices * self._unit)
+        self.duals = self._duals(relaxed.duals * self._unit)
         self._drop(self._poor_routes(relaxed.reduced_profits))
         return True
 

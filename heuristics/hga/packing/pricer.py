@@ -5,9 +5,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ....models.jit.arrays import Floats, Ints
+from ....models.jit.arrays import Floats, Indices, Ints
 from ....models.jit.heap import new_heap
-from ....models.routing.problem import Indices
 from ....models.routing.route_table import RouteTable
 from ..budget import Budget
 from ..context import SearchContext

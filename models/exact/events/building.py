@@ -16,18 +16,8 @@ from ...jit.arrays import Amounts, Floats, Ints, Records, record_type
 from ...jit.decorators import inline_kernel, kernel
 from ...jit.heap import ENTRY, pop, push, size_of
 from ...routing.loading import has_room, may_board
-from ...routing.problem import Problem
-from ..graph import (
-    Graph,
-    Words,
-    as_words,
-    dropoff_of,
-    is_pickup,
-    lowest,
-    most_aboard,
-    rider_at,
-    steps_per_call,
-)
+from ...routing.problem import Problem, dropoff_of, is_pickup, rider_at
+from ..graph import Graph, Words, as_words, lowest, most_aboard, steps_per_call
 from ..limits import Limits
 from ..pricing.extension import window_slice
 from ..pricing.labels import FINISHED, FULL, NODE_STRIDE, NONE, PAUSED

@@ -3,8 +3,8 @@
 from ...jit.arrays import Ints, Records
 from ...jit.decorators import inline_kernel
 from ...routing.loading import has_room, may_board
-from ...routing.problem import Problem
-from ..graph import Graph, dropoff_of, flip, is_pickup, lowest, rider_at
+from ...routing.problem import Problem, dropoff_of, is_pickup, rider_at
+from ..graph import Graph, flip, lowest
 from .labels import Labels, Task
 
 

@@ -11,18 +11,8 @@ import numpy as np
 from ...jit.arrays import Floats, Ints
 from ...jit.decorators import allocating_kernel, inline_kernel, kernel
 from ...routing.loading import has_room
-from ...routing.problem import Problem
-from ..graph import (
-    Graph,
-    Words,
-    dropoff_of,
-    is_pickup,
-    list_members,
-    lowest,
-    most_aboard,
-    rider_at,
-    steps_per_call,
-)
+from ...routing.problem import Problem, dropoff_of, is_pickup, rider_at
+from ..graph import Graph, Words, list_members, lowest, most_aboard, steps_per_call
 from ..limits import Limits
 from .extension import charge_duals, drive, extend, window_slice
 from .labels import (

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...jit.arrays import Floats, Ints, Records, record_type
 from ...jit.decorators import inline_kernel, kernel
-from ..graph import Graph, Words, dropoff_of, lowest
+from ...routing.problem import dropoff_of
+from ..graph import Graph, Words, lowest
 
 NONE = -1
 # How a kernel that works in short calls has come back.

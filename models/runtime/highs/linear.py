@@ -29,11 +29,11 @@ class Sparse(NamedTuple):
 
 
 class LpSolution(NamedTuple):
-    """In terms of profit: `prices` are the rows' dual values, what one more unit would earn."""
+    """In terms of profit: `duals` are the rows' dual values, what one more unit would earn."""
 
     profit: float
     values: Floats
-    prices: Floats
+    duals: Floats
     reduced_profits: Floats
 
 
