@@ -1,4 +1,4 @@
-"""The figures of docs/limits.md: ``python -m tests.instances.measure_reading [WORD]``.
+"""The figures of docs/results.md: ``python -m tests.instances.measure_reading [WORD]``.
 
 Each command is a process of its own. Linux only, and it needs a few hundred MB of scratch space.
 """

@@ -1,4 +1,4 @@
-"""docs/python.md lists the whole Python interface, and nothing else."""
+"""docs/reference.md lists the whole Python interface, and nothing else."""
 
 import re
 from importlib import import_module
@@ -8,8 +8,9 @@ import pytest
 
 from tests.released.surface import MODULES, NAMED
 
-PAGE = (Path(__file__).parents[1] / "docs" / "python.md").read_text("utf-8")
-SECTIONS = dict(re.findall(r"^## `ridebench\.([\w.]+)`\n(.*?)(?=^## )", PAGE, re.M | re.S))
+REFERENCE = (Path(__file__).parents[1] / "docs" / "reference.md").read_text("utf-8")
+PAGE = REFERENCE[REFERENCE.index("\n## Python") : REFERENCE.index("\n## Limits")]
+SECTIONS = dict(re.findall(r"^### `ridebench\.([\w.]+)`\n(.*?)(?=^##)", PAGE, re.M | re.S))
 
 
 def listed(text):
