@@ -84,12 +84,13 @@ def _roadless_legs(
 
 def _of_rider(violation: Violation, request: Request, stops: list[TimedStop]) -> Breach:
     stop, window = stops[-1 if violation.constraint == "(6)" else 0], None
-    if violation.constraint == "(11)":
+    if violation.constraint in ("(8)", "(11)"):
         # Both stops may be late by the same time, so only the message tells which is meant.
         is_pickup = violation.message.startswith(f"rider {request.id} is picked up")
         action, limits = (PICKUP, request.pickup) if is_pickup else (DROPOFF, request.dropoff)
         stop = next((each for each in reversed(stops) if each.action == action), stop)
-        window = limits.earliest, limits.latest
+        if violation.constraint == "(11)" and stop.start > limits.latest:
+            window = limits.earliest, limits.latest
     elif violation.constraint == "ride_time":
         stop = stops[-1]
         due = stop.start - violation.size

@@ -8,10 +8,10 @@ from ...instances import Instance, Units
 from ...instances.formats.json_documents import format_json
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
 from ...instances.support.files import PathLike, write_text
-from ..solution.plan import Solution, Visit
-from ..solution.reading import FORMAT
+from ..solution.plan import Route, Solution
+from ..solution.reading import FORMAT, stop_documents
 from ..solution.service import Service, describe_service
-from ..solution.verdict import TimedStop, Verdict, routes_to_write
+from ..solution.verdict import TimedRoute, TimedStop, Verdict, routes_to_write
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
@@ -178,7 +178,7 @@ def write_solution(result: Result, path: PathLike) -> None:
 
 
 def _result_document(result: Result) -> dict[str, Any]:
-    verdict = result.verdict
+    solution, verdict = result.solution or Solution(), result.verdict
     notes = {"method": result.method, "message": result.message}
     return {
         "format": FORMAT,
@@ -192,20 +192,27 @@ def _result_document(result: Result) -> dict[str, Any]:
         "seconds": result.seconds,
         **{key: note for key, note in notes.items() if note},
         **({} if result.service is None else {"service": asdict(result.service)}),
+        **({"timed": True} if solution.timed else {}),
         "routes": [
-            {
-                "vehicle": route.vehicle,
-                "stops": [_stop_document(stop, result.instance.units) for stop in route.stops],
-            }
-            for route in routes_to_write(result.solution or Solution(), verdict)
+            {"vehicle": route.vehicle, "stops": _stops(route, result.instance.units)}
+            for route in routes_to_write(solution, verdict)
         ],
         "unserved": [{"request": id_, "reason": why} for id_, why in result.unserved.items()],
     }
 
 
-def _stop_document(stop: TimedStop | Visit, units: Units) -> dict[str, Any]:
-    document: dict[str, Any] = {"request": stop.request, "action": stop.action}
-    if isinstance(stop, TimedStop):
-        clock = {"clock": units.show_time(stop.start)} if units.clock else {}
-        document |= {"start": stop.start, **clock, "load": stop.load}
-    return document
+def _stops(route: TimedRoute | Route, units: Units) -> list[dict[str, Any]]:
+    if isinstance(route, Route):
+        return stop_documents(route)
+    return [_stop_document(stop, units) for stop in route.stops]
+
+
+def _stop_document(stop: TimedStop, units: Units) -> dict[str, Any]:
+    return {
+        "request": stop.request,
+        "action": stop.action,
+        "start": stop.start,
+        **({"clock": units.show_time(stop.start)} if units.clock else {}),
+        "load": stop.load,
+        **({"lateness": stop.lateness} if stop.lateness else {}),
+    }

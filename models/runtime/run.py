@@ -115,7 +115,8 @@ class Run:
             valid.checked("start", start, valid.instance_of(Solution))
             if violations := check(self.instance, start).violations:
                 raise InputError(f"the starting plan is not valid: {violations[0]}", "start")
-            self.offer(start)
+            # A solver chooses its own times, and the best ones earn no less.
+            self.offer(start.untimed())
         self.offer(Solution())
 
     def offer(self, solution: Solution) -> bool:

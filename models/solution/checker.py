@@ -2,14 +2,27 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import accumulate, chain, pairwise
 
-from ...instances import Instance, Request, Vehicle
+from ...instances import Instance, Request, Stop, Vehicle
+from ...instances.features import prices_riders_time
+from ...instances.problem import direct_legs
 from ...instances.support import validation as valid
 from .journeys import measure_service, party_size
-from .plan import DROPOFF, PICKUP, Route, Solution, Visit
-from .schedule import Node, Ride, best_schedule, exactly, is_on_time, rounding_of
+from .loading import loading_violations
+from .plan import DROPOFF, PICKUP, Route, Solution
+from .schedule import (
+    Node,
+    Prices,
+    Ride,
+    Schedule,
+    best_schedule,
+    exactly,
+    given_schedule,
+    is_on_time,
+    rounding_of,
+)
 from .verdict import TimedRoute, TimedStop, Verdict, Violation
 
 # A hair more than 1e-6, so that rounding does not decide on a stop that is late by exactly that.
@@ -21,8 +34,9 @@ _DONE = {PICKUP: "picked up", DROPOFF: "dropped off"}
 def check(instance: Instance, solution: Solution) -> Verdict:
     """Schedule a plan, price it, measure its service, and list every constraint that it breaks.
 
-    Each route gets its schedule of least duration, and of those the one with the least time aboard.
-    It is on time if some schedule misses no deadline, ride limit or duration limit by over 1e-6.
+    Each route gets its cheapest schedule, and of those the one with the least time aboard. It is
+    on time if some schedule misses no deadline, ride limit or duration limit by over 1e-6.
+    A timed plan is tested and priced on its own times.
     """
     valid.checked("instance", instance, valid.instance_of(Instance))
     valid.checked("solution", solution, valid.instance_of(Solution))
@@ -32,12 +46,16 @@ def check(instance: Instance, solution: Solution) -> Verdict:
 
     visits = _visits_by_request(driven)
     violations = [*_fleet_violations(driven, vehicles), *_pairing_violations(visits, requests)]
-    routes = []
+    wait_costs = None
+    if prices_riders_time(instance):
+        wait_costs = dict(zip(requests, instance.rider_wait_costs, strict=True))
+    routes, riders_costs = [], [(0.0, 0.0, 0.0)]
     for route in driven:
         if route.vehicle in vehicles and all(stop.request in requests for stop in route.stops):
-            drive = _Drive(instance, vehicles[route.vehicle], route, requests)
+            drive = _Drive(instance, vehicles[route.vehicle], route, requests, wait_costs)
             violations += drive.violations()
             routes.append(drive.timed_route())
+            riders_costs.append(drive.riders_costs())
 
     served = [
         (request.id, revenue)
@@ -46,6 +64,7 @@ def check(instance: Instance, solution: Solution) -> Verdict:
     ]
     distance = math.fsum(route.distance for route in routes)
     waiting = math.fsum(route.waiting for route in routes)
+    wait_cost, detour_cost, lateness_cost = map(math.fsum, zip(*riders_costs, strict=True))
     return Verdict(
         violations=tuple(violations),
         fares=math.fsum(revenue for _, revenue in served),
@@ -57,6 +76,10 @@ def check(instance: Instance, solution: Solution) -> Verdict:
         served=tuple(request_id for request_id, _ in served),
         routes=tuple(routes),
         service=None if violations else measure_service(instance, routes),
+        rider_wait_cost=wait_cost,
+        detour_cost=detour_cost,
+        lateness_cost=lateness_cost,
+        timed=solution.timed,
     )
 
 
@@ -124,16 +147,24 @@ def _cleanings(instance: Instance, riders: list[Request]) -> list[float]:
     return [*between, 0.0]
 
 
+def _due(stop: Stop) -> float:
+    return math.inf if stop.due is None else stop.due
+
+
 class _Drive:
-    """One vehicle on one route."""
+    """One vehicle on one route. `wait_costs` is by request, and None if riders' time is free."""
 
     def __init__(
-        self, instance: Instance, vehicle: Vehicle, route: Route, requests: Mapping[str, Request]
+        self,
+        instance: Instance,
+        vehicle: Vehicle,
+        route: Route,
+        requests: Mapping[str, Request],
+        wait_costs: Mapping[str, float] | None,
     ) -> None:
-        self.vehicle = vehicle
+        self.instance, self.vehicle = instance, vehicle
         self.max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
-        self.visits = route.stops
-        self.time_unit = instance.units.time
+        self.visits, self.is_timed = route.stops, route.starts is not None
         self.riders = [requests[visit.request] for visit in route.stops]
         self.stops = [
             rider.pickup if visit.action == PICKUP else rider.dropoff
@@ -156,19 +187,35 @@ class _Drive:
         self.nodes = [
             Node(vehicle.earliest, math.inf, 0.0, 0.0),
             *(
-                Node(stop.earliest, stop.latest, stop.service, drive)
+                Node(stop.earliest, stop.latest, stop.service, drive, _due(stop))
                 for stop, drive in zip(self.stops, times, strict=False)
             ),
             Node(vehicle.earliest, vehicle.latest, 0.0, 0.0 if vehicle.end is None else times[-1]),
         ]
         self.rides, self.loads, self.people = self._follow_riders()
+        self.prices = None if wait_costs is None else self._prices(wait_costs)
         self.tolerance = TIME_TOLERANCE
+        if route.starts is None:
+            self.schedule = self._best_schedule()
+        else:
+            # On a vast clock, a time cannot be written to within 1e-6.
+            self.tolerance = max(TIME_TOLERANCE, 4 * math.ulp(max(route.starts)))
+            self.schedule = given_schedule(self.nodes, self.rides, route.starts, self.tolerance)
+
+    def _prices(self, wait_costs: Mapping[str, float]) -> Prices:
+        waits = [0.0] * len(self.nodes)
+        for ride in self.rides:
+            waits[ride.pickup] = wait_costs[self.visits[ride.pickup - 1].request]
+        prices = self.instance.economics
+        return Prices(prices.waiting_cost, prices.detour_cost, prices.lateness_cost, waits)
+
+    def _best_schedule(self) -> Schedule:
         blur = rounding_of(self.nodes)
         if blur and not is_on_time(
             self.nodes, self.rides, self.max_duration, self.tolerance - blur
         ):
             self._count_exactly()
-        self.schedule = best_schedule(self.nodes, self.rides)
+        return best_schedule(self.nodes, self.rides, self.max_duration, self.prices)
 
     def _count_exactly(self) -> None:
         self.nodes = [Node(*map(exactly, node)) for node in self.nodes]
@@ -194,10 +241,12 @@ class _Drive:
 
     def violations(self) -> Iterator[Violation]:
         found = list(self._limits_missed())
-        # The shortest schedule uses the tolerance of one limit only; another may use them all.
-        if found and is_on_time(self.nodes, self.rides, self.max_duration, self.tolerance):
+        if self.is_timed:
+            found = [*self._starts_too_early(), *found]
+        # The best schedule uses the tolerance of one limit only; another may use them all.
+        elif found and is_on_time(self.nodes, self.rides, self.max_duration, self.tolerance):
             found = [violation for violation in found if violation.constraint == "(12)"]
-        loading = _loading_violations(self.vehicle, self.visits, self.riders)
+        loading = loading_violations(self.vehicle, self.visits, self.riders)
         return chain(self._roads_missing(), found, loading)
 
     def _roads_missing(self) -> Iterator[Violation]:
@@ -211,12 +260,29 @@ class _Drive:
             )
             yield Violation("no_road", vehicle, rider, 1, fault)
 
+    def _starts_too_early(self) -> Iterator[Violation]:
+        vehicle, show = self.vehicle.id, self.instance.units.show_time
+        for node, (visit, stop) in enumerate(zip(self.visits, self.stops, strict=True), start=1):
+            start = self.schedule.starts[node]
+            origin = "start" if node == 1 else "previous stop"
+            comes = f"vehicle {vehicle} can get there from its {origin}"
+            for constraint, early, event in (
+                ("(8)", self.schedule.before_arrival[node], comes),
+                ("(11)", stop.earliest - start, "the window opens"),
+            ):
+                if early > self.tolerance:
+                    fault = (
+                        f"rider {visit.request} is {_DONE[visit.action]} at {show(start)}, "
+                        f"{self._span(early)} before {event}"
+                    )
+                    yield Violation(constraint, vehicle, visit.request, early, fault)
+
     def _limits_missed(self) -> Iterator[Violation]:
         vehicle, schedule = self.vehicle, self.schedule
         lateness = [float(late) for late in schedule.lateness]
         for visit, late, load in zip(self.visits, lateness[1:], self.loads, strict=False):
             rider = visit.request
-            if late > TIME_TOLERANCE:
+            if late > self.tolerance:
                 fault = f"rider {rider} is {_DONE[visit.action]} {self._span(late)} late"
                 yield Violation("(11)", vehicle.id, rider, late, f"{fault} by vehicle {vehicle.id}")
             if visit.action == PICKUP and load > vehicle.capacity:
@@ -226,20 +292,41 @@ class _Drive:
                 )
                 yield Violation("(12)", vehicle.id, rider, load - vehicle.capacity, fault)
         for ride, excess in zip(self.rides, map(float, schedule.ride_excess), strict=True):
-            if excess > TIME_TOLERANCE:
+            if excess > self.tolerance:
                 rider = self.visits[ride.pickup - 1].request
                 fault = f"rider {rider} rides {self._span(excess)} too long in vehicle {vehicle.id}"
                 yield Violation("ride_time", vehicle.id, rider, excess, fault)
-        if (late := lateness[-1]) > TIME_TOLERANCE:
+        if (late := lateness[-1]) > self.tolerance:
             fault = f"vehicle {vehicle.id} finishes {self._span(late)} late"
             yield Violation("(11)", vehicle.id, None, late, fault)
-        if (excess := float(schedule.duration - self.max_duration)) > TIME_TOLERANCE:
+        if (excess := float(schedule.duration - self.max_duration)) > self.tolerance:
             fault = f"vehicle {vehicle.id} is out {self._span(excess)} too long"
             yield Violation("(10)", vehicle.id, None, excess, fault)
 
     def _span(self, time: float) -> str:
         amount = f"{time:.2f}" if time >= 0.1 else f"{time:.2g}"
-        return f"{amount} {self.time_unit}".rstrip()
+        return f"{amount} {self.instance.units.time}".rstrip()
+
+    def riders_costs(self) -> tuple[float, float, float]:
+        """What waits, detours and lateness cost on the schedule."""
+        if self.prices is None:
+            return 0.0, 0.0, 0.0
+        prices, nodes, schedule = self.prices, self.nodes, self.schedule
+        _, direct = direct_legs(self.instance, [self.riders[r.pickup - 1] for r in self.rides])
+        waits = (
+            prices.waits[pickup] * schedule.time_after(pickup, nodes[pickup].earliest)
+            for pickup, _, _ in self.rides
+        )
+        detours = (
+            schedule.offsets[dropoff] - schedule.offsets[pickup] - nodes[pickup].service - time
+            for (pickup, dropoff, _), time in zip(self.rides, direct.tolist(), strict=True)
+        )
+        lateness = (schedule.time_after(k, node.due) for k, node in enumerate(nodes))
+        return (
+            math.fsum(waits),
+            prices.detour and prices.detour * math.fsum(detours),
+            prices.lateness * math.fsum(lateness),
+        )
 
     def timed_route(self) -> TimedRoute:
         starts, nodes = self.schedule.starts, self.nodes
@@ -255,6 +342,7 @@ class _Drive:
                 load=self.loads[node - 1],
                 cleaning=self.cleanings[node - 1],
                 people=self.people[node - 1],
+                lateness=self.schedule.time_after(node, nodes[node].due),
             )
             stops.append(timed)
         return TimedRoute(
@@ -265,52 +353,3 @@ class _Drive:
             self.distance,
             self.schedule.waiting,
         )
-
-
-def _loading_violations(
-    vehicle: Vehicle, visits: Sequence[Visit], riders: Sequence[Request]
-) -> Iterator[Violation]:
-    """Resources, groups and private rides. Each names the rider whose boarding causes it."""
-    aboard: dict[str, Request] = {}
-    in_use: Counter[str] = Counter()
-    for visit, rider in zip(visits, riders, strict=True):
-        if visit.action != PICKUP:
-            if aboard.pop(rider.id, None) and rider.needs:
-                in_use.subtract(rider.needs)
-        elif rider.id not in aboard:
-            in_use.update(rider.needs)
-            yield from _shortages(vehicle, rider, in_use)
-            yield from _incompatibilities(vehicle, rider, list(aboard.values()))
-            aboard[rider.id] = rider
-
-
-def _shortages(vehicle: Vehicle, rider: Request, in_use: Counter[str]) -> Iterator[Violation]:
-    for name in rider.needs:
-        needed, held = in_use[name], vehicle.resources.get(name, 0)
-        if needed > held:
-            fault = (
-                f"vehicle {vehicle.id} needs {needed} of {name!r} with rider {rider.id} aboard, "
-                f"and has {held or 'none'}"
-            )
-            yield Violation("resource", vehicle.id, rider.id, needed - held, fault)
-
-
-def _incompatibilities(
-    vehicle: Vehicle, rider: Request, aboard: list[Request]
-) -> Iterator[Violation]:
-    if strangers := [other for other in aboard if other.group != rider.group]:
-        fault = f"{_in_group(rider)} joins {_in_group(strangers[0])} in vehicle {vehicle.id}"
-        yield Violation("group", vehicle.id, rider.id, len(strangers), fault)
-    if disturbed := [other for other in aboard if other.private or rider.private]:
-        fault = f"{_if_private(rider)} joins {_if_private(disturbed[0])} in vehicle {vehicle.id}"
-        yield Violation("private", vehicle.id, rider.id, len(disturbed), fault)
-
-
-def _in_group(rider: Request) -> str:
-    return f"rider {rider.id} of " + (
-        "no group" if rider.group is None else f"group {rider.group!r}"
-    )
-
-
-def _if_private(rider: Request) -> str:
-    return f"{'private ' if rider.private else ''}rider {rider.id}"

@@ -1,10 +1,11 @@
-"""A plan: which vehicle visits which stops, in what order."""
+"""A plan: which vehicle visits which stops, in what order, and perhaps when."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...instances import InputError
 from ...instances.support import validation as valid
-from ...instances.support.display import Figures, ShowsFigures
+from ...instances.support.display import Figures, ShowsFigures, counted
 
 PICKUP, DROPOFF = "pickup", "dropoff"
 
@@ -22,15 +23,24 @@ class Visit:
 
 @dataclass(frozen=True)
 class Route:
-    """A vehicle's id and its stops. It has no times: the checker works them out."""
+    """A vehicle's id and its stops.
+
+    `starts` fixes the start of service at each stop. Without it, the checker finds the best times.
+    """
 
     vehicle: str
     stops: Sequence[Visit]
+    starts: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         valid.check_fields(
             self, vehicle=valid.identifier, stops=valid.list_of(valid.instance_of(Visit))
         )
+        if self.starts is not None:
+            valid.check_fields(self, starts=valid.list_of(valid.number))
+            if len(self.starts) != len(self.stops):
+                problem = f"expected a time for each of {counted(len(self.stops), 'stop')}"
+                raise InputError(f"{problem}, found {len(self.starts)}", "starts")
 
 
 @dataclass(frozen=True)
@@ -41,12 +51,25 @@ class Solution(ShowsFigures):
 
     def __post_init__(self) -> None:
         valid.check_fields(self, routes=valid.list_of(valid.instance_of(Route)))
+        if self.timed and (bare := [r.vehicle for r in self.routes if r.stops and not r.starts]):
+            problem = f"the route of vehicle {bare[0]} has no times, and another has"
+            raise InputError(f"{problem}; give `starts` to every route or to none", "routes")
+
+    @property
+    def timed(self) -> bool:
+        """Whether the plan fixes its times."""
+        return any(route.starts for route in self.routes)
+
+    def untimed(self) -> "Solution":
+        """The same routes, with the times left to the checker."""
+        return Solution([Route(route.vehicle, route.stops) for route in self.routes])
 
     def _figures(self) -> Figures:
         driven = [route for route in self.routes if route.stops]
         return {
             "requests": f"{len(visited_requests(self)):,}",
             "vehicles": f"{len(driven):,}",
+            "times": "fixed by the plan" if self.timed else None,
             "routes": [
                 f"{route.vehicle}: {' '.join(signed(s.request, s.action) for s in route.stops)}"
                 for route in driven

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...instances import InputError, Instance, Vehicle
@@ -22,6 +23,7 @@ FORMAT = 1
 _REPORTED = (
     *("format", "instance", "solver", "status", "profit", "bound", "distance", "waiting"),
     *("service", "seconds", "method", "message", "unserved"),
+    *("rider_wait_cost", "detour_cost", "lateness_cost"),
 )
 _VROOM_STEPS = ("start", "pickup", "delivery", "end")
 _ROUTE_LINE = re.compile(r"\s*route(?![a-z])\s*+#?([^:]*):(.*)", re.IGNORECASE)
@@ -61,27 +63,40 @@ def solution_from_document(document: object) -> Solution:
     check_format(document, FORMAT)
     if isinstance(document, dict) and document.keys() & {"requests", "shipments"}:
         raise InputError("this is an instance, where a solution was expected")
-    routes = members(document, ["routes"], _REPORTED)["routes"]
-    return Solution(valid.checked("routes", routes, valid.list_of(_route)))
+    given = members(document, ["routes"], ["timed", *_REPORTED])
+    route = partial(_route, timed=valid.checked("timed", given.get("timed", False), valid.flag))
+    return Solution(valid.checked("routes", given["routes"], valid.list_of(route)))
 
 
 def plan_document(solution: Solution) -> dict[str, object]:
     """The least that a solution file holds."""
-    routes = [
-        {"vehicle": route.vehicle, "stops": [dict(vars(stop)) for stop in route.stops]}
-        for route in solution.routes
-    ]
-    return {"format": FORMAT, "routes": routes}
+    routes = [{"vehicle": each.vehicle, "stops": stop_documents(each)} for each in solution.routes]
+    return {"format": FORMAT, **({"timed": True} if solution.timed else {}), "routes": routes}
 
 
-def _route(value: object) -> Route:
+def stop_documents(route: Route) -> list[dict[str, Any]]:
+    stops = [dict(vars(stop)) for stop in route.stops]
+    for stop, start in zip(stops, route.starts or (), strict=False):
+        stop["start"] = start
+    return stops
+
+
+def _route(value: object, timed: bool) -> Route:
     route = members(value, ["vehicle", "stops"], [])
-    return Route(route["vehicle"], valid.checked("stops", route["stops"], valid.list_of(_visit)))
+    visits = valid.checked("stops", route["stops"], valid.list_of(_visit))
+    starts = valid.checked("stops", route["stops"], valid.list_of(_start)) if timed else None
+    return Route(route["vehicle"], visits, starts)
 
 
 def _visit(value: object) -> Visit:
-    stop = members(value, ["request", "action"], ["start", "clock", "load"])
+    stop = members(value, ["request", "action"], ["start", "clock", "load", "lateness"])
     return Visit(stop["request"], stop["action"])
+
+
+def _start(stop: Any) -> float:
+    if stop.get("start") is None:
+        raise InputError("has no 'start', which every stop of a timed plan needs")
+    return valid.checked("start", stop["start"], valid.number)
 
 
 def _check_ids(solution: Solution, instance: Instance) -> None:

@@ -41,6 +41,7 @@ class TimedStop:
 
     `cleaning` is the time that passes after its service, before the vehicle drives on. `people`
     counts all who are aboard on leaving, also those who take no seat, as in a wheelchair.
+    `lateness` is the time by which the service starts after the stop's `due`.
     """
 
     request: str
@@ -51,11 +52,12 @@ class TimedStop:
     load: int
     cleaning: float = 0.0
     people: int = 0
+    lateness: float = 0.0
 
 
 @dataclass(frozen=True)
 class TimedRoute:
-    """A route on its schedule of least duration. `waiting` is the time that its vehicle idles."""
+    """A route with its schedule. `waiting` is the time that its vehicle idles."""
 
     vehicle: str
     stops: tuple[TimedStop, ...]
@@ -70,7 +72,8 @@ class Verdict(ShowsFigures):
     """A plan's violations, its schedule, and the parts of objective (1).
 
     The parts are given for an invalid plan too; its `profit` and its `service` measures are None.
-    `waiting` is the time that vehicles idle. How long riders wait is in `service`.
+    `waiting` is the time that vehicles idle. How long riders wait is in `service`, and what that
+    costs in `rider_wait_cost`. `timed` tells that the schedule is the plan's own.
     """
 
     violations: tuple[Violation, ...]
@@ -83,6 +86,10 @@ class Verdict(ShowsFigures):
     served: tuple[str, ...]
     routes: tuple[TimedRoute, ...]
     service: Service | None = None
+    rider_wait_cost: float = 0.0
+    detour_cost: float = 0.0
+    lateness_cost: float = 0.0
+    timed: bool = False
 
     @property
     def feasible(self) -> bool:
@@ -90,12 +97,17 @@ class Verdict(ShowsFigures):
 
     @property
     def objective(self) -> float:
-        """The value of (1), whether or not the plan is valid."""
-        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost
+        """The value of (1) less the cost of riders' time, whether or not the plan is valid."""
+        riders_time = self.rider_wait_cost + self.detour_cost + self.lateness_cost
+        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost - riders_time
 
     @property
     def profit(self) -> float | None:
         return self.objective if self.feasible else None
+
+    def timed_plan(self) -> Solution:
+        """The routes as a plan that fixes the times of this schedule."""
+        return Solution([_as_route(route, timed=True) for route in self.routes])
 
     def __repr__(self) -> str:
         worth = f"profit {amount(self.objective)}" if self.feasible else self.violations[0]
@@ -129,8 +141,10 @@ def is_missing_rider(violation: Violation) -> bool:
 
 def routes_to_write(solution: Solution, verdict: Verdict | None) -> Iterator[TimedRoute | Route]:
     """Each driven route with its times or, if it names an unknown vehicle or rider, without."""
-    timed = {
-        Route(route.vehicle, [Visit(stop.request, stop.action) for stop in route.stops]): route
-        for route in (verdict.routes if verdict else ())
-    }
+    timed = {_as_route(each, solution.timed): each for each in (verdict.routes if verdict else ())}
     return (timed.get(route, route) for route in solution.routes if route.stops)
+
+
+def _as_route(route: TimedRoute, timed: bool) -> Route:
+    visits = [Visit(stop.request, stop.action) for stop in route.stops]
+    return Route(route.vehicle, visits, [stop.start for stop in route.stops] if timed else None)

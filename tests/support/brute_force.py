@@ -1,17 +1,21 @@
 """The optimum of a tiny instance, by trying every route.
 
 It shares neither code nor reasoning with the checker and the kernels: a schedule here is a system
-of difference constraints, solved by Bellman and Ford's shortest paths.
+of difference constraints, solved by Bellman and Ford's shortest paths. Where riders' time has a
+price, it is a linear programme over the same constraints.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise
 
 import numpy as np
+from scipy.optimize import linprog
 
+from ridebench.instances.problem import direct_legs
 from ridebench.models import Route, Solution, Visit
 
 # What rounding needs, and what the model's meaning of "on time" allows.
@@ -67,16 +71,12 @@ def _optimum(instance):
 def _best_routes(instance, vehicle):
     """For each set of riders that the vehicle can serve: the best value, and its route."""
     driver = _Driver(instance, vehicle)
-    best = {}
+    candidates = defaultdict(list)
 
     def extend(route, options, place, leaving, aboard):
         if route and not aboard:
             riders = frozenset(rider for rider, _ in route)
-            to_beat = best.get(riders, (-math.inf,))[0]
-            if driver.value_without_waiting(route) > to_beat:
-                value = driver.value(route)
-                if value is not None and value > to_beat:
-                    best[riders] = value, route
+            candidates[riders].append((driver.most_value(route), route))
         for call in options:
             stop, then = driver.stop(call), aboard ^ {call[0]}
             start = max(stop.earliest, leaving + driver.time[place][stop.location])
@@ -88,6 +88,14 @@ def _best_routes(instance, vehicle):
 
     pickups = [(rider, "pickup") for rider in range(len(instance.requests))]
     extend([], pickups, vehicle.start, vehicle.earliest, frozenset())
+    best = {}
+    for riders, routes in candidates.items():
+        to_beat = -math.inf
+        for most, route in sorted(routes, key=lambda candidate: -candidate[0]):
+            if most <= to_beat:
+                break
+            if (value := driver.value(route, to_beat)) is not None and value > to_beat:
+                to_beat, best[riders] = value, (value, route)
     return best
 
 
@@ -99,6 +107,9 @@ class _Driver:
         places = np.arange(len(instance.locations or instance.travel.distance))
         self.distance, self.time = (t.tolist() for t in instance.legs(places[:, None], places))
         self.may_carry = cache(self._may_carry)
+        self.prices = prices = instance.economics
+        self.is_priced = any([prices.rider_wait_cost, prices.detour_cost, prices.lateness_cost])
+        self.direct = direct_legs(instance)[1].tolist()
 
     def stop(self, call):
         return getattr(self.instance.requests[call[0]], call[1])
@@ -133,11 +144,42 @@ class _Driver:
         driving = price * sum(self.along(self.distance, route))
         return fares - driving - self.vehicle.fixed_cost
 
-    def value(self, route):
+    def most_value(self, route):
+        """No schedule earns more."""
+        if math.inf in self.along(self.time, route):
+            return -math.inf
+        return self.value_without_waiting(route) - self.least_riders_cost(route)
+
+    def least_riders_cost(self, route):
+        """As if each service began as early as it can, and yet no rider sat in an idle vehicle."""
+        if not self.is_priced:
+            return 0.0
+        cost, start, busy = 0.0, self.vehicle.earliest, 0.0
+        for call, service, drive in zip(route, *self.services_and_drives(route), strict=False):
+            stop, request = self.stop(call), self.instance.requests[call[0]]
+            start, busy = max(stop.earliest, start + service + drive), busy + service + drive
+            if stop.due is not None:
+                cost += self.prices.lateness_cost * max(0.0, start - stop.due)
+            if call[1] == "pickup":
+                cost += self.wait_price(request) * (start - stop.earliest)
+                cost -= self.prices.detour_cost * (busy + stop.service + self.direct[call[0]])
+            else:
+                cost += self.prices.detour_cost * busy
+        return cost
+
+    def wait_price(self, request):
+        return 0.0 if request.arrive_by else self.prices.rider_wait_cost
+
+    def services_and_drives(self, route):
+        """The time at each event but the finish, and on the leg that follows it."""
         services = [0.0, *(self.stop(call).service for call in route)]
         for event, (call, following) in enumerate(pairwise(route), start=1):
             services[event] += self.cleaning(call, following)
-        drives = self.along(self.time, route)
+        return services, self.along(self.time, route)
+
+    def value(self, route, to_beat=-math.inf):
+        """None if the route is barred, and perhaps if it earns no more than `to_beat`."""
+        services, drives = self.services_and_drives(route)
         if math.inf in drives:
             return None
         # Floats would blur the tolerance on a route that spans years.
@@ -153,7 +195,35 @@ class _Driver:
         else:
             return None
         waiting = max(0.0, -most_after_finish[0] - sum(steps))
-        return self.value_without_waiting(route) - self.instance.economics.waiting_cost * waiting
+        most = self.most_value(route) - self.prices.waiting_cost * waiting
+        if not self.is_priced or most <= to_beat:
+            return most
+        return self.value_without_waiting(route) - self.schedule_cost(route, steps, limits)
+
+    def schedule_cost(self, route, steps, limits):
+        """The variables are each event's time, the clock's zero, and each stop's lateness."""
+        finish, clock = len(route) + 1, len(route) + 2
+        zero = max(event.earliest for event in self.events(route))
+        unit, prices = np.eye(clock + 1 + len(route)), self.prices
+        rows, mosts = [unit[b] - unit[a] for a, b, _ in limits], [float(x) for *_, x in limits]
+        costs = prices.waiting_cost * (unit[finish] - unit[0])
+        constant = -prices.waiting_cost * float(sum(steps))
+        for event, call in enumerate(route, start=1):
+            stop, request = self.stop(call), self.instance.requests[call[0]]
+            if stop.due is not None:
+                rows.append(unit[event] - unit[clock + event])
+                mosts.append(stop.due - zero)
+                costs += prices.lateness_cost * unit[clock + event]
+            if call[1] == "pickup":
+                costs += (self.wait_price(request) - prices.detour_cost) * unit[event]
+                constant -= self.wait_price(request) * (stop.earliest - zero)
+                constant -= prices.detour_cost * (stop.service + self.direct[call[0]])
+            else:
+                costs += prices.detour_cost * unit[event]
+        bounds = [(None, None)] * clock + [(0, 0)] + [(0, None)] * len(route)
+        best = linprog(costs, rows, mosts, bounds=bounds, options={"presolve": False})
+        assert best.success, best.message
+        return best.fun + constant
 
     def events(self, route):
         return [self.vehicle, *map(self.stop, route), self.vehicle]

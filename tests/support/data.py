@@ -21,6 +21,15 @@ def read_case(name):
 
 def expected_optima():
     """Each case's proven profit; None where no plan exists."""
-    with (CASES / "expected.csv").open() as table:
+    return _optima("expected.csv")
+
+
+def priced_optima():
+    """Likewise for the cases with prices on riders' time."""
+    return _optima("priced.csv")
+
+
+def _optima(name):
+    with (CASES / name).open() as table:
         values = {row["case"]: row["optimal_profit"] for row in csv.DictReader(table)}
     return {case: None if value == "infeasible" else float(value) for case, value in values.items()}

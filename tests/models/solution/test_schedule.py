@@ -12,6 +12,7 @@ import pytest
 from scipy.optimize import linprog
 
 from ridebench.instances import Instance, Request, Stop
+from ridebench.instances.features import prices_riders_time
 from ridebench.models import Route, Solution, Visit, check
 from ridebench.models.solution.difference_constraints import Difference, minimise
 from tests.support.command import run
@@ -53,7 +54,7 @@ def idling_route(seed, riders, has_ride_limits):
 
 
 def by_linear_programme(instance, vehicle, visits):
-    """Departure, starts and finish: the shortest, then the least time aboard, then the earliest."""
+    """Departure, starts and finish: by cost, then time aboard, then duration, then the earliest."""
     requests = {request.id: request for request in instance.requests}
     riders = [requests[visit.request] for visit in visits]
     stops = [getattr(rider, visit.action) for rider, visit in zip(riders, visits, strict=True)]
@@ -64,9 +65,16 @@ def by_linear_programme(instance, vehicle, visits):
         gaps[k] += stop.service
         if k < len(stops) and riders[k - 1].group != riders[k].group:
             gaps[k] += instance.cleaning.get(riders[k - 1].group, 0)
-    start = np.eye(len(stops) + 2)
+    start, late = np.split(np.eye(2 * len(stops) + 2), [len(stops) + 2])
+    prices, duration = instance.economics, start[-1] - start[0]
+    cost = prices.waiting_cost * duration + prices.lateness_cost * late.sum(axis=0)
     rows, limits, aboard = list(start[:-1] - start[1:]), [-gap for gap in gaps], 0
     for k, (rider, visit) in enumerate(zip(riders, visits, strict=True), start=1):
+        if stops[k - 1].due is not None:
+            rows.append(start[k] - late[k - 1])
+            limits.append(stops[k - 1].due)
+        if visit.action == "pickup" and not rider.arrive_by:
+            cost += prices.rider_wait_cost * start[k]
         if visit.action == "dropoff":
             ride = start[k] - start[1 + visits.index(Visit(rider.id, "pickup"))]
             aboard = aboard + ride
@@ -74,11 +82,16 @@ def by_linear_programme(instance, vehicle, visits):
                 rows.append(ride)
                 limits.append(rider.max_ride_time + rider.pickup.service)
     windows = [(each.earliest, each.latest) for each in (vehicle, *stops, vehicle)]
-    for objective in (start[-1] - start[0], aboard, start.sum(axis=0)):
-        best = linprog(objective, rows, limits, bounds=windows)
+    if vehicle.max_duration is not None:
+        rows.append(duration)
+        limits.append(vehicle.max_duration)
+    cost += prices.detour_cost * aboard
+    aims = [cost, aboard, duration] if prices_riders_time(instance) else [duration, aboard]
+    for objective in (*aims, start.sum(axis=0)):
+        best = linprog(objective, rows, limits, bounds=windows + [(0, None)] * len(stops))
         rows.append(objective)
         limits.append(best.fun + 1e-9)
-    return best.x
+    return best.x[: len(start)]
 
 
 def reported(instance, vehicle, visits):
