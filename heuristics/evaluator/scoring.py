@@ -1,8 +1,9 @@
 """Measuring plans whose genes are known to be in range, as the GA's are."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,12 @@ from numpy.typing import NDArray
 
 from ...instances import Instance
 from ...instances.travel import lacks_roads
-from ...models.jit.arrays import Floats, Ints
+from ...models.jit.arrays import Floats, Ints, Records
 from ...models.routing.network import Network, amounts_table, resource_columns
 from ...models.routing.problem import Problem
-from ...models.routing.timetable import new_timetable
+from ...models.routing.timetable import ENTRY
 from ..chromosome import segment_types
-from .violations import FAMILIES, NODE_USE, VIOLATIONS, Loading, Workspace, measure_plans
+from .violations import FAMILIES, NODE_USE, SERVICE, VIOLATIONS, Loading, Workspace, measure_plans
 
 
 class Batch(NamedTuple):
@@ -36,17 +37,39 @@ class Scores:
     Attributes
     ----------
     profit
-        The value of objective (1), whether or not the plan is valid.
+        What it earns, whether or not the plan is valid.
     valid
         Whether it breaks no constraint.
     violations
         By the name of a family: the sum of the sizes of its violations. Later releases may add
         families.
+    distance, wait, detour
+        The distance driven, and the sums of the served riders' waits and detours. They are worked
+        out when the first is read.
     """
 
     profit: Floats
     valid: NDArray[np.bool_]
     violations: Mapping[str, Floats]
+    _measure_service: Callable[[], Records] | None = field(default=None, repr=False, kw_only=True)
+
+    @cached_property
+    def _service(self) -> Records:
+        if self._measure_service is None:
+            raise AttributeError("only scores from an Evaluator have this")
+        return self._measure_service()
+
+    @property
+    def distance(self) -> Floats:
+        return self._service["distance"]
+
+    @property
+    def wait(self) -> Floats:
+        return self._service["wait"]
+
+    @property
+    def detour(self) -> Floats:
+        return self._service["detour"]
 
 
 class Scorer:
@@ -55,16 +78,29 @@ class Scorer:
         self._loading = _stated_loading(instance, self._problem)
 
     def measure(self, batch: Batch) -> Scores:
-        lengths, problem = np.diff(batch.starts), self._problem
+        profits, sizes = self._run(self._problem, batch, np.empty(0, SERVICE))
+        violations, is_valid = dict(zip(FAMILIES, sizes.T, strict=True)), sizes.sum(axis=1) == 0
+        return Scores(profits, is_valid, violations, _measure_service=partial(self._service, batch))
+
+    def _service(self, batch: Batch) -> Records:
+        problem, services = self._problem, np.zeros(len(batch.starts) - 1, SERVICE)
+        if not problem.prices_time:
+            # The schedules are then the shortest, even where idling is free.
+            problem = problem._replace(prices_time=True, waiting_cost=1.0)
+        self._run(problem, batch, services)
+        return services
+
+    def _run(self, problem: Problem, batch: Batch, services: Records) -> tuple[Floats, Floats]:
+        lengths = np.diff(batch.starts)
         profits, sizes = np.empty(len(lengths)), np.zeros((len(lengths), len(FAMILIES)))
         longest, stated = lengths.max(initial=0), self._loading
         uses = np.empty(2 * len(problem.riders), NODE_USE)
-        space = Workspace(uses, new_timetable(problem, longest), np.empty(longest, np.int64))
+        space = Workspace(uses, np.empty(longest + 2, ENTRY), np.empty(longest, np.int64))
         # Copies, so that threads can share a scorer.
         loading = stated._replace(in_group=stated.in_group.copy(), in_use=stated.in_use.copy())
-        results = profits, sizes.ravel().view(VIOLATIONS)
+        results = profits, sizes.ravel().view(VIOLATIONS), services
         measure_plans(problem, loading, (*batch,), results, space)
-        return Scores(profits, sizes.sum(axis=1) == 0, dict(zip(FAMILIES, sizes.T, strict=True)))
+        return profits, sizes
 
 
 def stated_problem(instance: Instance, network: Network) -> Problem:
@@ -82,6 +118,8 @@ def stated_problem(instance: Instance, network: Network) -> Problem:
     windowed = [*stops, *fleet, *fleet]
     nodes["earliest"] = network.timescale.openings([each.earliest for each in windowed])
     nodes["latest"] = network.timescale.openings([each.latest for each in windowed])
+    openings = nodes["earliest"][: len(requests)]
+    riders["asked"] = np.where(riders["has_wait"], openings, riders["asked"])
     riders["max_ride"] = [each.pickup.service + _limit(each.max_ride_time) for each in requests]
     vehicle_types["max_duration"] = [_limit(each.max_duration) for each in fleet]
     legs = _stated_legs(network)

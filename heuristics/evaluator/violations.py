@@ -13,8 +13,18 @@ from numpy.typing import NDArray
 from ...models.jit.arrays import Amounts, Floats, Ints, Records, record_type
 from ...models.jit.decorators import inline_kernel, kernel
 from ...models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
-from ...models.routing.segments import Segment, at_stop, cost_of, duration, earliest_end, join
-from ...models.routing.timetable import NO_RIDE, allowance, delay_pickups, enter, note_ride
+from ...models.routing.route import scheduled_cost
+from ...models.routing.schedule import shorten_rides
+from ...models.routing.segments import Segment, at_stop, duration, earliest_end, join
+from ...models.routing.timetable import (
+    NO_RIDE,
+    allowance,
+    delay_pickups,
+    enter,
+    needs_timetable,
+    note_ride,
+    set_out,
+)
 from ...models.solution.checker import TIME_TOLERANCE
 from ..chromosome import segment_end
 
@@ -43,6 +53,7 @@ FAMILIES = {
 }
 # One plan's violations: the sum of the sizes in each family.
 VIOLATIONS = record_type(**dict.fromkeys(FAMILIES, np.float64))
+SERVICE = record_type(distance=np.float64, wait=np.float64, detour=np.float64)
 # What a plan does with a node: how often it calls there, and where it first does. At a pickup,
 # `aboard_since` is the position on the present route at which the rider boarded.
 NODE_USE = record_type(visits=np.int64, vehicle=np.int64, position=np.int64, aboard_since=np.int64)
@@ -74,11 +85,14 @@ def measure_plans(
     problem: Problem,
     loading: Loading,
     batch: tuple[Ints, np.ndarray],
-    results: tuple[Floats, Records],
+    results: tuple[Floats, Records, Records],
     space: Workspace,
 ) -> None:
-    """Fill in the profit and the violations of each plan of a `Batch`, on a `stated_problem`."""
-    (genes, starts), (profits, violations) = batch, results
+    """Fill in the profit and the violations of each plan of a `Batch`, on a `stated_problem`.
+
+    `services` may be empty. To fill it in, the problem must price time.
+    """
+    (genes, starts), (profits, violations, services) = batch, results
     for row in range(len(profits)):
         plan, found = genes[starts[row] : starts[row + 1]], violations[row]
         for use in space.uses:
@@ -92,7 +106,11 @@ def measure_plans(
                 _follow_riders(problem, vehicle, route, space, found)
                 if problem.has_loading_constraints:
                     _share_vehicle(problem, loading, vehicle, route, space.boarding, found)
-                costs += _time_route(problem, vehicle, route, space.timetable, found)
+                entries = space.timetable[: len(route) + 2]
+                whole = _time_route(problem, vehicle, route, entries, found)
+                costs += scheduled_cost(problem, vehicle, whole, entries)
+                if len(services):
+                    _add_service(problem, whole, entries, services[row])
             first = end + 1
         profits[row] = _collect_fares(problem, space.uses, found) - costs
 
@@ -114,12 +132,12 @@ def _follow_riders(
     """Count the seats over capacity, and note each ride. Only who is aboard leaves."""
     load = 0
     for position in range(len(route)):
-        node, entry, boarding = route[position] - 1, space.timetable[position], 0
+        node, entry, boarding = route[position] - 1, space.timetable[position + 1], 0
         rider = rider_at(problem, node)
         use, entry.boarded_at = space.uses[rider], NO_RIDE
         if is_pickup(problem, node):
             if use.aboard_since == NO_RIDE:
-                use.aboard_since, boarding = position, 1
+                use.aboard_since, boarding = position + 1, 1
                 load += problem.nodes[node].load
             found.capacity += max(0, load - problem.vehicle_types[vehicle].capacity)
         elif use.aboard_since != NO_RIDE:
@@ -166,32 +184,35 @@ def _share_vehicle(
 @inline_kernel
 def _time_route(
     problem: Problem, vehicle: int, route: Ints, timetable: Records, found: Records
-) -> float:
-    """Add the route's violations of time to those `found`, and return its cost."""
+) -> Segment:
+    """Add the route's violations of time to those `found`, and return it as `_drive` does."""
     whole, late, roadless = _drive(problem, vehicle, route, timetable, 0.0)
-    long_rides, long_route = _excess(problem, vehicle, whole, timetable[: len(route) + 1], 0.0)
+    long_rides, long_route = _excess(problem, vehicle, whole, timetable, 0.0)
     if not late and (long_rides or long_route):
         # It is on time after all if it can spread the excess over several limits' tolerances.
         eased = _drive(problem, vehicle, route, timetable, TIME_TOLERANCE)[0]
-        left = _excess(problem, vehicle, eased, timetable[: len(route) + 1], TIME_TOLERANCE)
+        left = _excess(problem, vehicle, eased, timetable, TIME_TOLERANCE)
         if not left[0] and not left[1]:
             long_rides = long_route = 0.0
     found.no_road += roadless
     found.windows += late
     found.ride_time += long_rides
     found.duration += long_route
-    return cost_of(problem, vehicle, whole)
+    return whole
 
 
-@kernel
+@inline_kernel
 def _drive(
     problem: Problem, vehicle: int, route: Ints, timetable: Records, slack: float
 ) -> tuple[Segment, float, int]:
     """The route with each deadline put off until it is kept; its lateness; its missing roads."""
     previous, late, roadless = problem.vehicle_types[vehicle].start, 0.0, 0
     whole = Segment(0.0, problem.nodes[previous].earliest, math.inf, 0.0, 0, True)
-    for position in range(len(route) + 1):
-        node = route[position] - 1 if position < len(route) else problem.vehicle_types[vehicle].end
+    if needs_timetable(problem):
+        set_out(timetable[0], whole)
+    end = problem.vehicle_types[vehicle].end
+    for position in range(1, len(route) + 2):
+        node = route[position - 1] - 1 if position <= len(route) else end
         (distance, drive), stop = leg(problem, previous, node), at_stop(problem, node)
         if distance == math.inf:
             # Only its cleaning counts, so that the rest of the route can still be measured.
@@ -201,7 +222,7 @@ def _drive(
             late, deadline = late + _counted(arrival - deadline, slack), arrival
         stop = Segment(stop.busy, stop.earliest, deadline, 0.0, 0, True)
         whole = join(whole, (distance, drive), stop)
-        if problem.has_ride_limits:
+        if needs_timetable(problem):
             enter(timetable[position], problem.nodes[previous].service + drive, whole, stop)
         previous = node
     return whole, late, roadless
@@ -221,17 +242,17 @@ def _excess(
 def _ride_excess(whole: Segment, timetable: Records, slack: float) -> float:
     """What is left when pickups are put off as far as they can be, without making anyone later."""
     stops, latest = len(timetable) - 1, timetable[-1].latest_departure
-    for position in range(stops - 1, -1, -1):
+    for position in range(stops - 1, 0, -1):
         entry = timetable[position]
         latest = entry.latest_departure = min(latest, entry.latest_departure)
         entry.max_ride += slack
-    if delay_pickups(timetable, stops, gives_up=False):
+    if delay_pickups(timetable, gives_up=False):
         return 0.0
     # Leaving as late as possible removes idling and lengthens no ride.
     excess, leaving = 0.0, min(whole.earliest, whole.latest)
     for dropoff in range(stops):
         entry = timetable[dropoff]
-        if entry.boarded_at != NO_RIDE:
+        if entry.boarded_at != NO_RIDE and entry.max_ride < math.inf:
             boarding = max(timetable[entry.boarded_at].departure, leaving)
             idled = max(entry.departure, leaving) - boarding
             excess += _counted(idled - allowance(timetable, dropoff), slack)
@@ -241,6 +262,19 @@ def _ride_excess(whole: Segment, timetable: Records, slack: float) -> float:
 @inline_kernel
 def _counted(excess: float, slack: float) -> float:
     return excess if excess > TIME_TOLERANCE - slack else 0.0
+
+
+@kernel
+def _add_service(problem: Problem, whole: Segment, timetable: Records, service: Records) -> None:
+    """Of the schedule that `check` reports."""
+    shorten_rides(problem, timetable)
+    service.distance += whole.distance
+    for entry in timetable[:-1]:
+        if entry.boarded_at != NO_RIDE:
+            pickup, rider = timetable[entry.boarded_at], problem.riders[entry.rider]
+            boards = pickup.departure + pickup.busy
+            service.wait += boards - rider.asked if rider.has_wait else 0.0
+            service.detour += entry.departure + entry.busy - boards - rider.direct_ride
 
 
 @inline_kernel

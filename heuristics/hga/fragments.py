@@ -15,6 +15,7 @@ from ...models.jit.decorators import kernel
 from ...models.jit.heap import new_heap
 from ...models.routing.problem import Problem, is_pickup
 from ...models.routing.route_table import RouteTable
+from ...models.routing.schedule import stop_cost
 from ...models.routing.segments import at_stop, extend
 from .assignment import FRAGMENT, LINK, Assignment, choose_leaders
 from .budget import Budget
@@ -78,6 +79,10 @@ def _cut(
                 fragment.begins = fragment.ends - problem.nodes[node].service
             fragment.stops += 1
             fragment.gain += prizes[node] if is_pickup(problem, node) else 0.0
+            if problem.prices_time:
+                fragment.gain -= stop_cost(
+                    problem, node, fragment.ends - problem.nodes[node].service
+                )
             aboard += 1 if is_pickup(problem, node) else -1
             if not aboard:
                 fragment.gain -= problem.waiting_cost * (departure - first_departure)
@@ -98,6 +103,9 @@ def _set_out(
     if has_vehicle:
         route = extend(problem, route, previous, problem.vehicle_types[vehicle_type].end)
     leeway = min(max(route.latest - route.earliest, 0.0), route.busy)
+    if problem.riders[stops[0]].wait_cost > 0:
+        # A later start would make every rider of the route wait longer.
+        leeway = 0.0
     return start, min(route.earliest, route.latest) + lateness * leeway
 
 

@@ -1,4 +1,4 @@
-"""The sizes past which input is refused (docs/limits.md)."""
+"""The sizes past which input is refused (docs/reference.md)."""
 
 from ..errors import InputError
 
@@ -8,6 +8,8 @@ PARQUET_ROWS = 50_000_000
 SHEET_CELLS = 30_000_000
 REQUESTS = 100_000
 VEHICLES = 100_000
+# Solvers keep a table of requests and vehicle types by resource.
+NEEDS = 5_000_000
 NESTING = 20
 # The rows of a matrix that a reader works out, where the file does not list it.
 BUILT_MATRIX = 5_000

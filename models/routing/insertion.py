@@ -15,27 +15,32 @@ from .network import Network, NodeRoute
 from .plan import (
     FEASIBLE,
     UNSERVED,
+    WORD_BITS,
     Plan,
+    bit_of,
     head,
     is_unused,
     new_plan,
-    refresh,
+    retime,
     set_route,
     tail,
     way_to,
 )
 from .problem import Problem, dropoff_of, leg
 from .route import INFEASIBLE, route_profit
+from .schedule import stop_cost
 from .segments import (
     Segment,
     at_stop,
     cost_of,
     driving_cost,
+    duration,
     earliest_end,
     extend,
     is_feasible,
     join,
 )
+from .timetable import needs_timetable
 
 
 class Insertion(NamedTuple):
@@ -113,8 +118,10 @@ def insert(problem: Problem, plan: Plan, rider: int, at: Insertion) -> bool:
     path, route = plan.paths[at.vehicle], plan.routes[at.vehicle]
     _splice(problem, path[: route.length], rider, at, path)
     route.length += 2
+    route.revenue += problem.riders[rider].revenue
     plan.vehicle_of[rider] = at.vehicle
-    return refresh(problem, plan, at.vehicle) == FEASIBLE
+    plan.riders[at.vehicle, rider // WORD_BITS] |= bit_of(rider)
+    return retime(problem, plan, at.vehicle, at.pickup_gap) == FEASIBLE
 
 
 @kernel
@@ -164,7 +171,7 @@ def _try_pickups(
     vehicle_type, last, pickup = route.vehicle_type, route.length - 1, at_stop(problem, rider)
     shortcuts = evaluator.takes_shortcuts and not is_unused(plan, vehicle)
     rebate = evaluator.rebates[route.length + 2] - evaluator.rebates[route.length]
-    paid = route.cost + rebate * problem.vehicle_types[vehicle_type].fixed_cost
+    paid = route.cost + route.surcharge + rebate * problem.vehicle_types[vehicle_type].fixed_cost
     if problem.has_loading_constraints:
         mark_closed(problem, vehicle_type, path[: route.length], rider, evaluator.is_closed)
     for gap in range(_first_gap(visits, last, earliest_end(pickup)) if shortcuts else 0, last):
@@ -228,11 +235,14 @@ def _try_dropoffs(
         if delivered.is_on_time and delivered.busy <= most_busy:
             whole = join(delivered, leg(problem, node, path[gap + 1]), tail(visits, gap + 1, last))
             cost = cost_of(problem, vehicle_type, whole) - boarded.paid
+            if problem.prices_time:
+                cost += _least_surcharge(problem, plan, evaluator, boarded, delivered, whole)
             is_better = cost < best.cost and is_feasible(problem, vehicle_type, whole)
             if is_better and uniform(evaluator.rng) >= blink:
                 found = Insertion(cost, vehicle, boarded.gap, gap)
-                if not problem.has_ride_limits or _confirm(problem, plan, evaluator, rider, found):
-                    best = found
+                if needs_timetable(problem):
+                    found = _scheduled(problem, plan, evaluator, boarded, found)
+                best = found if found.cost < best.cost else best
         elif evaluator.takes_shortcuts:
             break
 
@@ -246,14 +256,43 @@ def _try_dropoffs(
 
 
 @inline_kernel
-def _confirm(
-    problem: Problem, plan: Plan, evaluator: InsertionEvaluator, rider: int, at: Insertion
-) -> bool:
-    """Ride limits have no constant-time test, so only a would-be winner gets this one."""
+def _least_surcharge(
+    problem: Problem,
+    plan: Plan,
+    evaluator: InsertionEvaluator,
+    boarded: _Boarded,
+    delivered: Segment,
+    whole: Segment,
+) -> float:
+    """A lower bound on what riders' time adds to the cost of the `whole` route.
+
+    In a metric, the others could keep their new times without the newcomer, with the vehicle idling
+    in place of the detour. So they save no more than that idling would cost.
+    """
+    if not evaluator.takes_shortcuts:
+        return -math.inf
+    rider, dropoff = boarded.rider, dropoff_of(problem, boarded.rider)
+    boards = earliest_end(boarded.route) - problem.nodes[rider].service
+    # The earliest pickup and the shortest ride, though one schedule may not have both.
+    aboard = delivered.busy - problem.nodes[dropoff].service - boarded.route.busy
+    alights = boards + problem.nodes[rider].service + aboard
+    own = stop_cost(problem, rider, boards) + stop_cost(problem, dropoff, alights)
+    route = plan.routes[boarded.vehicle]
+    added = duration(whole) - duration(head(plan.visits[boarded.vehicle, route.length - 1]))
+    return own + max(route.surcharge - problem.waiting_cost * max(added, 0.0), 0.0)
+
+
+@inline_kernel
+def _scheduled(
+    problem: Problem, plan: Plan, evaluator: InsertionEvaluator, boarded: _Boarded, at: Insertion
+) -> Insertion:
+    """At its true cost, which may be infinite. That takes a walk, so only a would-be winner is."""
     route, trial = plan.routes[at.vehicle], evaluator.trial_path
-    _splice(problem, plan.paths[at.vehicle, : route.length], rider, at, trial)
-    stops = trial[1 : route.length + 1]
-    return route_profit(problem, route.vehicle_type, stops, plan.timetable) > INFEASIBLE
+    _splice(problem, plan.paths[at.vehicle, : route.length], boarded.rider, at, trial)
+    profit = route_profit(problem, route.vehicle_type, trial[1 : route.length + 1], plan.timetable)
+    cost = route.revenue + problem.riders[boarded.rider].revenue - profit - boarded.paid
+    is_exact = profit > INFEASIBLE and not problem.prices_time
+    return Insertion(at.cost if is_exact else cost, at.vehicle, at.pickup_gap, at.dropoff_gap)
 
 
 @inline_kernel

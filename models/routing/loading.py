@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..jit.arrays import Amounts, Ints
 from ..jit.decorators import inline_kernel, kernel
-from .problem import Problem, is_dropoff, is_pickup
+from .problem import Problem, is_dropoff, is_pickup, rider_at
 
 ALL_FIT = -1
 
@@ -33,10 +33,18 @@ def has_resources(problem: Problem, vehicle_type: int, needs: Amounts) -> bool:
 
 
 @inline_kernel
+def is_equipped_for(problem: Problem, vehicle_type: int, rider: int) -> bool:
+    fits, (first, last) = True, _columns_of(problem, rider)
+    for resource in range(first, last):
+        fits &= problem.needs[rider, resource] <= problem.resources[vehicle_type, resource]
+    return fits
+
+
+@inline_kernel
 def can_carry(problem: Problem, vehicle_type: int, rider: int) -> bool:
     """Alone."""
     fits_seats = has_room(problem, vehicle_type, problem.nodes[rider].load)
-    return fits_seats and has_resources(problem, vehicle_type, problem.needs[rider])
+    return fits_seats and is_equipped_for(problem, vehicle_type, rider)
 
 
 @inline_kernel
@@ -46,7 +54,8 @@ def may_board(problem: Problem, vehicle_type: int, rider: int, aboard: NDArray[A
         len(aboard) == 0
         or problem.nodes[aboard[0]].compatibility == problem.nodes[rider].compatibility
     )
-    for resource in range(problem.needs.shape[1]):
+    first, last = _columns_of(problem, rider)
+    for resource in range(first, last):
         needed = problem.needs[rider, resource]
         for node in aboard:
             needed += abs(problem.needs[node, resource])
@@ -57,14 +66,16 @@ def may_board(problem: Problem, vehicle_type: int, rider: int, aboard: NDArray[A
 @kernel
 def first_misfit(problem: Problem, vehicle_type: int, stops: Ints) -> int:
     """The position of the first pickup that does not fit, seats apart, or ALL_FIT."""
-    misfit, aboard = len(stops), 0
+    misfit, aboard, first, last = len(stops), 0, problem.needs.shape[1], 0
     for position in range(len(stops)):
         stop = problem.nodes[stops[position]]
         if aboard and stop.compatibility != problem.nodes[stops[position - 1]].compatibility:
             misfit = position
             break
         aboard += 1 if is_pickup(problem, stops[position]) else -1
-    for resource in range(problem.needs.shape[1]):
+        own = _columns_of(problem, rider_at(problem, stops[position]))
+        first, last = min(first, own[0]), max(last, own[1])
+    for resource in range(first, last):
         left = problem.resources[vehicle_type, resource]
         for position in range(misfit):
             left -= problem.needs[stops[position], resource]
@@ -84,9 +95,20 @@ def mark_closed(
         node = path[position]
         aboard += int(is_pickup(problem, node)) - int(is_dropoff(problem, node))
         is_closed[position] = aboard > 0 and problem.nodes[node].compatibility != compatibility
-    for resource in range(problem.needs.shape[1]):
+    first, last = _columns_of(problem, rider)
+    for resource in range(first, last):
         if problem.needs[rider, resource]:
             left = problem.resources[vehicle_type, resource] - problem.needs[rider, resource]
             for position in range(len(path)):
                 left -= problem.needs[path[position], resource]
                 is_closed[position] |= left < 0
+
+
+@inline_kernel
+def _columns_of(problem: Problem, rider: int) -> tuple[int, int]:
+    """Those of the resources that a rider may need.
+
+    A vehicle that is under way has a resource of its own for its riders, so there can be many.
+    """
+    own = problem.riders[rider]
+    return own.first_need, min(own.last_need, problem.needs.shape[1])

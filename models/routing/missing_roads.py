@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...instances import InputError, Instance, Stop, Vehicle
+from ...instances.features import prices_riders_time
 from ...instances.matrices import NO_ROAD, Floats, longest_leg
 from ...instances.support.validation import LARGEST_NUMBER
 
@@ -21,7 +22,8 @@ def with_closed_windows(instance: Instance) -> Instance:
     """It has the same valid plans, at the same profits.
 
     A route has a shortest schedule that never waits after the last window has opened, and that
-    sets out no sooner than the first deadline demands.
+    sets out no sooner than the first deadline demands. Where riders' time has a price, sooner may
+    be better.
     """
     windowed, fleet = _windowed(instance), instance.vehicles
     # Twice, to be clear of rounding.
@@ -29,6 +31,7 @@ def with_closed_windows(instance: Instance) -> Instance:
     last_opening = max(each.earliest for each in windowed)
     first_deadline = min(last_opening, *(each.latest for each in windowed))
     first = max(first_deadline - lasting, min(vehicle.earliest for vehicle in fleet))
+    first = 0.0 if prices_riders_time(instance) else first
     last = min(last_opening + lasting, max(vehicle.latest for vehicle in fleet))
     if last > LARGEST_NUMBER:
         problem = "has both null and huge times; write null wherever there is no road"

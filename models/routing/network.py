@@ -8,6 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ...instances import Instance, Request, Vehicle
+from ...instances.features import prices_riders_time
+from ...instances.problem import direct_legs
+from ...instances.support import limits
 from ...instances.travel import EARTH_RADIUS_KM, lacks_roads
 from ..jit.arrays import Amounts, Floats, Ints, Records
 from ..solution.plan import DROPOFF, PICKUP, Route, Solution, Visit
@@ -22,6 +25,7 @@ NodeRoute = tuple[int, Sequence[int]]
 SUPPORTS = (
     *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs", "ride_limits"),
     *("duration_limits", "resources", "groups", "private_rides", "cleaning", "missing_roads"),
+    *("rider_wait_cost", "detour_cost", "lateness_cost"),
 )
 
 # With more places, a table of legs outgrows the processor's cache.
@@ -52,6 +56,7 @@ class Network:
     """
 
     def __init__(self, instance: Instance, for_bounds: bool = False) -> None:
+        self._prices_time = prices_riders_time(instance)
         self._lacks_roads = lacks_roads(instance.travel)
         self.instance = instance = with_closed_windows(instance) if self._lacks_roads else instance
         self.timescale = Timescale(instance, for_bounds)
@@ -123,8 +128,10 @@ class Network:
                 legs[..., 1] += _cleaning(groups[:, None], groups, self._cleaning_times)
         else:
             nodes["x"], nodes["y"], nodes["z"] = self._coordinates()
-        riders = self._riders()
         columns = resource_columns(instance.requests)
+        cells = (self.n + len(self._vehicle_types)) * len(columns)
+        limits.check_count(cells, limits.NEEDS, "pairs of a resource and a request or vehicle type")
+        riders = self._riders(columns)
         needs = amounts_table([each.needs for each in instance.requests], columns)
         resources = amounts_table([each.resources for each in self._vehicle_types], columns)
         return Problem(
@@ -138,6 +145,9 @@ class Network:
             time_per_distance=1 / (travel.speed or 1.0),
             distance_cost=statistics.median_low(instance.distance_costs),
             waiting_cost=instance.economics.waiting_cost,
+            detour_cost=instance.economics.detour_cost,
+            lateness_cost=instance.economics.lateness_cost,
+            prices_time=self._prices_time,
             has_ride_limits=bool(np.isfinite(riders["max_ride"]).any()),
             has_loading_constraints=bool(needs.any() or nodes["compatibility"].any()),
             has_cleaning=bool(self._cleaning_times.any()),
@@ -156,7 +166,7 @@ class Network:
         nodes["compatibility"][: 2 * n] = np.tile(_compatibility_classes(requests), 2)
         return nodes
 
-    def _riders(self) -> Records:
+    def _riders(self, columns: Mapping[str, int]) -> Records:
         requests = self.instance.requests
         riders = np.zeros(self.n, RIDER)
         riders["revenue"] = self.instance.revenues
@@ -167,7 +177,27 @@ class Network:
         riders["cleaning"] = [
             self.instance.cleaning.get(each.group or "", 0.0) for each in requests
         ]
+        needs = [[columns[name] for name in each.needs] for each in requests]
+        riders["first_need"] = [min(each, default=len(columns)) for each in needs]
+        riders["last_need"] = [max(each, default=-1) + 1 for each in needs]
+        self._price_time(riders)
         return riders
+
+    def _price_time(self, riders: Records) -> None:
+        instance, clock = self.instance, self.timescale.openings
+        pickups = [each.pickup for each in instance.requests]
+        dropoffs = [each.dropoff for each in instance.requests]
+        riders["has_wait"] = [not each.arrive_by for each in instance.requests]
+        riders["wait_cost"] = instance.rider_wait_costs
+        riders["direct_ride"] = direct_legs(instance)[1] + [each.service for each in pickups]
+        # Where the wait is free any time will do, and one near the pickup loses the fewest digits.
+        opens = clock([each.earliest for each in pickups])
+        implied = clock([each.earliest for each in dropoffs]) - riders["direct_ride"]
+        riders["asked"] = np.where(riders["wait_cost"] > 0, opens, np.maximum(opens, implied))
+        riders["pickup_due"] = riders["dropoff_due"] = np.inf
+        if instance.economics.lateness_cost:
+            for field, stops in (("pickup_due", pickups), ("dropoff_due", dropoffs)):
+                riders[field] = clock([np.inf if each.due is None else each.due for each in stops])
 
     def _type_records(self) -> Records:
         vehicles = self._vehicle_types

@@ -35,9 +35,12 @@ ROUTE = record_type(
     vehicle_type=np.int64,
     # Counts the start and the end, so an unused vehicle has length 2.
     length=np.int64,
+    revenue=np.float64,
     profit=np.float64,
-    cost=np.float64,
     idling=np.float64,
+    # By its totals alone, and what its best schedule adds to that for riders' time.
+    cost=np.float64,
+    surcharge=np.float64,
 )
 
 
@@ -117,25 +120,33 @@ def way_to(visits: Records, position: int) -> tuple[float, float]:
 
 @kernel
 def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
-    """Recompute a route's segments from its path.
-
-    Returns the first position at which it breaks a rule, or FEASIBLE. Ride limits take longer to
-    test, and are left to `keeps_ride_limits`.
-    """
-    route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
-    last, fault, revenue = route.length - 1, FEASIBLE, 0.0
+    """Recompute all that is kept of a route from its path. Returns what `retime` does."""
+    route, revenue = plan.routes[vehicle], 0.0
     plan.riders[vehicle, :] = 0
-    so_far = at_stop(problem, path[0])
-    for position in range(last + 1):
-        node, visit = path[position], visits[position]
-        if position:
-            way = leg(problem, path[position - 1], node)
-            so_far, visit.drive = join(so_far, way, at_stop(problem, node)), way[1]
-        if not is_feasible(problem, route.vehicle_type, so_far) and fault == FEASIBLE:
-            fault = position
+    for node in stops_of(plan, vehicle):
         if is_pickup(problem, node):
             revenue += problem.riders[node].revenue
             plan.riders[vehicle, node // WORD_BITS] |= bit_of(node)
+    route.revenue = revenue
+    store(plan.visits[vehicle, 0], at_stop(problem, plan.paths[vehicle, 0]))
+    return retime(problem, plan, vehicle, 0)
+
+
+@kernel
+def retime(problem: Problem, plan: Plan, vehicle: int, unchanged: int) -> int:
+    """Recompute the segments and costs of a route that is as it was up to a position.
+
+    Returns a position at which it breaks a rule, or FEASIBLE. Ride limits take longer to test, and
+    may be left to `keeps_ride_limits`.
+    """
+    route, path, visits = plan.routes[vehicle], plan.paths[vehicle], plan.visits[vehicle]
+    last, fault, so_far = route.length - 1, FEASIBLE, head(visits[unchanged])
+    for position in range(unchanged + 1, last + 1):
+        node, visit = path[position], visits[position]
+        way = leg(problem, path[position - 1], node)
+        so_far, visit.drive = join(so_far, way, at_stop(problem, node)), way[1]
+        if not is_feasible(problem, route.vehicle_type, so_far) and fault == FEASIBLE:
+            fault = position
         store(visit, so_far)
     ahead = at_stop(problem, path[last])
     for position in range(last, 0, -1):
@@ -145,13 +156,18 @@ def refresh(problem: Problem, plan: Plan, vehicle: int) -> int:
 
     if is_unused(plan, vehicle):
         # It does not drive, not even to its end.
-        route.profit = route.cost = route.idling = 0.0
+        route.profit = route.cost = route.surcharge = route.idling = 0.0
         return FEASIBLE
     if problem.has_loading_constraints and fault == FEASIBLE:
         misfit = first_misfit(problem, route.vehicle_type, path[1:last])
         fault = FEASIBLE if misfit == ALL_FIT else misfit + 1
     route.cost, route.idling = cost_of(problem, route.vehicle_type, so_far), idling(so_far)
-    route.profit = revenue - route.cost
+    route.profit, route.surcharge = route.revenue - route.cost, 0.0
+    if problem.prices_time and fault == FEASIBLE:
+        profit = route_profit(problem, route.vehicle_type, path[1:last], plan.timetable)
+        if profit == INFEASIBLE:
+            return last
+        route.profit, route.surcharge = profit, route.profit - profit
     return fault
 
 

@@ -32,8 +32,20 @@ RIDER = record_type(
     max_ride=np.float64,
     # The time that passes between one of its stops and a stop of another group.
     cleaning=np.float64,
+    # The price of a unit of wait, the time from which that counts, and the least time from the
+    # start of pickup service to that of drop-off service without a detour.
+    wait_cost=np.float64,
+    asked=np.float64,
+    direct_ride=np.float64,
+    # Infinite where lateness costs nothing.
+    pickup_due=np.float64,
+    dropoff_due=np.float64,
+    # All its needs lie in the columns from the first up to, and without, the last.
+    first_need=np.int64,
+    last_need=np.int64,
     group=np.int32,
     required=np.bool_,
+    has_wait=np.bool_,
 )
 VEHICLE_TYPE = record_type(
     start=np.int64,
@@ -65,6 +77,10 @@ class Problem(NamedTuple):
     # That of a middling vehicle, for guesses and scales. A route pays that of its type.
     distance_cost: float
     waiting_cost: float
+    detour_cost: float
+    lateness_cost: float
+    # Whether riders' waits, detours or lateness cost anything.
+    prices_time: bool
     has_ride_limits: bool
     # Whether more than seats decides who may be aboard.
     has_loading_constraints: bool

@@ -4,8 +4,6 @@ A stop's *departure* is when a vehicle that never idles would have to set out, t
 on time. Along a route it grows by the cumulative idling, and by nothing else.
 """
 
-import math
-
 import numpy as np
 
 from ..jit.arrays import Records, record_type
@@ -17,7 +15,7 @@ NO_RIDE = -1
 # Of a route's totals: far more than rounding can amount to.
 _CLEAR_MARGIN = 1e-9
 
-# An entry for each stop of a route, and one for its end.
+# An entry for each position of a route: its start, its stops and its end.
 ENTRY = record_type(
     # Driving and service since the service before began, and since the route did.
     step=np.float64,
@@ -25,17 +23,33 @@ ENTRY = record_type(
     # It begins as the earliest that the windows allow.
     departure=np.float64,
     latest_departure=np.float64,
-    # At the end of a ride with a limit: the position at which it began, and that limit.
+    # At the end of a ride: the position at which it began, whose it is, and its limit.
     boarded_at=np.int64,
+    rider=np.int64,
     max_ride=np.float64,
-    # Working space, by rider and not by position.
+    # Working space for `pair_up`, by rider and not by position.
     pickup_position=np.int64,
+    # Working space for `schedule`.
+    **dict.fromkeys(["pressure", "due", "allowance", "chain_flow", "ride_flow"], np.float64),
+    **dict.fromkeys(["alights_at", "reached_from", "reached_by", "queued"], np.int64),
 )
 
 
-def new_timetable(problem: Problem, stops: int = 0) -> Records:
-    """Room for any route that visits no stop twice, and for one of so many `stops`."""
-    return np.zeros(max(len(problem.nodes), stops + 1), ENTRY)
+def new_timetable(problem: Problem) -> Records:
+    """Room for any route that visits no stop twice."""
+    return np.zeros(len(problem.nodes), ENTRY)
+
+
+@inline_kernel
+def needs_timetable(problem: Problem) -> bool:
+    """Whether a route's totals leave its feasibility or its cost open."""
+    return problem.has_ride_limits | problem.prices_time
+
+
+@inline_kernel
+def set_out(entry: Records, start: Segment) -> None:
+    enter(entry, 0.0, start, start)
+    entry.boarded_at = NO_RIDE
 
 
 @inline_kernel
@@ -59,8 +73,11 @@ def pair_up(problem: Problem, timetable: Records, position: int, node: int) -> N
 
 @inline_kernel
 def note_ride(problem: Problem, entry: Records, rider: int, boarded_at: int) -> None:
-    entry.max_ride = problem.riders[rider].max_ride
-    entry.boarded_at = boarded_at if entry.max_ride < math.inf else NO_RIDE
+    entry.boarded_at, entry.rider, entry.max_ride = (
+        boarded_at,
+        rider,
+        problem.riders[rider].max_ride,
+    )
 
 
 @inline_kernel
@@ -74,13 +91,13 @@ def allowance(timetable: Records, dropoff: int) -> float:
 
 
 @inline_kernel
-def delay_pickups(timetable: Records, stops: int, gives_up: bool) -> bool:
+def delay_pickups(timetable: Records, gives_up: bool) -> bool:
     """Put pickups off as far as their rides need and windows allow. False if that is too little.
 
-    Ride limits decide whether a route is feasible, but never how long it idles.
+    `timetable` has just the route's entries. Ride limits never change a route's least idling.
     """
     fits = True
-    for dropoff in range(stops - 1, 0, -1):
+    for dropoff in range(len(timetable) - 2, 1, -1):
         if timetable[dropoff].boarded_at != NO_RIDE and not _is_clearly_short(timetable, dropoff):
             left = allowance(timetable, dropoff)
             needed = timetable[dropoff].departure - max(left, 0.0)

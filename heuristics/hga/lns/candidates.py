@@ -3,7 +3,7 @@
 from ....models.jit.arrays import Indices
 from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 from ....models.jit.rng import below
-from ....models.routing.loading import has_resources
+from ....models.routing.loading import is_equipped_for
 from ....models.routing.plan import UNSERVED, is_unused
 from ....models.routing.problem import Problem, rider_at
 from .neighbours import conflicts_with, near_stops, near_types, prepare_conflicts
@@ -99,7 +99,5 @@ def _consider(problem: Problem, edit: Edit, tools: Tools, rider: int, vehicle: i
     if conflicts_with(tools.conflicts, rider, edit.plan, vehicle):
         return
     vehicle_type = edit.plan.routes[vehicle].vehicle_type
-    if not problem.has_loading_constraints or has_resources(
-        problem, vehicle_type, problem.needs[rider]
-    ):
+    if not problem.has_loading_constraints or is_equipped_for(problem, vehicle_type, rider):
         add(tools.candidates, vehicle)

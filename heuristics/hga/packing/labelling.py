@@ -16,6 +16,7 @@ from ....models.jit.heap import Heap, empty, pop, push, size_of
 from ....models.routing.loading import may_board
 from ....models.routing.plan import head, store
 from ....models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
+from ....models.routing.schedule import stop_cost
 from ....models.routing.segments import (
     at_stop,
     driving_cost,
@@ -45,7 +46,7 @@ LABEL = record_type(
     earliest=np.float64,
     latest=np.float64,
     distance=np.float64,
-    # Prizes less the cost of opening the route.
+    # Prizes less the cost of opening the route, and of riders' time at the earliest services.
     gain=np.float64,
     # The gain less running costs, and less a guess at what delivering those aboard will cost.
     score=np.float64,
@@ -210,6 +211,8 @@ def _extend(
     if is_asked and not may_board(problem, vehicle_type, node, beam.due[: before.aboard]):
         return False
     aboard, gain = before.aboard + (1 if boards else -1), before.gain + prize
+    if problem.prices_time:
+        gain -= stop_cost(problem, node, earliest_end(route) - problem.nodes[node].service)
     score = gain - running_cost(problem, vehicle_type, route)
     bar = beam.bars[_contest_of(node, aboard)]
     if score <= bar:
@@ -217,6 +220,8 @@ def _extend(
     if boards:
         beam.due[before.aboard] = dropoff_of(problem, node)
     due, free = max(aboard, before.aboard), 1 - route.load / vehicle.capacity
+    if problem.prices_time:
+        score -= _riders_cost_ahead(problem, (node, earliest_end(route)), beam.due[:due])
     rate = driving_cost(problem, vehicle_type, 1 - beam.optimism * free)
     ahead = _distance_ahead(problem, beam, (node, earliest_end(route)), due, (score - bar) / rate)
     score -= rate * ahead
@@ -233,6 +238,17 @@ def _extend(
         return False
     push(beam.heap, _start_of(problem, label), indices[1])
     return True
+
+
+@inline_kernel
+def _riders_cost_ahead(problem: Problem, at: tuple[int, float], due: Indices) -> float:
+    """From a departure, if each of those aboard were taken straight to their drop-off."""
+    (node, leaving), cost = at, 0.0
+    for dropoff in due:
+        if dropoff != node:
+            served = earliest_end(extend(problem, ready_at(leaving), node, dropoff))
+            cost += stop_cost(problem, dropoff, served - problem.nodes[dropoff].service)
+    return cost
 
 
 @inline_kernel
