@@ -22,6 +22,7 @@ from tests.heuristics.hga.checking import assert_matches_the_checker
 from tests.support.crowded import crowded_instance
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
+from tests.support.priced import priced_instance
 from tests.support.tiny import tiny_instance
 
 
@@ -33,6 +34,7 @@ def with_ride_limits(instance):
 INSTANCES = [
     *map(tiny_instance, range(150)),
     *map(mixed_instance, range(100)),
+    *map(priced_instance, range(80)),
     generate(40, 6, kind="paratransit"),
     *(crowded_instance(seed, size=10) for seed in range(15)),
     generate(40, 14, seed=1),

@@ -3,15 +3,18 @@
 import os
 import subprocess
 import sys
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import fields, replace
 
 import pytest
 from numba.core import event
 
 from ridebench.benchmarks.solvers.registry import find_solver
 from ridebench.heuristics import hga, solve_hga
-from ridebench.instances import InputError, generate, read
+from ridebench.heuristics.hga.parameters import FleetReduction
+from ridebench.instances import InputError, generate, read, write
 from tests.support.brute_force import best_profit
+from tests.support.command import run
 from tests.support.crowded import crowded_instance
 from tests.support.data import SHARED, expected_optima, needs_shared, read_case
 from tests.support.interrupts import ctrl_c_when
@@ -30,12 +33,12 @@ def test_cases(case, optimum):
     assert_finds(solve_hga(read_case(case), iterations=15_000), optimum)
 
 
-def test_finds_the_brute_force_optimum():
-    for instance in [
-        *map(tiny_instance, range(300)),
-        *map(crowded_instance, range(40)),
-        *map(mixed_instance, range(150)),
-    ]:
+@pytest.mark.parametrize("step", [5, pytest.param(1, marks=pytest.mark.slow)])
+def test_finds_the_brute_force_optimum(step):
+    counts = {tiny_instance: 300, crowded_instance: 40, mixed_instance: 150}
+    for instance in (
+        make(seed) for make, count in counts.items() for seed in range(0, count, step)
+    ):
         assert_finds(solve_hga(instance, iterations=4000), best_profit(instance))
 
 
@@ -135,6 +138,52 @@ def test_no_requests():
 )
 def test_it_works_with_a_part_switched_off(part):
     assert_finds(solve_hga(read("paper"), iterations=10_000, **part), 571.9572)
+
+
+@pytest.mark.parametrize("field", fields(hga.Parameters), ids=lambda field: field.name)
+def test_each_tuned_number_works_at_the_ends_of_its_range(field):
+    instance = generate(10, 4, window=30)
+    if field.name in vars(FleetReduction()):
+        requests = [replace(each, required=True) for each in instance.requests]
+        vehicles = [replace(each, fixed_cost=300) for each in instance.vehicles]
+        instance = replace(instance, requests=requests, vehicles=vehicles)
+    accepted = 0
+    for value in (False, 0, 1, 10 * field.default):
+        with suppress(InputError):
+            assert solve_hga(instance, iterations=1200, **{field.name: value}).status == "feasible"
+            accepted += 1
+    assert accepted
+
+
+@pytest.mark.parametrize("change", [{"most_removed": 2}, {"cooling": 200}, {"blink": 0.5}])
+def test_a_tuned_number_reaches_the_search(change):
+    plans = [solve_hga(generate(60, 8), iterations=1000, **each).solution for each in ({}, change)]
+    assert plans[0] != plans[1]
+
+
+def with_a_resource_each(instance):
+    requests = [replace(each, needs={each.id: 1}) for each in instance.requests]
+    resources = {each.id: 1 for each in requests}
+    vehicles = [replace(each, resources=resources) for each in instance.vehicles]
+    return replace(instance, requests=requests, vehicles=vehicles)
+
+
+@pytest.mark.parametrize("solver", ["hga", "ga", "exact", "milp"])
+def test_too_many_resources_are_refused_by_a_stated_limit(capsys, tmp_path, solver):
+    write(with_a_resource_each(generate(2300, 2)), tmp_path / "many.json")
+    outcome = run(capsys, "solve", tmp_path / "many.json", "--solver", solver, "--time-limit", 1)
+    assert outcome.code == 2
+    assert ("too large" if solver == "milp" else "over the limit of 5,000,000") in " ".join(
+        outcome.err.split()
+    )
+
+
+def test_a_resource_for_each_rider_changes_no_plan():
+    plain = generate(300, 20)
+    plans = [
+        solve_hga(each, iterations=300).solution for each in (plain, with_a_resource_each(plain))
+    ]
+    assert plans[0] == plans[1]
 
 
 def test_an_unknown_parameter_gets_a_hint():
