@@ -14,7 +14,7 @@ from ...models.jit.arrays import Amounts, Floats, Ints, Records, record_type
 from ...models.jit.decorators import inline_kernel, kernel
 from ...models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
 from ...models.routing.route import scheduled_cost
-from ...models.routing.schedule import shorten_rides
+from ...models.routing.schedule import break_ties
 from ...models.routing.segments import Segment, at_stop, duration, earliest_end, join
 from ...models.routing.timetable import (
     NO_RIDE,
@@ -267,7 +267,7 @@ def _counted(excess: float, slack: float) -> float:
 @kernel
 def _add_service(problem: Problem, whole: Segment, timetable: Records, service: Records) -> None:
     """Of the schedule that `check` reports."""
-    shorten_rides(problem, timetable)
+    break_ties(problem, timetable)
     service.distance += whole.distance
     for entry in timetable[:-1]:
         if entry.boarded_at != NO_RIDE:

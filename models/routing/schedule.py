@@ -75,23 +75,29 @@ def schedule_best(problem: Problem, vehicle_type: int, route: Segment, timetable
 
 
 @kernel
-def shorten_rides(problem: Problem, timetable: Records) -> None:
-    """After `schedule_best`: of all best schedules, take that with the least time aboard."""
+def break_ties(problem: Problem, timetable: Records) -> None:
+    """After `schedule_best`: of equal schedules, the least time aboard, and then the shortest."""
     scale = problem.waiting_cost + problem.detour_cost + problem.lateness_cost
-    for entry in timetable:
-        # The flow proves the schedule best, and goes on doing so if all that it uses stays tight.
-        is_held = entry.pressure < -_NO_PRESSURE * scale
-        entry.latest_departure = min(
-            entry.latest_departure, entry.departure if is_held else entry.due
-        )
-        entry.chain_flow = math.inf if entry.chain_flow > _NO_PRESSURE * scale else 0.0
-        entry.ride_flow = math.inf if entry.ride_flow > _NO_PRESSURE * scale else 0.0
-        entry.pressure, entry.due = 0.0, math.inf
+    _stay_optimal(timetable, _NO_PRESSURE * scale)
     for position in range(len(timetable) - 1):
         entry = timetable[position]
         if entry.boarded_at != NO_RIDE:
             entry.pressure, timetable[entry.boarded_at].pressure = -1.0, 1.0
     _relieve(timetable, 0.0, _NO_PRESSURE)
+    _stay_optimal(timetable, _NO_PRESSURE)
+    timetable[0].pressure, timetable[len(timetable) - 1].pressure = 1.0, -1.0
+    _relieve(timetable, 0.0, _NO_PRESSURE)
+
+
+@kernel
+def _stay_optimal(timetable: Records, least: float) -> None:
+    """The flow proves a schedule best, and goes on doing so while all that it uses stays tight."""
+    for entry in timetable:
+        limit = entry.departure if entry.pressure < -least else entry.due
+        entry.latest_departure = min(entry.latest_departure, limit)
+        entry.chain_flow = math.inf if entry.chain_flow > least else 0.0
+        entry.ride_flow = math.inf if entry.ride_flow > least else 0.0
+        entry.pressure, entry.due = 0.0, math.inf
 
 
 @inline_kernel

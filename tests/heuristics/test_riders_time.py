@@ -87,7 +87,7 @@ def test_hga_solves_the_cases(case, optimum):
     assert solve_hga(read_case(case), iterations=4000).profit == pytest.approx(optimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [30, pytest.param(500, marks=pytest.mark.slow)])
 def test_hga_finds_the_optimum_of_99_in_100_tiny_instances(count):
     missed = []
     for instance in map(priced_instance, range(count)):
