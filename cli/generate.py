@@ -18,6 +18,10 @@ def _by_kind(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, show_default="by kind")
 
 
+def _price(minute: str) -> Any:
+    return Option(metavar="X", help=f"The cost of a minute {minute}.", show_default=False)
+
+
 def generate(
     out: InstanceOut,
     kind: Annotated[
@@ -35,10 +39,24 @@ def generate(
         int | None, _by_kind("N", "Places that draw most trips; 0 spreads them evenly.")
     ] = None,
     capacity: Annotated[int | None, _by_kind("N", "Seats per vehicle.")] = None,
+    rider_wait_cost: Annotated[float, _price("of a rider's wait")] = 0.0,
+    detour_cost: Annotated[float, _price("of a rider's detour")] = 0.0,
+    lateness_cost: Annotated[
+        float, _price("after a due time, which each drop-off then gets")
+    ] = 0.0,
 ) -> None:
     """Make a synthetic service, such as a city's busy hour or an airport shuttle."""
     instance = instances.generate(
-        requests, vehicles, seed, kind=kind, window=window, hot_spots=hot_spots, capacity=capacity
+        requests,
+        vehicles,
+        seed,
+        kind=kind,
+        window=window,
+        hot_spots=hot_spots,
+        capacity=capacity,
+        rider_wait_cost=rider_wait_cost,
+        detour_cost=detour_cost,
+        lateness_cost=lateness_cost,
     )
     instances.write(instance, out)
     describe_instance(instance)

@@ -148,6 +148,9 @@ def import_trips(
         _Amount,
         _option(_SERVICE, "MIN", "How early a trip to arrive by may arrive.", default="max_early"),
     ] = None,
+    max_late: Annotated[
+        _Amount, _option(_SERVICE, "MIN", "Make each window's end a due time, missed by no more.")
+    ] = None,
     service: Annotated[
         _Amount, _option(_SERVICE, "MIN", "Time per stop.", default="service")
     ] = None,
@@ -168,6 +171,13 @@ def import_trips(
     ] = None,
     waiting_cost: Annotated[
         _Amount, _option(_PRICES, "X", "Per idle hour.", default="waiting_cost")
+    ] = None,
+    rider_wait_cost: Annotated[
+        _Amount, _option(_PRICES, "X", "Per hour of a rider's wait.")
+    ] = None,
+    detour_cost: Annotated[_Amount, _option(_PRICES, "X", "Per hour of a rider's detour.")] = None,
+    lateness_cost: Annotated[
+        _Amount, _option(_PRICES, "X", "Per hour after a due time; needs --max-late.")
     ] = None,
     fixed_cost: Annotated[_Amount, _option(_PRICES, "X", "Per vehicle used.")] = None,
     currency: Annotated[_Text, _option(_PRICES, "TEXT", "A label for money.")] = None,

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from ..instances import Instance
 from ..instances.datasets.best_known import best_known
 from ..instances.datasets.catalog import PAPER_NOTE, is_from_paper
+from ..instances.problem import RIDERS_PRICES, has_due_times
 from ..instances.support.display import amount
 from ..models import Verdict
 from ..models.runtime.result import REASONS
 from ..models.solution.plan import signed
 from ..models.solution.service import describe_service
+from ..models.solution.verdict import riders_costs
 from .terminal import counted, first_few, say
 
 _MOST_LISTED_ROUTES = 12
@@ -31,6 +33,10 @@ def describe_plan(instance: Instance, verdict: Verdict) -> None:
         f"fares {verdict.fares:.4f} - driving {verdict.driving_cost:.4f} "
         f"- idling {verdict.waiting_cost:.4f} - fixed {verdict.fixed_cost:.4f}"
     )
+    for name, cost in riders_costs(verdict, instance.economics).items():
+        parts += f" - {RIDERS_PRICES[name]} {cost:z.4f}"
+    if verdict.timed:
+        say("times", "fixed by the plan")
     if verdict.feasible:
         say("profit", amount(verdict.objective, units.money), "bold")
     else:
@@ -42,6 +48,9 @@ def describe_plan(instance: Instance, verdict: Verdict) -> None:
     say("idling", amount(verdict.waiting, units.time))
     for label, text in describe_service(verdict.service, units).items():
         say(label, text)
+    if has_due_times(instance):
+        late = [stop.lateness for route in verdict.routes for stop in route.stops if stop.lateness]
+        say("lateness", f"{amount(sum(late), units.time)} in all, at {counted(len(late), 'stop')}")
     _describe_record(instance)
     _list_routes(instance, verdict)
 

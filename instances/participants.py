@@ -73,7 +73,7 @@ class Request:
     private
         Whether it is never aboard with another request.
     arrive_by
-        Whether it asked for a time of arrival and for none of pickup. It then has no wait.
+        Whether it named no time to leave at, as on a trip to an appointment. It then has no wait.
     """
 
     id: str

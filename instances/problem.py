@@ -26,6 +26,9 @@ from .travel import Floats, Travel, measure, measure_trips
 _MERE_SPELLING = re.compile(r"[\s\xad\u200b-\u2015\u2060\ufeff\u0300-\u036f_.,'\u2019/-]")
 _MOST_LOOK_ALIKES = 3
 
+# The fields of `Economics` that price riders' time, with what each is paid for.
+RIDERS_PRICES = {"rider_wait_cost": "waits", "detour_cost": "detours", "lateness_cost": "lateness"}
+
 
 @dataclass(frozen=True)
 class Economics:
@@ -205,6 +208,7 @@ class Instance(ShowsFigures):
         seats = [vehicle.capacity for vehicle in self.vehicles]
         openings = [request.pickup.earliest for request in self.requests]
         per_distance = f"per {units.distance or 'unit of distance'}"
+        per_time = f"per {units.time or 'unit of time'}"
         return {
             "name": self.name,
             "requests": f"{len(self.requests):,}, of which {required:,} required",
@@ -213,7 +217,12 @@ class Instance(ShowsFigures):
             "travel": _describe_travel(self.travel),
             "fare": f"{prices.fare:g} {per_distance}",
             "driving cost": f"{prices.distance_cost:g} {per_distance}",
-            "idling cost": f"{prices.waiting_cost:g} per {units.time or 'unit of time'}",
+            "idling cost": f"{prices.waiting_cost:g} {per_time}",
+            **{
+                name.replace("_", " "): f"{price:g} {per_time}"
+                for name in RIDERS_PRICES
+                if (price := getattr(prices, name))
+            },
             "money": units.money,
         }
 
@@ -261,6 +270,10 @@ def direct_legs(
         [request.pickup.location for request in requests],
         [request.dropoff.location for request in requests],
     )
+
+
+def has_due_times(instance: Instance) -> bool:
+    return any(r.pickup.due is not None or r.dropoff.due is not None for r in instance.requests)
 
 
 def _span(values: Sequence[float], show: Callable[[float], str]) -> str:

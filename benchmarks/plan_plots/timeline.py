@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
@@ -35,6 +36,8 @@ _WAITING = "#DDDDDD"
 _CLEANING: dict[str, Any] = {"facecolor": "#F0E442", "edgecolor": "#8C8400", "linewidth": 0.4}
 # Above a row's bar, clear of the windows of violations in the row before.
 _TRAIT_LANE = -0.35
+_LATE: dict[str, Any] = {"color": "#B35900", "linewidth": 1}
+_LATE_LANE = 0.37
 _KEYS_PER_LINE = 4
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)
 _MOST_TICKS = 7
@@ -63,6 +66,7 @@ def draw_schedule(axes: Axes, instance: Instance, verdict: Verdict | None) -> No
                 times = [s.start for s in route.stops if (s.action == PICKUP) == action_is_pickup]
                 mark_stops(axes, times, [row] * len(times), action_is_pickup, colour, size=4)
     differences = _mark_cleaning(axes, instance, routes) + _mark_traits(axes, instance, routes)
+    differences += _mark_lateness(axes, routes)
     first_moment = min(route.departure for route in routes)
     marks = mark_in_schedule(axes, list(find_breaches(instance, verdict)), first_moment)
     axes.autoscale_view()
@@ -80,7 +84,7 @@ def draw_schedule(axes: Axes, instance: Instance, verdict: Verdict | None) -> No
 
 
 def _mark_cleaning(axes: Axes, instance: Instance, routes: tuple[TimedRoute, ...]) -> list[Artist]:
-    """Returns keys for the legend, as the next does."""
+    """Returns keys for the legend, as the next two do."""
     requests = {request.id: request for request in instance.requests}
     boxes = []
     for row, route in enumerate(routes):
@@ -90,6 +94,18 @@ def _mark_cleaning(axes: Axes, instance: Instance, routes: tuple[TimedRoute, ...
                 boxes.append(_box(end, end + stop.cleaning, row, _FULL_HEIGHT))
     axes.add_collection(PolyCollection(boxes, **_CLEANING))
     return [Patch(label="cleaning", **_CLEANING)] if boxes else []
+
+
+def _mark_lateness(axes: Axes, routes: tuple[TimedRoute, ...]) -> list[Artist]:
+    """Under the bar: a line from a stop's due time to its start, and up to the stop."""
+    lines = [
+        [(s.start - s.lateness, row + _LATE_LANE), (s.start, row + _LATE_LANE), (s.start, row)]
+        for row, route in enumerate(routes)
+        for s in route.stops
+        if s.lateness
+    ]
+    axes.add_collection(LineCollection(lines, **_LATE), autolim=False)
+    return [Line2D([], [], label="after due time", **_LATE)] if lines else []
 
 
 def _mark_traits(axes: Axes, instance: Instance, routes: tuple[TimedRoute, ...]) -> list[Artist]:

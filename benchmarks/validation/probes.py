@@ -70,9 +70,10 @@ def ride(
     board: Window = ANY_TIME,
     alight: Window = ANY_TIME,
     service: tuple[float, float] = (0, 0),
+    due: tuple[float | None, float | None] = (None, None),
     **fields: Any,
 ) -> Request:
-    pickup, dropoff = Stop(origin, board, service[0]), Stop(destination, alight, service[1])
+    pickup, dropoff = map(Stop, (origin, destination), (board, alight), service, due)
     return Request("unnamed", pickup, dropoff, **fields)
 
 

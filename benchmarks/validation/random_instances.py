@@ -8,6 +8,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from ...instances import Economics, Instance, Request, Stop, Travel, Vehicle
+from ...instances.problem import RIDERS_PRICES
 from .probes import every_request, every_stop, every_vehicle, without_spare_places
 
 _SIZES = (*[3] * 8, *[4] * 8, *[5] * 4, 6, 6, 7, 8)
@@ -18,12 +19,13 @@ _PACE = 8
 
 
 def random_instances(seed: int) -> list[Instance]:
-    """From small to large, and then again with riders and vehicles that differ."""
+    """From small to large, then with riders and vehicles that differ, then with riders' time."""
     dice = (_Dice(f"{seed} {number}") for number in itertools.count())
     alike = [next(dice).instance(size) for size in _SIZES]
     every = (_Dice.resources, _Dice.groups, _Dice.privacy, _Dice.own_costs)
     # Two at a time, so that one seldom hides another, and then all together.
     mixes = [*((4, pair) for pair in itertools.combinations(every, 2)), (5, every), (6, every)]
+    mixes += [(4, (other, _Dice.riders_time)) for other in every]
     return alike + [next(dice).with_differences(*mix) for mix in mixes]
 
 
@@ -88,6 +90,12 @@ class _Dice(random.Random):
 
     def own_costs(self, instance: Instance) -> Instance:
         return every_vehicle(distance_cost=lambda _: self.choice([None, 0.5, 2, 3]))(instance)
+
+    def riders_time(self, instance: Instance) -> Instance:
+        prices = dict(zip(RIDERS_PRICES, self.sample([0, 0.5, 1, 3, 6], 3), strict=True))
+        instance = every_stop(due=lambda stop: stop.earliest + self.randint(0, _PACE))(instance)
+        instance = every_request(revenue=lambda _: self.randint(20, 60))(instance)
+        return replace(instance, economics=replace(instance.economics, **prices))
 
     def _roads(self, places: int) -> Instance:
         points, travel = [], Travel.euclidean(self.choice([1, 1, 1.5]))

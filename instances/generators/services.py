@@ -2,9 +2,10 @@
 
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..problem import Instance
+from ..problem import Instance, Request, direct_legs
 from ..support import limits
 from ..support import validation as valid
 from .kinds import KINDS
@@ -25,6 +26,9 @@ def generate(
     window: float | None = None,
     hot_spots: int | None = None,
     capacity: int | None = None,
+    rider_wait_cost: float = 0.0,
+    detour_cost: float = 0.0,
+    lateness_cost: float = 0.0,
 ) -> Instance:
     """A synthetic service, in kilometres and minutes. What is left at None follows the `kind`.
 
@@ -43,6 +47,9 @@ def generate(
         Places around which most trips start and end; 0 spreads them evenly.
     capacity
         Seats per vehicle.
+    rider_wait_cost, detour_cost, lateness_cost
+        The prices of riders' time, per minute. With the last, each drop-off is due halfway
+        between the soonest possible arrival and the end of its window.
     """
     service = KINDS[valid.checked("kind", kind, valid.one_of(*KINDS))]
     requests = _or_else("requests", requests, valid.count, service.usual_requests)
@@ -59,7 +66,25 @@ def generate(
     # With one seed, each kind still has a town of its own.
     rng = random.Random(seed if kind == "city" else f"{kind}-{seed}")
     name = f"{'generated' if kind == 'city' else kind}-{requests}-{vehicles}-{seed}"
-    return service(requests, vehicles, rng, **options).instance(name)
+    instance = service(requests, vehicles, rng, **options).instance(name)
+    prices = replace(
+        instance.economics,
+        rider_wait_cost=rider_wait_cost,
+        detour_cost=detour_cost,
+        lateness_cost=lateness_cost,
+    )
+    if prices == instance.economics:
+        return instance
+    riders = instance.requests
+    if lateness_cost:
+        riders = list(map(_with_due_time, riders, direct_legs(instance)[1].tolist()))
+    return replace(instance, economics=prices, requests=riders)
+
+
+def _with_due_time(request: Request, direct_time: float) -> Request:
+    pickup, dropoff = request.pickup, request.dropoff
+    soonest = max(pickup.earliest + pickup.service + direct_time, dropoff.earliest)
+    return replace(request, dropoff=replace(dropoff, due=round((soonest + dropoff.latest) / 2, 2)))
 
 
 def _or_else(name: str, value: object, check: Callable[[Any], Any], usual: float) -> Any:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, in_file
-from ..problem import Economics, Instance, Request, Stop, Units
+from ..problem import RIDERS_PRICES, Economics, Instance, Request, Stop, Units
 from ..support import limits
 from ..support.validation import Window
 from ..travel import Floats
@@ -85,13 +86,13 @@ def from_trip_table(table: Table, geography: Geography, name: str) -> Instance:
         travel=network.travel,
         locations=network.locations,
         vehicles=vehicles,
-        requests=_requests(trips, stops, windows, options.required),
+        requests=_requests(trips, stops, windows, options),
         cleaning=cleaning,
     )
 
 
 def _requests(
-    trips: Trips, stops: NDArray[np.intp], windows: Windows, required: bool
+    trips: Trips, stops: NDArray[np.intp], windows: Windows, options: Options
 ) -> list[Request]:
     def stops_at(locations: NDArray[np.intp], opens: Floats, closes: Floats) -> Iterator[Stop]:
         spans = zip(opens.tolist(), closes.tolist(), strict=True)
@@ -99,6 +100,11 @@ def _requests(
 
     pickups = stops_at(stops[:, 0], windows.ready, windows.pickup_by)
     dropoffs = stops_at(stops[:, 1], windows.dropoff_from, windows.dropoff_by)
+    if options.max_late:
+        # A latest pickup that was worked back from a deadline is no promise to the rider.
+        is_promised = ~(np.isnan(trips.ready) & np.isnan(trips.latest_pickup))
+        pickups = map(_extended, pickups, repeat(options.max_late), is_promised)
+        dropoffs = map(_extended, dropoffs, repeat(options.max_late))
     # A list of values for each field of `Request` that a column can give.
     fields: dict[str, list[Any]] = {
         "seats": trips.parties.seats.tolist(),
@@ -107,12 +113,19 @@ def _requests(
         "private": trips.is_private.tolist(),
         "revenue": list(map(_given, trips.fare.tolist())),
         "max_ride_time": list(map(_given, windows.max_ride.tolist())),
-        "required": [required] * len(stops),
+        "required": [options.required] * len(stops),
+        "arrive_by": np.isnan(trips.ready).tolist(),
     }
     return [
         Request(*parts, **{name: values[at] for name, values in fields.items()})
         for at, parts in enumerate(zip(trips.ids, pickups, dropoffs, strict=True))
     ]
+
+
+def _extended(stop: Stop, max_late: float, is_promised: bool = True) -> Stop:
+    """The end of its window becomes the due time, and the window closes later."""
+    window = stop.earliest, stop.latest + max_late
+    return replace(stop, window=window, due=stop.latest if is_promised else None)
 
 
 def _given(value: float) -> float | None:
@@ -129,7 +142,18 @@ def _choose_prices(table: Table, defaults: Mapping[str, float], per_hour: float)
         f"(--fare), driving {driving:g} per km (--distance-cost), idling {waiting:g} per hour "
         f"(--waiting-cost), {options.fixed_cost:g} per vehicle used (--fixed-cost)",
     )
-    return Economics(fare, driving, waiting / per_hour)
+    riders = {name: price for name in RIDERS_PRICES if (price := getattr(options, name))}
+    if riders:
+        notes = (
+            f"{RIDERS_PRICES[name]} {price:g} per hour (--{name.replace('_', '-')})"
+            for name, price in riders.items()
+        )
+        table.note("riders' time", ", ".join(notes))
+    if options.max_late:
+        late = f"a window's end is a due time, to be missed by at most {options.max_late:g} min"
+        table.note("lateness", f"{late} (--max-late, --lateness-cost)")
+    per_unit = {name: price / per_hour for name, price in riders.items()}
+    return Economics(fare, driving, waiting / per_hour, **per_unit)
 
 
 def from_node_table(table: Table, geography: Geography, name: str) -> Instance:
@@ -154,6 +178,8 @@ def from_node_table(table: Table, geography: Geography, name: str) -> Instance:
     )
     depot, n = len(roster.places.ids), len(table) // 2
     stops = [Stop(depot + node, windows[row], service[row]) for node, row in enumerate(order)]
+    if options.max_late:
+        stops[1:] = (_extended(stop, options.max_late * clock.per_hour / 60) for stop in stops[1:])
     pickups = depot + np.arange(1, n + 1)
     fixed_ride = options.max_ride and options.max_ride * clock.per_hour / 60
     rides = ride_limits(network.legs(pickups, pickups + n)[1], fixed_ride, options.max_ride_factor)

@@ -117,7 +117,7 @@ _Filter = Annotated[Mapping[str, list[str]] | None, valid.by_name(_cell_values)]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The options of `ridebench import`, in km, km/h and minutes; waiting is priced per hour.
+    """The options of `ridebench import`, in km, km/h and minutes; time is priced per hour.
 
     Each field's annotation holds its check.
     """
@@ -159,12 +159,16 @@ class Options:
     max_ride_factor: Annotated[float | None, _factor] = None
     max_delay: _Amount = None
     max_early: _Amount = None
+    max_late: _Amount = None
     service: _Amount = None
     mobility: Annotated[Mapping[str, str] | None, valid.by_name(valid.identifier)] = None
     cleaning: Annotated[Mapping[str, float] | float | None, _cleaning] = None
     fare: _Amount = None
     distance_cost: _Amount = None
     waiting_cost: _Amount = None
+    rider_wait_cost: _Amount = None
+    detour_cost: _Amount = None
+    lateness_cost: _Amount = None
     fixed_cost: Annotated[float, valid.non_negative] = 0.0
     currency: Annotated[str, valid.text] = ""
     required: _Flag = False
@@ -181,6 +185,8 @@ class Options:
             raise InputError("give --vehicles or --fleet, not both")
         if self.travel_units is not None and self.travel is None:
             raise InputError("--travel-units goes only with --travel")
+        if self.lateness_cost and not self.max_late:
+            raise InputError("--lateness-cost needs --max-late, or no stop could be late")
         self._check_street_options()
 
     @property

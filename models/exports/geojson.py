@@ -8,7 +8,7 @@ from ...instances.formats.json_documents import format_json
 from ...instances.roads.drawing import credit
 from ...instances.travel import Floats
 from ..solution.plan import DROPOFF, PICKUP, Solution
-from ..solution.route_legs import Leg, leg_lines, route_legs
+from ..solution.route_legs import Leg, leg_lines, route_legs, stop_of
 from ..solution.verdict import TimedRoute, Verdict
 
 _Feature = dict[str, Any]
@@ -72,6 +72,7 @@ def _stops(
     instance: Instance, route: TimedRoute, requests: Mapping[str, Request], shows_people: bool
 ) -> Iterator[_Feature]:
     for number, stop in enumerate(route.stops, start=1):
+        due = stop_of(stop, requests[stop.request]).due
         yield _point(
             instance,
             stop.location,
@@ -85,6 +86,7 @@ def _stops(
             **({"people": stop.people} if shows_people else {}),
             **_traits(requests[stop.request]),
             **_those_set(cleaning=stop.cleaning),
+            **({} if due is None else {"due": _moment(instance, due), "lateness": stop.lateness}),
         )
 
 

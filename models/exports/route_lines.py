@@ -1,5 +1,6 @@
 """A plan in the ``Route k :`` form in which results on the classical sets are published."""
 
+import warnings
 from dataclasses import replace
 
 from ...instances import InputError, Instance
@@ -12,6 +13,8 @@ from ..solution.verdict import Verdict
 def format_route_lines(instance: Instance, solution: Solution, verdict: Verdict) -> str:
     if len({replace(vehicle, id="any") for vehicle in instance.vehicles}) > 1:
         raise InputError(f"this form names no vehicles, and those of {instance.name} differ")
+    if solution.timed:
+        warnings.warn("a route file holds no times, so it loses those of this plan", stacklevel=1)
     nodes = {visit: node for node, visit in visits_by_node(instance).items()}
     driven = [route for route in solution.routes if route.stops]
     lines = [

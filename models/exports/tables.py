@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance, Request, Vehicle
-from ...instances.problem import direct_legs
+from ...instances.features import prices_riders_time
+from ...instances.problem import direct_legs, has_due_times
 from ...instances.support.display import marked_as_utf8, show_amounts, spreadsheet_safe
 from ...instances.support.files import PathLike, write_text
 from ..solution.checker import check
-from ..solution.journeys import journeys, party_size
+from ..solution.journeys import journeys, party_size, time_cost
 from ..solution.plan import Route, Solution, visited_requests
+from ..solution.route_legs import stop_of
 from ..solution.verdict import TimedRoute, Verdict, routes_to_write
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ _Row = dict[str, Any]
 # Names, with their types in a DataFrame.
 _Columns = dict[str, Any]
 
-_STOP_MOMENTS = ("arrival", "start")
+_STOP_MOMENTS = ("arrival", "start", "due")
 _STOP_COLUMNS: _Columns = {
     **{"vehicle": str, "stop": int, "request": str, "action": str},
     **{"arrival": float, "start": float, "load": "Int64", "location": "Int64"},
@@ -113,12 +115,19 @@ def _stop_columns(instance: Instance) -> _Columns:
         **_in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests)),
         **_in_use(_VEHICLE_COLUMNS, map(_vehicle_cells, instance.vehicles)),
         **_people_column(instance),
+        **({"due": float, "lateness": float} if has_due_times(instance) else {}),
     }
 
 
 def _request_columns(instance: Instance) -> _Columns:
     traits = _in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests))
-    return _REQUEST_COLUMNS | traits | _people_column(instance)
+    return {
+        **_REQUEST_COLUMNS,
+        **traits,
+        **_people_column(instance),
+        **({"lateness": float} if has_due_times(instance) else {}),
+        **({"time_cost": float} if prices_riders_time(instance) else {}),
+    }
 
 
 def _coordinates(instance: Instance) -> list[str]:
@@ -146,7 +155,7 @@ def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iter
                 yield {"vehicle": route.vehicle, "stop": number, **vars(visit)}
             continue
         vehicle = vehicles[route.vehicle]
-        for number, row in enumerate(_timed_rows(vehicle, route)):
+        for number, row in enumerate(_timed_rows(vehicle, route, requests)):
             point = instance.locations[row["location"]] if instance.locations else (None, None)
             yield {
                 **{"vehicle": vehicle.id, "stop": number, **row},
@@ -156,13 +165,17 @@ def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iter
             }
 
 
-def _timed_rows(vehicle: Vehicle, route: TimedRoute) -> Iterator[_Row]:
+def _timed_rows(
+    vehicle: Vehicle, route: TimedRoute, requests: dict[str, Request]
+) -> Iterator[_Row]:
     def terminal(action: str, location: int, time: float) -> _Row:
-        times = {"arrival": time, "start": time, "cleaning": 0.0}
+        times = {"arrival": time, "start": time, "cleaning": 0.0, "due": None, "lateness": 0.0}
         return {"request": "", "action": action, "location": location, **times}
 
     yield terminal("start", vehicle.start, route.departure) | {"load": 0, "people": 0}
-    yield from map(vars, route.stops)
+    for stop in route.stops:
+        due = stop_of(stop, requests[stop.request]).due
+        yield vars(stop) | {"due": due, "lateness": round(stop.lateness, 6)}
     if vehicle.end is not None:
         left = {"load": route.stops[-1].load, "people": route.stops[-1].people}
         yield terminal("end", vehicle.end, route.finish) | left
@@ -176,7 +189,7 @@ def _request_rows(instance: Instance, solution: Solution) -> Iterator[_Row]:
         instance.requests, instance.revenues, direct, strict=True
     ):
         row = {
-            **dict.fromkeys(_REQUEST_COLUMNS),
+            **dict.fromkeys([*_REQUEST_COLUMNS, "lateness", "time_cost"]),
             "request": request.id,
             "seats": request.seats,
             "people": party_size(request),
@@ -187,6 +200,7 @@ def _request_rows(instance: Instance, solution: Solution) -> Iterator[_Row]:
             **_rider_cells(request),
         }
         if journey := made.get(request.id):
+            row["time_cost"] = time_cost(journey, instance.economics)
             yield row | journey._asdict() | {"fare": fare, "lost_fare": 0.0, "reason": ""}
         else:
             reason = reasons.get(request.id, "invalid")

@@ -333,6 +333,7 @@ class _Drive:
         stops = []
         for node, (visit, stop) in enumerate(zip(self.visits, self.stops, strict=True), start=1):
             arrival = starts[node - 1] + nodes[node - 1].service + nodes[node].drive_from_previous
+            late = self.schedule.time_after(node, nodes[node].due)
             timed = TimedStop(
                 request=visit.request,
                 action=visit.action,
@@ -342,7 +343,7 @@ class _Drive:
                 load=self.loads[node - 1],
                 cleaning=self.cleanings[node - 1],
                 people=self.people[node - 1],
-                lateness=self.schedule.time_after(node, nodes[node].due),
+                lateness=late if late > self.tolerance else 0.0,
             )
             stops.append(timed)
         return TimedRoute(

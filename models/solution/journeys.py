@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from ...instances import Instance, Request
+from ...instances import Economics, Instance, Request
 from ...instances.problem import direct_legs
 from .plan import PICKUP
 from .service import Service
-from .verdict import TimedRoute
+from .verdict import TimedRoute, TimedStop
 
 # Times are sums of many terms, so two that are equal may differ in their last few bits.
 _ROUNDING_IN_ULPS = 16
@@ -18,19 +18,23 @@ _PLACES_FOR_PEOPLE = ("wheelchair", "stretcher", "staff_seat")
 
 
 class Journey(NamedTuple):
-    """One served request's ride. `pickup` and `dropoff` are the starts of service."""
+    """One served request's ride. `pickup` and `dropoff` are the starts of service.
+
+    `wait` is None if the rider named no time to leave at. `lateness` sums both stops.
+    """
 
     request: str
     vehicle: str
     seats: int
     pickup: float
     dropoff: float
-    wait: float
+    wait: float | None
     ride_time: float
     detour: float
     ride_distance: float
     direct_distance: float
     shared: bool
+    lateness: float
 
 
 def party_size(request: Request) -> int:
@@ -40,17 +44,26 @@ def party_size(request: Request) -> int:
     return max(1, request.seats + sum(request.needs.get(name, 0) for name in _PLACES_FOR_PEOPLE))
 
 
+def time_cost(journey: Journey, prices: Economics) -> float:
+    """What the rider's wait, detour and lateness cost."""
+    return (
+        prices.rider_wait_cost * (journey.wait or 0.0)
+        + prices.detour_cost * journey.detour
+        + prices.lateness_cost * journey.lateness
+    )
+
+
 def measure_service(instance: Instance, routes: Sequence[TimedRoute]) -> Service:
     """The measures of a valid plan's routes."""
     served, empty = _follow(instance, routes)
-    waits = sorted(journey.wait for journey in served)
+    waits = sorted(journey.wait for journey in served if journey.wait is not None)
     driven = math.fsum(route.distance for route in routes)
     direct = math.fsum(journey.direct_distance for journey in served)
     return Service(
         served_share=_ratio(len(served), len(instance.requests)),
-        mean_wait=fmean(waits) if served else None,
-        p90_wait=_quantile(waits, 0.9) if served else None,
-        max_wait=waits[-1] if served else None,
+        mean_wait=fmean(waits) if waits else None,
+        p90_wait=_quantile(waits, 0.9) if waits else None,
+        max_wait=waits[-1] if waits else None,
         mean_detour=fmean(journey.detour for journey in served) if served else None,
         shared_share=_ratio(sum(journey.shared for journey in served), len(served)),
         occupancy=_ratio(math.fsum(each.seats * each.ride_distance for each in served), driven),
@@ -73,8 +86,8 @@ def _follow(instance: Instance, routes: Sequence[TimedRoute]) -> tuple[list[Jour
     legs = _legs(instance, routes)
     found, empty = [], []
     for route in routes:
-        # For each rider aboard: the pickup's time, the odometer, and the count of encounters then.
-        aboard: dict[str, tuple[float, float, int]] = {}
+        # For each rider aboard: the pickup, the odometer, and the count of encounters then.
+        aboard: dict[str, tuple[TimedStop, float, int]] = {}
         odometer, encounters = 0.0, 0
         noise = _ROUNDING_IN_ULPS * math.ulp(max(abs(route.departure), abs(route.finish)))
         for stop, leg in zip(route.stops, legs, strict=False):
@@ -83,26 +96,27 @@ def _follow(instance: Instance, routes: Sequence[TimedRoute]) -> tuple[list[Jour
                 empty.append(leg)
             if stop.action == PICKUP:
                 meets_others = bool(aboard)
-                aboard.setdefault(stop.request, (stop.start, odometer, encounters))
+                aboard.setdefault(stop.request, (stop, odometer, encounters))
                 encounters += meets_others
             elif stop.request in aboard:
                 pickup, boarded_at, encounters_before = aboard.pop(stop.request)
                 request = riders[number := number_of[stop.request]]
-                wait = pickup - request.pickup.earliest
-                ride_time = stop.start - pickup - request.pickup.service
+                wait = pickup.start - request.pickup.earliest
+                ride_time = stop.start - pickup.start - request.pickup.service
                 detour = ride_time - times[number]
                 journey = Journey(
                     request=request.id,
                     vehicle=route.vehicle,
                     seats=request.seats,
-                    pickup=pickup,
+                    pickup=pickup.start,
                     dropoff=stop.start,
-                    wait=wait if wait > noise else 0.0,
+                    wait=None if request.arrive_by else wait if wait > noise else 0.0,
                     ride_time=ride_time if ride_time > noise else 0.0,
                     detour=detour if abs(detour) > noise else 0.0,
                     ride_distance=odometer - boarded_at,
                     direct_distance=distances[number],
                     shared=encounters > encounters_before,
+                    lateness=pickup.lateness + stop.lateness,
                 )
                 found.append(journey)
         empty.append(next(legs))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ...instances import Instance, Request
+from ...instances import Instance, Request, Stop
 from ...instances.roads.drawing import leg_shapes
 from ...instances.travel import Floats
 from .plan import PICKUP
@@ -39,7 +39,11 @@ def route_legs(instance: Instance, routes: Sequence[TimedRoute]) -> list[list[Le
 
 def end_of_service(stop: TimedStop, request: Request) -> float:
     """Any cleaning follows, and then the next leg."""
-    return stop.start + (request.pickup if stop.action == PICKUP else request.dropoff).service
+    return stop.start + stop_of(stop, request).service
+
+
+def stop_of(stop: TimedStop, request: Request) -> Stop:
+    return request.pickup if stop.action == PICKUP else request.dropoff
 
 
 def leg_lines(instance: Instance, routes: Sequence[Sequence[Leg]]) -> list[list[Floats]]:

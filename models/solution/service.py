@@ -19,7 +19,7 @@ class Service(ShowsFigures):
         Of all requests. The next five are over those that are served.
     mean_wait, p90_wait, max_wait
         From the opening of the pickup window to the start of pickup service: the mean, the 90th
-        percentile and the longest.
+        percentile and the longest. Riders with `arrive_by` have no wait, and are left out.
     mean_detour
         The time aboard less the direct time.
     shared_share

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...instances import Units
+from ...instances import Economics, Units
+from ...instances.problem import RIDERS_PRICES
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
 from .plan import Route, Solution, Visit
 from .service import Service, describe_service
@@ -126,6 +127,8 @@ class Verdict(ShowsFigures):
             "driving cost": amount(self.driving_cost),
             "idling cost": amount(self.waiting_cost),
             "fixed cost": amount(self.fixed_cost),
+            **{name.replace("_", " "): amount(cost) for name, cost in riders_costs(self).items()},
+            "times": "fixed by the plan" if self.timed else None,
             "served": counted(len(self.served), "request"),
             "vehicles": f"{len(self.routes):,}",
             "distance": amount(self.distance),
@@ -133,6 +136,12 @@ class Verdict(ShowsFigures):
             **describe_service(self.service, Units()),
             "violations": [str(violation) for violation in self.violations],
         }
+
+
+def riders_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str, float]:
+    """The parts for riders' time that are worth showing: those that are paid or have a price."""
+    costs = {name: getattr(verdict, name) for name in RIDERS_PRICES}
+    return {name: cost for name, cost in costs.items() if cost or getattr(prices, name, 0)}
 
 
 def is_missing_rider(violation: Violation) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....instances import Instance, Vehicle
 from ....instances.clock import SECONDS_PER, seconds_after_midnight
+from ....instances.features import prices_riders_time
 from ....instances.roads.drawing import street_lines
 from ....instances.support.display import printable
 from ....instances.travel import EARTH_RADIUS_KM, Floats
@@ -73,6 +74,7 @@ class _Plan:
 
     def riders(self, reasons: Mapping[str, str]) -> Iterator[_Json]:
         made = journeys(self.instance, self.routes)
+        prices = self.instance.economics if prices_riders_time(self.instance) else None
         for request, fare in zip(self.instance.requests, self.instance.revenues, strict=True):
             journey, reason = made.get(request.id), reasons.get(request.id)
             yield {
@@ -80,8 +82,9 @@ class _Plan:
                 "pickup": self.projection.place(request.pickup.location),
                 "dropoff": self.projection.place(request.dropoff.location),
                 "opens": self.since_start(request.pickup.earliest),
+                "waits": not request.arrive_by,
                 "traits": [n for n, trait in enumerate(self.traits) if request.id in trait.riders],
-                "facts": rider_facts(request, fare, journey, reason, self.words),
+                "facts": rider_facts(request, fare, journey, reason, prices, self.words),
             }
 
     def vehicles(self) -> Iterator[_Json]:
@@ -127,10 +130,8 @@ class _Plan:
 
     def _stops(self, route: TimedRoute) -> Iterator[_Json]:
         """Service lasts from `start` to `end`, and any cleaning from then until `leave`."""
-        aboard: set[str] = set()
         for stop in route.stops:
             boards, rider = stop.action == PICKUP, self.rider_numbers[stop.request]
-            aboard = aboard | {stop.request} if boards else aboard - {stop.request}
             end = end_of_service(stop, self.instance.requests[rider])
             yield {
                 "rider": rider,
@@ -140,7 +141,8 @@ class _Plan:
                 "end": self.since_start(end),
                 "leave": self.since_start(end + stop.cleaning),
                 "load": stop.load,
-                "isTaken": bool(aboard),
+                "people": stop.people,
+                "lateness": round(stop.lateness, 6),
                 "words": stop_words(stop, self.words),
             }
 

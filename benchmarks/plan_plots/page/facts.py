@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Literal
 
-from ....instances import Request, Units, Vehicle
+from ....instances import Economics, Request, Units, Vehicle
 from ....instances.clock import parse_clock
 from ....instances.support.display import printable, show_amounts
 from ....models import TimedRoute, TimedStop
-from ....models.solution.journeys import Journey
+from ....models.solution.journeys import Journey, time_cost
 
 # A text and, if it is a quantity, the value by which tables sort it.
 Fact = tuple[str] | tuple[str, float]
@@ -17,9 +17,10 @@ Fact = tuple[str] | tuple[str, float]
 Facts = dict[str, Fact]
 
 _TRAITS = ("group", "needs", "private")
+_RIDERS_TIME = ("wait", "detour", "lateness", "time cost")
 # For each table, the heading over the ids, and then the facts that it lists.
 COLUMNS = {
-    "riders": ("rider", "vehicle", "pickup", "wait", "detour", "shared", "fare", *_TRAITS),
+    "riders": ("rider", "vehicle", "pickup", *_RIDERS_TIME, "shared", "fare", *_TRAITS),
     "vehicles": ("vehicle", "riders", "departure", "finish", "distance", "idling", "resources"),
     "unserved": ("rider", "reason", "pickup window", "seats", "fare", *_TRAITS),
     "violations": ("violation", "vehicle", "rider"),
@@ -73,17 +74,29 @@ def quantity(value: float, unit: str = "") -> Fact:
 
 
 def rider_facts(
-    request: Request, fare: float, journey: Journey | None, reason: str | None, words: Wording
+    request: Request,
+    fare: float,
+    journey: Journey | None,
+    reason: str | None,
+    prices: Economics | None,
+    words: Wording,
 ) -> Facts:
+    """`prices` is None if riders' time is free."""
+    stops = {"pickup": request.pickup, "drop-off": request.dropoff}
+    dues = {f"{name} due": words.moment(s.due) for name, s in stops.items() if s.due is not None}
     windows = {
         f"{name} window": stop.window != (0, None) and words.window(*stop.window)
-        for name, stop in (("pickup", request.pickup), ("drop-off", request.dropoff))
+        for name, stop in stops.items()
     }
     limit = request.max_ride_time
     return those_given(
         {
             "reason": reason is not None and text(reason),
             **({} if journey is None else _journey_facts(journey, words)),
+            **({"lateness": words.duration(journey.lateness)} if journey and dues else {}),
+            **(
+                {"time cost": words.money(time_cost(journey, prices))} if journey and prices else {}
+            ),
             "fare": words.money(fare),
             "seats": count(request.seats),
             "group": request.group is not None and text(request.group),
@@ -92,16 +105,17 @@ def rider_facts(
             "required": request.required and text("yes"),
             "ride limit": limit is not None and words.duration(limit),
             **windows,
+            **dues,
         }
     )
 
 
-def _journey_facts(journey: Journey, words: Wording) -> Facts:
+def _journey_facts(journey: Journey, words: Wording) -> dict[str, Fact | Literal[False]]:
     return {
         "vehicle": text(journey.vehicle),
         "pickup": words.moment(journey.pickup),
         "drop-off": words.moment(journey.dropoff),
-        "wait": words.duration(journey.wait),
+        "wait": journey.wait is not None and words.duration(journey.wait),
         "time aboard": words.duration(journey.ride_time),
         "detour": words.duration(journey.detour),
         "direct distance": words.distance(journey.direct_distance),
@@ -138,9 +152,9 @@ def _route_facts(route: TimedRoute, words: Wording) -> Facts:
 
 
 def stop_words(stop: TimedStop, words: Wording) -> dict[str, str]:
-    pauses = {"idling": stop.start - stop.arrival, "cleaning": stop.cleaning}
+    spans = {"idling": stop.start - stop.arrival, "cleaning": stop.cleaning, "late": stop.lateness}
     return {"time": words.moment(stop.start)[0]} | {
-        name: words.duration(time)[0] for name, time in pauses.items() if round(time, 2)
+        name: words.duration(time)[0] for name, time in spans.items() if round(time, 2)
     }
 
 

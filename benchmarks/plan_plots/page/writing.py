@@ -11,12 +11,13 @@ import jinja2
 
 from ....instances import Instance
 from ....instances.datasets.catalog import PAPER_NOTE, is_from_paper
+from ....instances.problem import RIDERS_PRICES
 from ....instances.roads.drawing import credit
 from ....instances.support.display import counted, printable
 from ....instances.support.files import PathLike, write_text
-from ....models import Result, Service, Solution, Verdict
+from ....models import Result, Service, Verdict
 from ....models.runtime.result import REASONS
-from ....models.solution.plan import Route, Visit
+from ....models.solution.verdict import riders_costs
 from ..layout import NO_COORDINATES
 from .document import plan_document
 from .facts import Fact, Wording, quantity
@@ -43,6 +44,7 @@ def write_page(
         has_routes=bool(routes),
         unserved=len(instance.requests) - len(visited),
         has_cleaning=any(stop.cleaning for route in routes for stop in route.stops),
+        has_lateness=any(stop.lateness for route in routes for stop in route.stops),
         lacks_road=verdict and any(each.constraint == "no_road" for each in verdict.violations),
         map_note=printable(credit(instance)) if instance.locations else NO_COORDINATES,
         style=_asset("page.css"),
@@ -61,11 +63,7 @@ def _reasons(instance: Instance, verdict: Verdict | None) -> dict[str, str]:
         return {}
     from ....models.runtime.unserved import explain_unserved
 
-    routes = [
-        Route(route.vehicle, [Visit(stop.request, stop.action) for stop in route.stops])
-        for route in verdict.routes
-    ]
-    return explain_unserved(instance, Solution(routes))
+    return explain_unserved(instance, verdict.timed_plan())
 
 
 def _asset(name: str) -> str:
@@ -111,12 +109,14 @@ def _summarise(
     sections = {}
     notes = [PAPER_NOTE] if is_from_paper(instance) else []
     if verdict is not None:
-        sections["Money"] = _money(verdict, result.bound if result else None, words)
+        sections["Money"] = _money(instance, verdict, result.bound if result else None, words)
         sections["Fleet"] = _fleet(instance, verdict, words)
     if verdict is not None and verdict.service is not None:
         sections["Service"] = _service(verdict.service, words)
     else:
         notes.insert(0, "Only a valid plan has a profit and service measures.")
+    if verdict is not None and verdict.timed:
+        notes.append("The times are fixed by the plan.")
     measures = {each.name: each for section in sections.values() for each in section}
     solved = f"by {result.solver} in {result.seconds:.2f} s" if result else ""
     return Summary(
@@ -147,14 +147,20 @@ def _defined(*rows: tuple[str, float | None, Callable[[float], Fact], str]) -> l
     ]
 
 
-def _money(verdict: Verdict, bound: float | None, words: Wording) -> list[Measure]:
+def _money(
+    instance: Instance, verdict: Verdict, bound: float | None, words: Wording
+) -> list[Measure]:
     return _defined(
-        ("profit", verdict.profit, words.money, "the fares less the three costs"),
+        ("profit", verdict.profit, words.money, "the fares less the costs"),
         ("bound", bound, words.money, "no plan earns more, as the solver proved"),
         ("fares", verdict.fares, words.money, "of the requests that are served"),
         ("driving cost", verdict.driving_cost, words.money, "for all distance driven"),
         ("idling cost", verdict.waiting_cost, words.money, "for the time that vehicles idle"),
         ("fixed cost", verdict.fixed_cost, words.money, "of the vehicles that drive"),
+        *(
+            (name.replace("_", " "), cost, words.money, f"for riders' {RIDERS_PRICES[name]}")
+            for name, cost in riders_costs(verdict, instance.economics).items()
+        ),
     )
 
 

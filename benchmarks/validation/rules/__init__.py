@@ -1,11 +1,11 @@
 """The rules that a solver is tested on, in the order of the table."""
 
 from ..probes import Rule
-from . import objective, riders, routes, times
+from . import objective, riders, riders_time, routes, times
 
 _ALL = [
     value
-    for module in (objective, riders, times, routes)
+    for module in (objective, riders, times, routes, riders_time)
     for value in vars(module).values()
     if isinstance(value, Rule)
 ]

@@ -147,7 +147,10 @@ def test_groups_needs_private_rides_and_cleaning_are_shown(open_page):
     page.slide_to(5)
     assert page.text("#details-now") == "At 5.00: cleaning after the drop-off of A, empty"
     page.slide_to(10)
-    assert page.text("#details-now") == "At 10.00: driving to the drop-off of B, with a load of 0"
+    assert (
+        page.text("#details-now")
+        == "At 10.00: driving to the drop-off of B, with a load of 0 and 1 person aboard"
+    )
 
 
 def test_a_violation_leads_to_its_rider_and_its_moment(open_page):

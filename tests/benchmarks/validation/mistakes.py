@@ -411,3 +411,53 @@ def cleaning_as_service(action):
 def cleaning_before_named_groups(instance):
     is_all_named = all(request.group for request in instance.requests)
     return instance if is_all_named else replace(instance, cleaning={})
+
+
+def paying(price, time):
+    """It also pays the price on `time(instance, request, pickup, dropoff)` for each rider."""
+
+    def extra(instance, route):
+        calls = {(stop.request, stop.action): stop for stop in route.stops}
+        spans = (
+            time(instance, r, calls[r.id, "pickup"], calls[r.id, "dropoff"])
+            for r in instance.requests
+            if (r.id, "pickup") in calls
+        )
+        return getattr(instance.economics, price) * sum(spans)
+
+    return charging(extra)
+
+
+def direct_time(instance, request):
+    return instance.legs(request.pickup.location, request.dropoff.location)[1]
+
+
+def detour_of(instance, request, pickup, dropoff):
+    return dropoff.start - pickup.start - request.pickup.service - direct_time(instance, request)
+
+
+def never_putting_off(price):
+    """Where that price is set, it serves each stop as early as it can."""
+
+    def earliest(instance, route):
+        time, here, starts = 0, named(instance.vehicles, route.vehicle).start, []
+        for visit in route.stops:
+            stop = getattr(named(instance.requests, visit.request), visit.action)
+            starts.append(max(stop.earliest, time + float(instance.legs(here, stop.location)[1])))
+            time, here = starts[-1] + stop.service, stop.location
+        return replace(route, starts=starts)
+
+    def opinion(instance, verdict):
+        if not verdict.feasible or not getattr(instance.economics, price):
+            return verdict.profit
+        routes = [earliest(instance, route) for route in verdict.timed_plan().routes]
+        return check(instance, Solution(routes)).profit
+
+    return judging(opinion)
+
+
+def on_the_shortest_schedule(instance, verdict):
+    if not verdict.feasible or not instance.economics.rider_wait_cost:
+        return verdict.profit
+    shortest = check(prices(rider_wait_cost=0)(instance), verdict.timed_plan().untimed())
+    return check(instance, shortest.timed_plan()).profit

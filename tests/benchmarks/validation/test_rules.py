@@ -24,6 +24,7 @@ ALSO_BLAMED = {
         "ride limit",
         "groups",
         "non-metric matrices",
+        "detour cost",
     },
     "last in, first out": {
         "optional riders",
@@ -35,6 +36,8 @@ ALSO_BLAMED = {
         "groups",
         "private rides",
     },
+    "never": {"rider wait cost"},
+    "only for the first opening": {"rider wait cost"},
     "no refilling": {"capacity"},
     "one visit to a place": {"connected route", "precedence"},
     "0 taken for no road": {"connected route"},
@@ -126,4 +129,10 @@ def test_a_mistake_that_no_probe_shows_is_found_on_the_random_instances():
 )
 def test_the_random_instances_bring_out_each_difference(rule):
     attempt = attempts_of(WRONG[rule]["ignored"])
-    assert any(attempt(each.instance).findings for each in QUESTIONS[-8:])
+    assert any(attempt(each.instance).findings for each in QUESTIONS[-12:-4])
+
+
+@pytest.mark.parametrize("rule", ["rider wait cost", "detour cost", "lateness cost"])
+def test_the_last_of_them_bring_out_each_price_of_riders_time(rule):
+    attempt = attempts_of(WRONG[rule]["ignored"])
+    assert any(attempt(each.instance).findings for each in QUESTIONS[-4:])

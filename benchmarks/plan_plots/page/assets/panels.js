@@ -32,7 +32,7 @@ function doingAt(subject, time) {
 }
 
 function vehicleAt(vehicle, time) {
-  const { activity, stop, load, isTaken } = situation(vehicle, time);
+  const { activity, stop, load, people } = situation(vehicle, time);
   if (!isOut(vehicle, time)) return activity;
   const goal = stop && `the ${stop.boards ? "pickup" : "drop-off"} of ${stop.rider.id}`;
   const words = {
@@ -41,7 +41,8 @@ function vehicleAt(vehicle, time) {
     "at a stop": `at ${goal}`,
     cleaning: `cleaning after ${goal}`,
   };
-  return `${words[activity]}, ${isTaken ? `with a load of ${load}` : "empty"}`;
+  const aboard = people === load ? "" : ` and ${people} ${people === 1 ? "person" : "people"} aboard`;
+  return `${words[activity]}, ${people ? `with a load of ${load}${aboard}` : "empty"}`;
 }
 
 function riderAt(rider, time) {
@@ -172,11 +173,13 @@ function link(subject, text = subject.id) {
 }
 
 function stopTable({ stops }) {
-  const optional = ["idling", "cleaning"].filter((key) => stops.some((stop) => stop.words[key]));
-  const headings = ["time", "stop", "rider", "load", ...optional];
+  const optional = ["idling", "cleaning", "late"].filter((key) => stops.some((stop) => stop.words[key]));
+  const counts = stops.some(({ load, people }) => load !== people) ? ["load", "people"] : ["load"];
+  const headings = ["time", "stop", "rider", ...counts, ...optional];
   const rows = stops.map((stop) => {
     const cells = [
-      ...[stop.words.time, stop.boards ? "pickup" : "drop-off", link(stop.rider), String(stop.load)],
+      ...[stop.words.time, stop.boards ? "pickup" : "drop-off", link(stop.rider)],
+      ...counts.map((key) => String(stop[key])),
       ...optional.map((key) => stop.words[key]),
     ];
     return html("tr", {}, cells.map((cell) => html("td", {}, cell)));

@@ -27,13 +27,13 @@ const unserved = plan.riders.filter((rider) => !rider.vehicle);
 
 /**
  * What a vehicle does at `time`, at or for which stop, and with what load.
- * It `isTaken` while anybody is aboard, who need not take a seat.
+ * The load counts seats, and some of the `people` aboard may take none.
  * `ahead` is what is left of its leg: a line whose first point is the vehicle's place.
  */
 function situation(vehicle, time) {
-  let last = { leave: vehicle.departure, load: 0, isTaken: false };
+  let last = { leave: vehicle.departure, load: 0, people: 0 };
   const doing = (activity, ahead, stop) => {
-    return { activity, ahead, stop, load: last.load, isTaken: last.isTaken };
+    return { activity, ahead, stop, load: last.load, people: last.people };
   };
   const driving = ({ line }, arrival, stop) =>
     doing("driving", restOf(line, (time - last.leave) / (arrival - last.leave)), stop);
@@ -54,7 +54,7 @@ function situation(vehicle, time) {
 }
 
 const isOut = (vehicle, time) => vehicle.departure <= time && time < vehicle.finish;
-const isWaiting = (rider, time) => rider.opens <= time && time < rider.stops[0]?.start;
+const isWaiting = (rider, time) => rider.waits && rider.opens <= time && time < rider.stops[0]?.start;
 const isAboard = (rider, time) => rider.stops[0]?.start <= time && time < rider.stops.at(-1).start;
 
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);

@@ -28,6 +28,8 @@ function barParts(vehicle) {
   };
   const timed = violations.filter(({ moment }) => moment !== null);
   const overdue = ({ due, moment }) => (due === null ? "" : boxData(due, moment, 2));
+  const late = ({ start, lateness }) =>
+    lateness ? `M${xOf(start - lateness)},${ROW_HEIGHT - 2}H${xOf(start)}V${ROW_HEIGHT / 2}` : "";
   return {
     idling: stops.map((stop) => boxData(stop.arrival, stop.start, full)).join(""),
     out: boxData(departure, finish, 1.5),
@@ -36,6 +38,7 @@ function barParts(vehicle) {
     dropoff: marks("dropoff", false),
     pickup: marks("pickup", true),
     trait: stops.filter((stop) => stop.boards).map(traitData).join(""),
+    late: stops.map(late).join(""),
     overdue: timed.map(overdue).join(""),
     violation: marksData("ring", timed.map(({ moment }) => onBar(moment)), 7),
   };

@@ -21,14 +21,14 @@ function moveFigure({ vehicle, ahead, marker, nose, body, load, name }, focus, u
   const radius = vehicle === focus ? 11 : usualRadius;
   const isFaded = Boolean(focus) && vehicle !== focus;
   marker.setAttribute("transform", `translate(${x} ${y})`);
-  marker.classList.toggle("empty", !now.isTaken);
+  marker.classList.toggle("empty", !now.people);
   marker.classList.toggle("off", vehicle !== focus && !isOut(vehicle, state.time));
   for (const part of [ahead, marker]) part.classList.toggle("faded", isFaded);
   ahead.setAttribute("d", next ? lineData(line) : "");
   ahead.setAttribute("stroke-width", radius / 3);
   body.setAttribute("r", radius);
   nose.setAttribute("d", next ? noseData(Math.atan2(next[1] - y, next[0] - x), radius) : "");
-  load.textContent = now.load && radius >= 7 ? now.load : "";
+  load.textContent = now.people && radius >= 7 ? now.people : "";
   name.setAttribute("y", radius + 12);
   name.classList.toggle("off", vehicle !== focus && fleet.length > MOST_NAMED_VEHICLES);
 }
