@@ -15,6 +15,7 @@ from .campaigns import Store, plan_campaign
 from .running import run_campaign
 from .statistics import Findings, measure
 from .statistics.attachment import attach_cases
+from .statistics.earlier import with_earlier_runs
 
 
 class BoundError(RuntimeError):
@@ -40,6 +41,7 @@ def compare(
     threads: int | None = None,
     sweep: Mapping[str, Sequence[Any]] | None = None,
     reference: str | None = None,
+    references_from: PathLike | Sequence[PathLike] | None = None,
     target: float | None = None,
     grace: float | None = None,
     jobs: int | None = None,
@@ -69,6 +71,8 @@ def compare(
     reference
         What gaps are measured against where no optimum is proved: ``"best_known"``, ``"bound"``
         or ``"best_found"``.
+    references_from
+        Earlier result folders, whose plans and bounds on the same instances count as references.
     target
         The gap that counts for the time to target.
     grace
@@ -103,12 +107,14 @@ def compare(
         threads=threads,
         sweep=sweep,
         reference=reference,
+        references_from=references_from,
         target=target,
         grace=grace,
         jobs=jobs,
         scheduler=scheduler,
         out=out,
     )
+    campaign = with_earlier_runs(campaign)
     if campaign.settings.out is not None:
         run_campaign(campaign, campaign.settings.out, retry_failed, fresh)
         findings = write_results(campaign.settings.out)

@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from typing import Annotated, Any
 
 import typer
@@ -90,7 +91,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Spares a last collection of numba's objects, which takes some tenths of a second.
     atexit.register(gc.freeze)
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain("warning", message, "yellow")
+        # Python forgets what it has shown whenever a library changes the filters.
+        warn_once = cache(lambda text: complain("warning", text, "yellow"))
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             app(arguments, prog_name="ridebench")
         except InputError as error:

@@ -64,6 +64,14 @@ def compare(
             "best_known (the default), bound or best_found.",
         ),
     ] = None,
+    references_from: Annotated[
+        list[Path] | None,
+        _option(
+            "DIR",
+            "An earlier result folder, whose plans and bounds on the same instances count as "
+            "references. May be repeated.",
+        ),
+    ] = None,
     target: Annotated[
         float | None, _option("GAP", "The gap for time to target, as a fraction. Default: 0.01.")
     ] = None,
@@ -97,6 +105,7 @@ def compare(
     from ..benchmarks.campaigns import plan_campaign
     from ..benchmarks.comparison import write_results
     from ..benchmarks.running import run_campaign
+    from ..benchmarks.statistics.earlier import with_earlier_runs
 
     campaign = plan_campaign(
         instances,
@@ -108,12 +117,14 @@ def compare(
         threads=threads,
         sweep=dict(map(_swept, sweep)) if sweep else None,
         reference=reference,
+        references_from=references_from or None,
         target=target,
         grace=grace,
         jobs=jobs,
         scheduler=scheduler,
         out=out,
     )
+    campaign = with_earlier_runs(campaign)
     folder = campaign.settings.out or Path("out") / campaign.name
     try:
         run_campaign(campaign, folder, retry_failed=retry_failed, fresh=fresh)

@@ -28,6 +28,7 @@ class Settings:
     evaluations: int | None = None
     threads: int = 1
     reference: str = "best_known"
+    references_from: tuple[Path, ...] = ()
     target: float = 0.01
     grace: float | None = None
     jobs: int = 1
@@ -43,6 +44,7 @@ class Settings:
             evaluations=valid.optional(valid.count),
             threads=valid.count,
             reference=valid.one_of("best_known", "bound", "best_found"),
+            references_from=_paths,
             target=valid.fraction,
             grace=valid.optional(valid.non_negative),
             jobs=valid.count,
@@ -62,11 +64,15 @@ class Settings:
 
 @dataclass(frozen=True)
 class Problem:
-    """An instance under a name that no other in the campaign has."""
+    """An instance under a name that no other in the campaign has.
+
+    `earlier_runs` are from other result folders, and only supply references.
+    """
 
     name: str
     instance: Instance
     fingerprint: str
+    earlier_runs: tuple[dict[str, Any], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,6 +149,10 @@ def path(value: object) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise valid.unexpected("a path", value)
     return Path(value)
+
+
+def _paths(value: object) -> tuple[Path, ...]:
+    return valid.list_of(path)(value) if isinstance(value, list | tuple) else (path(value),)
 
 
 def combinations(choices: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

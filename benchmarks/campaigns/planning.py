@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass, fields, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from ...instances.errors import in_file
 from ...instances.formats.json_documents import check_format, members
 from ...instances.support import validation as valid
 from ...instances.support.files import read_text
-from ..solvers.registry import Solver, find_solver
+from ..solvers.registry import SETTINGS, Solver, find_solver
 from ..solvers.user_code import DEFAULT_TIME_LIMIT, UserFunction
 from .campaign import Campaign, Entrant, Settings, combinations
 from .problems import load_instances, name_problems
@@ -64,9 +65,10 @@ def _read_campaign(file: Path) -> dict[str, Any]:
         check_format(document, FORMAT)
         given = members(document, ["instances"], ["format", "solvers", "sweep", *_SETTINGS])
         given.pop("format", None)
-        out = Settings(**{key: given[key] for key in _SETTINGS if key in given}).out
-    if out is not None:
-        given["out"] = file.parent / out
+        settings = Settings(**{key: given[key] for key in _SETTINGS if key in given})
+    if settings.out is not None:
+        given["out"] = file.parent / settings.out
+    given["references_from"] = [file.parent / folder for folder in settings.references_from]
     with chdir(file.parent):
         for key, load in (("instances", load_instances), ("solvers", _load_entries)):
             try:
@@ -132,7 +134,8 @@ def _load_entries(source: Any) -> list[Entry]:
 def enter(entries: list[Entry], sweep: Mapping[str, Any], settings: Settings) -> list[Entrant]:
     for key in sweep:
         if not any(_is_open(entry, key) for entry in entries):
-            raise InputError(f"no solver here has a parameter {key!r} left to vary", "sweep")
+            problem = f"no solver here has a parameter {key!r} left to vary"
+            raise InputError(problem + _nearest_parameter(key, entries), "sweep")
     if settings.evaluations and not any(each.solver.accepts("evaluations") for each in entries):
         raise InputError("no solver here counts them", "evaluations")
     entrants = [
@@ -143,6 +146,12 @@ def enter(entries: list[Entry], sweep: Mapping[str, Any], settings: Settings) ->
     if not any(entrant.ranked for entrant in entrants):
         raise InputError("expected at least one solver to rank, found none", "solvers")
     return _without_repeats(entrants)
+
+
+def _nearest_parameter(key: str, entries: list[Entry]) -> str:
+    known = {name for entry in entries for name in entry.solver.parameters_on_record()}
+    nearest = get_close_matches(key, known | SETTINGS.keys(), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest and nearest != [key] else ""
 
 
 def _is_open(entry: Entry, key: str) -> bool:

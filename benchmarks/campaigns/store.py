@@ -66,7 +66,9 @@ class Store:
         return None
 
     def instance(self, fingerprint: str) -> Instance:
-        return read(self.instance_file(fingerprint))
+        # The user was warned of anything odd in it when the original was read.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            return read(self.instance_file(fingerprint))
 
     def save(self, job: Job, outcome: Document) -> None:
         run = {
@@ -137,7 +139,13 @@ def _manifest(campaign: Campaign) -> Document:
         "target": campaign.settings.target,
         "instances": [_describe(problem) for problem in campaign.problems],
         "solvers": [
-            {"label": each.label, "ranked": each.ranked, "seeded": each.is_seeded, **each.setup}
+            {
+                "label": each.label,
+                "ranked": each.ranked,
+                "seeded": each.is_seeded,
+                "options": list(each.solver.options),
+                **each.setup,
+            }
             for each in campaign.entrants
         ],
         "runs": [[job.problem.name, job.entrant.label, job.seed, job.key] for job in campaign.jobs],
@@ -159,6 +167,7 @@ def _describe(problem: Problem) -> Document:
         "fleet_first": is_classical and _puts_fleet_first(instance),
         "distance_cost": instance.economics.distance_cost,
         "best_known": None if known is None else asdict(known),
+        **({"earlier_runs": list(problem.earlier_runs)} if problem.earlier_runs else {}),
     }
 
 

@@ -11,6 +11,7 @@ from ...heuristics.ga.parameters import GENERATIONS
 from ...instances.datasets.catalog import PAPER_NOTE
 from ..campaigns.store import Document
 from ..statistics import Findings
+from ..statistics.reference import earlier_runs
 from ..statistics.significance import GAP_DIGITS, LEVEL, instances_needed
 from . import formatting as say
 
@@ -189,6 +190,9 @@ def _notes(findings: Findings) -> Iterator[str]:
         yield "A run without a valid plan counts as a gap of at least 100%."
     if unranked := [label for label in findings.solvers if not findings.solvers[label]["ranked"]]:
         yield f"Not ranked, and run only for plans and bounds: {say.listed(unranked)}."
+    earlier = (run for case in findings.cases.values() for run in earlier_runs(case.instance))
+    if folders := dict.fromkeys(run["folder"] for run in earlier):
+        yield f"The references draw on the plans and bounds in {say.listed(folders)}."
     yield from _what_ran(findings)
     if any(case.instance["from_paper"] for case in findings.cases.values()):
         yield PAPER_NOTE

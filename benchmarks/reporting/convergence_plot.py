@@ -15,6 +15,7 @@ from ..campaigns import Store
 from ..running.outcome import from_result
 from ..statistics import measure
 from ..statistics.attachment import attach_cases, attached_cases
+from ..statistics.labels import shorten
 from ..statistics.traces import EFFORTS, with_arrays
 from .axes import BOUND_LINE, Styles, assign_styles, our_look, panels
 from .convergence import RECORDS, Runs, by_solver, curves, draw_record, gap_figure, having
@@ -54,8 +55,10 @@ def plot_convergence(source: Any, by: str = "seconds", show: str = "profit") -> 
 
 def _plot_comparison(table: pd.DataFrame, by: str, show: str) -> Figure:
     cases, solvers = valid.checked("source", table, attached_cases)
+    labels = {label: short.text for label, short in shorten(solvers).items()}
+    cases = [case.relabelled(labels) for case in cases]
     runs = by_solver(cases)
-    styles = assign_styles({label: each for label, each in solvers.items() if label in runs})
+    styles = assign_styles({text: solvers[full] for full, text in labels.items() if text in runs})
     if show == "profit" and (drawn := curves(cases, styles, by)):
         return gap_figure(cases, styles, drawn, by)
     return _plot_record(runs, styles, by, show)

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..statistics import Findings
-from ..statistics.findings import at_equal_evaluations
+from ..statistics.findings import at_equal_evaluations, options_set
 from ..statistics.significance import GAP_DIGITS, LEVEL, collect_samples, gap_spread, least_gap
 from ..statistics.summary import mean_service
 from . import formatting as say
 from .answer import iteration_limit
 from .formatting import SOLVER, Column, Table
 
+_MOST_PARAMETERS_SHOWN = 25
 _INSTANCE = [
     Column("instance", "instance"),
     Column("requests", "requests", say.mean_count),
@@ -190,6 +191,7 @@ def solvers(findings: Findings) -> Table:
     """The parameters that all solvers of one name share stand once, in the note."""
     families = defaultdict(list)
     differing: dict[str, str] = {}
+    chosen = {name for solver in findings.solvers.values() for name in options_set(solver)}
     for solver in findings.solvers.values():
         families[solver["name"]].append(solver["parameters"])
     notes = ["Times include set-up, and leave out compilation and reading."]
@@ -199,8 +201,14 @@ def solvers(findings: Findings) -> Table:
             rest = [item for item in own.items() if item not in shared]
             full = _spelled(own.items())
             differing[full] = max(_spelled(rest), differing.get(full, ""), key=len)
-        if given := [(key, value) for key, value in shared if value is not None]:
-            notes.append(f"Every run of {name} has {_spelled(given)}.")
+        given = [(key, value) for key, value in shared if value is not None]
+        shown = given
+        if len(given) > _MOST_PARAMETERS_SHOWN:
+            shown = [(key, value) for key, value in given if key in chosen]
+        if shown:
+            notes.append(f"Every run of {name} has {_spelled(shown)}.")
+        if hidden := len(given) - len(shown):
+            notes.append(f"tables/solvers.csv has {hidden} more parameters of {name}.")
     columns = [
         SOLVER,
         Column("version", "version"),

@@ -18,6 +18,8 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import IO, Any, NamedTuple, cast
 
+import psutil
+
 from ...instances import InputError
 from ...instances.features import UnsupportedError
 from ..solvers.registry import Solver
@@ -137,8 +139,6 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
 
 def _kill_descendants(pid: int) -> None:
     """Windows has no call that ends a process group."""
-    import psutil
-
     with suppress(psutil.Error):
         for descendant in psutil.Process(pid).children(recursive=True):
             with suppress(psutil.Error):
@@ -219,6 +219,7 @@ def _run(solver: Solver, instance: Any, task: Task) -> Outcome | KeyboardInterru
     if task.deadline is not None:
         # An orphan stuck in C code never lets `_listen` run, but this timer needs no GIL.
         faulthandler.dump_traceback_later(task.deadline + _ORPHAN_SECONDS, exit=True)
+    cpu_before = _children_cpu_seconds() + time.process_time()
     began = time.perf_counter()
     try:
         result = solver.solve(instance, **task.arguments)
@@ -229,7 +230,23 @@ def _run(solver: Solver, instance: Any, task: Task) -> Outcome | KeyboardInterru
         return _crash(error, seconds)
     finally:
         faulthandler.cancel_dump_traceback_later()
-    return KeyboardInterrupt() if result.interrupted else from_result(result)
+    cpu = {"cpu_seconds": max(0.0, time.process_time() + _children_cpu_seconds() - cpu_before)}
+    return KeyboardInterrupt() if result.interrupted else from_result(result) | cpu
+
+
+def _children_cpu_seconds() -> float:
+    """Of the processes that have ended, and of those that live on, such as a pool's."""
+    ended = os.times()
+    seconds = ended.children_user + ended.children_system
+    with suppress(ChildProcessError):
+        if sys.platform == "linux":
+            # Raises if there is no child, which spares most runs a search of all processes.
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        for descendant in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                used = descendant.cpu_times()
+                seconds += used.user + used.system + used.children_user + used.children_system
+    return seconds
 
 
 def _with_modules(answer: Any, solver: Solver, at_start: set[str]) -> Any:

@@ -1,13 +1,16 @@
 """Everything that a report says, derived from one long table of runs."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from ...instances import InputError, Instance
 from ...models import check
@@ -26,7 +29,7 @@ _WHOLE = ("served", "vehicles", "extra_vehicles", "iterations", *EVALUATION_COLU
 _REAL = (
     *("profit", "bound", "reference", "gap", "best_known_gap", "bound_gap", "distance"),
     *("distance_gap", "time_to_best", "time_to_target", "primal_integral", "time_limit"),
-    *MEASURES,
+    *(*MEASURES, "cpu_seconds"),
 )
 
 
@@ -131,8 +134,34 @@ def measure(store: Store) -> Findings:
             rows += instance_rows(instance, runs, evidence, reference, manifest["target"], solvers)
     kinds = {**dict.fromkeys(_WHOLE, "Int64"), **dict.fromkeys(_REAL, "float64")}
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(kinds)
+    table = table.join(_parameter_columns(solvers), on="solver")
     missing = len(manifest["runs"]) - len(rows)
     return Findings(manifest["name"], manifest["target"], solvers, cases, table, missing)
+
+
+def options_set(solver: Document) -> list[str]:
+    """The names of those that the user gave. In the folder of a release, the label tells them."""
+    return solver.get("options", re.findall(r"(\w+)=", solver["label"]))
+
+
+def _parameter_columns(solvers: Mapping[str, Document]) -> pd.DataFrame:
+    """Each solver's value of the parameters that any of them sets; hga has too many for all."""
+    values = [{"iterations": each["iterations"]} | each["parameters"] for each in solvers.values()]
+    names = [name for solver in solvers.values() for name in options_set(solver)]
+    columns = {
+        f"param_{name}": _typed([own.get(name) for own in values])
+        for name in names
+        if any(name in own for own in values)
+    }
+    return pd.DataFrame(columns, index=list(solvers))
+
+
+def _typed(values: list[Any]) -> ExtensionArray:
+    """Numbers stay numbers, and flags flags, where some solvers have no value. The rest is text."""
+    kinds = {type(value) for value in values if value is not None}
+    if kinds in ({bool}, {int}, {float}, {int, float}):
+        return pd.array(values)
+    return pd.array([None if value is None else str(value) for value in values], dtype="string")
 
 
 def _as_listed(run: Document, key: str, solver: Document, seed: int) -> Document:

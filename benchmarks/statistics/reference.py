@@ -1,8 +1,8 @@
 """What an instance's runs are measured against, and claims that cannot all be true."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -42,12 +42,15 @@ class Evidence:
     Attributes
     ----------
     best_run
-        The run with the best valid plan.
+        The campaign's run with the best valid plan.
+    earlier_run
+        The same of the folders that references were taken from.
     bound
         The tightest bound that nothing contradicts; minus infinity if no plan exists.
     """
 
     best_run: Document | None
+    earlier_run: Document | None
     bound: float
     known: Reference | None
     is_known_proven: bool
@@ -56,19 +59,22 @@ class Evidence:
 
     def reference(self, preferred: str) -> Reference | None:
         """A proven optimum, else the preferred kind, else the first that there is."""
-        best, known = self._best_found(), self.known
+        best, known = self._found(best_of([self.earlier_run, self.best_run])), self.known
         if best is not None and self.bound <= best.profit + self.tolerance:
-            return Reference(**{**vars(best), "kind": "optimum"})
+            return replace(best, kind="optimum")
         if known is not None and self.is_known_proven:
-            return Reference(**{**vars(known), "kind": "optimum"})
+            return replace(known, kind="optimum")
+        earlier = self._found(self.earlier_run)
+        if best is not None and earlier is not None and earlier.gap(best.profit) < 0:
+            # It stays, or every trial that beats it would have the same gap of 0.
+            best = replace(earlier, kind="best_known")
         kinds = {"best_known": known, "bound": self.bound_reference(), "best_found": best}
         return kinds[preferred] or next(filter(None, kinds.values()), None)
 
     def bound_reference(self) -> Reference | None:
         return Reference("bound", self.bound, self.tolerance) if math.isfinite(self.bound) else None
 
-    def _best_found(self) -> Reference | None:
-        run = self.best_run
+    def _found(self, run: Document | None) -> Reference | None:
         if run is None:
             return None
         return Reference(
@@ -78,9 +84,8 @@ class Evidence:
 
 def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
     """Pool the runs' plans and proofs with the best-known value. A refuted proof is dropped."""
-    record = instance["best_known"]
-    planned = [run for run in runs if run["profit"] is not None]
-    best = max(planned, key=lambda run: run["profit"], default=None)
+    record, earlier = instance["best_known"], earlier_runs(instance)
+    best = best_of([*runs, *earlier])
     size = max((abs(each["profit"]) for each in (best, record) if each), default=0.0)
     tolerance = instance["tolerance"] + _ROUNDING * size
     known = record and Reference(
@@ -90,7 +95,7 @@ def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
         record["vehicles"],
         record["distance"],
     )
-    claims = [(claimed_bound(run), _name(run)) for run in runs]
+    claims = [(claimed_bound(run), _name(run)) for run in (*runs, *earlier)]
     if record and record.get("bound") is not None:
         claims.append((record["bound"], record["source"]))
     refuted = {who: why for bound, who in claims for why in _refute(bound, best, known, tolerance)}
@@ -104,7 +109,19 @@ def weigh(instance: Document, runs: Sequence[Document]) -> Evidence:
         contradictions.append(f"the published optimum is {known.profit:.10g}, but {_earns(best)}")
     bound = min((bound for bound, who in claims if who not in refuted), default=math.inf)
     contradictions = [f"{instance['name']}: {text}" for text in contradictions]
-    return Evidence(best, bound, known, is_proven, tolerance, contradictions)
+    return Evidence(
+        best_of(runs), best_of(earlier), bound, known, is_proven, tolerance, contradictions
+    )
+
+
+def earlier_runs(instance: Document) -> list[Document]:
+    return instance.get("earlier_runs", [])
+
+
+def best_of(runs: Iterable[Document | None]) -> Document | None:
+    """The first of those with the best valid plan."""
+    planned = (run for run in runs if run and run["profit"] is not None)
+    return max(planned, key=lambda run: run["profit"], default=None)
 
 
 def claimed_bound(run: Document) -> float:
@@ -123,7 +140,8 @@ def _refute(bound: float, best: Any, known: Reference | None, tolerance: float) 
 
 
 def _name(run: Document) -> str:
-    return f"{run['solver']} (seed {run['seed']})"
+    place = f" in {run['folder']}" if "folder" in run else ""
+    return f"{run['solver']} (seed {run['seed']}){place}"
 
 
 def _earns(run: Document) -> str:

@@ -16,7 +16,7 @@ COLUMNS = (
     *("gap", "seconds", "valid", "best_known_gap", "bound_gap", "requests", "served", "vehicles"),
     *("distance", "extra_vehicles", "distance_gap", "time_to_best", "time_to_target"),
     *("primal_integral", "violations", "time_limit", "threads", "iterations", "method", "message"),
-    *("run", *EVALUATION_COLUMNS, *MEASURES, "time_unit"),
+    *("run", *EVALUATION_COLUMNS, *MEASURES, "time_unit", "cpu_seconds"),
 )
 
 _COPIED = (
@@ -63,6 +63,7 @@ def _plain_columns(instance: Document, run: Document, evidence: Evidence) -> dic
         "violations": sum(run["violations"].values()),
         "reference_kind": "",
         "evaluations": effort(run, "evaluations"),
+        "cpu_seconds": run.get("cpu_seconds"),
     }
     if profit is not None:
         row |= {key: run[key] for key in ("served", "vehicles", "distance")}
@@ -114,8 +115,8 @@ def without_fallbacks(instance: Document, runs: Sequence[Document]) -> list[Docu
     """
     answers = [_planless(run) if _fell_back(run) else run for run in runs]
     evidence = weigh(instance, answers)
-    profits = [each["profit"] for each in (evidence.best_run, instance["best_known"]) if each]
-    best = max(profits, default=evidence.bound)
+    plans = evidence.best_run, evidence.earlier_run, instance["best_known"]
+    best = max((each["profit"] for each in plans if each), default=evidence.bound)
     is_empty_best = min(abs(best), evidence.bound) <= evidence.tolerance
     return list(runs) if is_empty_best else answers
 
