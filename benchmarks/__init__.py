@@ -6,6 +6,7 @@ from ..instances.support.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .comparison import BoundError, compare, report
+    from .frontiers import Frontier, frontier
     from .reporting.convergence_plot import plot_convergence
     from .sizing import FleetStudy, fleet
     from .validation import Validation, validate
@@ -15,6 +16,8 @@ else:
         BoundError="comparison",
         compare="comparison",
         report="comparison",
+        Frontier="frontiers",
+        frontier="frontiers",
         plot_convergence="reporting.convergence_plot",
         FleetStudy="sizing",
         fleet="sizing",
@@ -25,9 +28,11 @@ else:
 __all__ = [
     "BoundError",
     "FleetStudy",
+    "Frontier",
     "Validation",
     "compare",
     "fleet",
+    "frontier",
     "plot_convergence",
     "report",
     "validate",

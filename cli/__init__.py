@@ -14,7 +14,18 @@ import typer
 from typer.core import TyperCommand, TyperOption
 
 from ..instances import InputError
-from . import check, compare, download, fleet, generate, import_trips, report, solve, validate
+from . import (
+    check,
+    compare,
+    download,
+    fleet,
+    frontier,
+    generate,
+    import_trips,
+    report,
+    solve,
+    validate,
+)
 from .terminal import complain
 
 BAD_INPUT = 2
@@ -59,6 +70,7 @@ app.command("check", cls=_Command)(check.check)
 app.command("compare", cls=_Command)(compare.compare)
 app.command("report", cls=_Command)(report.report)
 app.command("fleet", cls=_Command)(fleet.fleet)
+app.command("frontier", cls=_Command)(frontier.frontier)
 app.command("validate", cls=_Command)(validate.validate)
 app.command("generate", cls=_Command)(generate.generate)
 app.command("import", cls=_Command)(import_trips.import_trips)
