@@ -12,7 +12,7 @@ from ..models import Verdict
 from ..models.runtime.result import REASONS
 from ..models.solution.plan import signed
 from ..models.solution.service import describe_service
-from ..models.solution.verdict import riders_costs
+from ..models.solution.verdict import further_costs
 from .terminal import counted, first_few, say
 
 _MOST_LISTED_ROUTES = 12
@@ -33,7 +33,7 @@ def describe_plan(instance: Instance, verdict: Verdict) -> None:
         f"fares {verdict.fares:.4f} - driving {verdict.driving_cost:.4f} "
         f"- idling {verdict.waiting_cost:.4f} - fixed {verdict.fixed_cost:.4f}"
     )
-    for name, cost in riders_costs(verdict, instance.economics).items():
+    for name, cost in further_costs(verdict, instance.economics).items():
         parts += f" - {RIDERS_PRICES[name]} {cost:z.4f}"
     if verdict.timed:
         say("times", "fixed by the plan")

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_MOST_LISTED = 40
+
 
 class InputError(ValueError):
     """A file, field or argument that ridebench cannot use.
@@ -38,7 +40,10 @@ def in_file(file: object) -> Iterator[None]:
 
 
 def suggestion(unknown: str, known: Iterable[str]) -> str:
-    """The nearest known name or, failing that, all of them."""
+    """The nearest known name or, failing that, a list of them."""
     names = list(known)
     nearest = get_close_matches(unknown.lower(), names, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(names)}"
+    if nearest:
+        return f"did you mean {nearest[0]!r}?"
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"expected one of {', '.join(names[:_MOST_LISTED])}{more}"

@@ -14,7 +14,7 @@ from ...instances.problem import RIDERS_PRICES
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, replacing
 from ...models import Result, Solution, Verdict, check
-from ...models.solution.verdict import riders_costs
+from ...models.solution.verdict import further_costs
 from .layout import map_points
 from .page.writing import write_page
 from .route_map import draw_routes
@@ -127,7 +127,7 @@ def _outcome(instance: Instance, verdict: Verdict | None) -> str:
     if verdict is None:
         return "no plan"
     worth = "invalid plan" if verdict.profit is None else f"profit {verdict.profit:,.2f}"
-    costs = riders_costs(verdict, instance.economics)
+    costs = further_costs(verdict, instance.economics)
     parts = ", ".join(f"{RIDERS_PRICES[name]} {cost:z,.2f}" for name, cost in costs.items())
     distance = f"{verdict.distance:,.2f} {label(instance.units.distance)}".rstrip()
     return (

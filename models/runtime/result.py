@@ -11,7 +11,7 @@ from ...instances.support.files import PathLike, write_text
 from ..solution.plan import Route, Solution
 from ..solution.reading import FORMAT, stop_documents
 from ..solution.service import Service, describe_service
-from ..solution.verdict import TimedRoute, TimedStop, Verdict, riders_costs, routes_to_write
+from ..solution.verdict import TimedRoute, TimedStop, Verdict, further_costs, routes_to_write
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
@@ -163,7 +163,7 @@ class Result(ShowsFigures):
 
     def _plan_figures(self, verdict: Verdict) -> Figures:
         instance = self.instance
-        costs, money = riders_costs(verdict, instance.economics), instance.units.money
+        costs, money = further_costs(verdict, instance.economics), instance.units.money
         return {
             **{name.replace("_", " "): amount(cost, money) for name, cost in costs.items()},
             "served": f"{len(verdict.served):,} of {counted(len(instance.requests), 'request')}",
@@ -191,7 +191,7 @@ def _result_document(result: Result) -> dict[str, Any]:
         "bound": result.bound,
         "distance": None if verdict is None else verdict.distance,
         "waiting": None if verdict is None else verdict.waiting,
-        **({} if verdict is None else riders_costs(verdict, result.instance.economics)),
+        **({} if verdict is None else further_costs(verdict, result.instance.economics)),
         "seconds": result.seconds,
         **{key: note for key, note in notes.items() if note},
         **({} if result.service is None else {"service": asdict(result.service)}),

@@ -91,6 +91,7 @@ class Verdict(ShowsFigures):
     detour_cost: float = 0.0
     lateness_cost: float = 0.0
     timed: bool = False
+    variant_cost: float = 0.0
 
     @property
     def feasible(self) -> bool:
@@ -98,9 +99,10 @@ class Verdict(ShowsFigures):
 
     @property
     def objective(self) -> float:
-        """The value of (1) less the cost of riders' time, whether or not the plan is valid."""
+        """The fares less all costs, whether or not the plan is valid."""
         riders_time = self.rider_wait_cost + self.detour_cost + self.lateness_cost
-        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost - riders_time
+        beyond = riders_time + self.variant_cost
+        return self.fares - self.driving_cost - self.waiting_cost - self.fixed_cost - beyond
 
     @property
     def profit(self) -> float | None:
@@ -127,7 +129,7 @@ class Verdict(ShowsFigures):
             "driving cost": amount(self.driving_cost),
             "idling cost": amount(self.waiting_cost),
             "fixed cost": amount(self.fixed_cost),
-            **{name.replace("_", " "): amount(cost) for name, cost in riders_costs(self).items()},
+            **{name.replace("_", " "): amount(cost) for name, cost in further_costs(self).items()},
             "times": "fixed by the plan" if self.timed else None,
             "served": counted(len(self.served), "request"),
             "vehicles": f"{len(self.routes):,}",
@@ -138,9 +140,9 @@ class Verdict(ShowsFigures):
         }
 
 
-def riders_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str, float]:
-    """The parts for riders' time that are worth showing: those that are paid or have a price."""
-    costs = {name: getattr(verdict, name) for name in RIDERS_PRICES}
+def further_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str, float]:
+    """The parts beyond objective (1) that are worth showing: those paid, or with a price."""
+    costs = {name: getattr(verdict, name) for name in (*RIDERS_PRICES, "variant_cost")}
     return {name: cost for name, cost in costs.items() if cost or getattr(prices, name, 0)}
 
 

@@ -17,7 +17,7 @@ from ....instances.support.display import counted, printable
 from ....instances.support.files import PathLike, write_text
 from ....models import Result, Service, Verdict
 from ....models.runtime.result import REASONS
-from ....models.solution.verdict import riders_costs
+from ....models.solution.verdict import further_costs
 from ..layout import NO_COORDINATES
 from .document import plan_document
 from .facts import Fact, Wording, quantity
@@ -159,7 +159,7 @@ def _money(
         ("fixed cost", verdict.fixed_cost, words.money, "of the vehicles that drive"),
         *(
             (name.replace("_", " "), cost, words.money, f"for riders' {RIDERS_PRICES[name]}")
-            for name, cost in riders_costs(verdict, instance.economics).items()
+            for name, cost in further_costs(verdict, instance.economics).items()
         ),
     )
 
