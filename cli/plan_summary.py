@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from ..instances import Instance
 from ..instances.datasets.best_known import best_known
 from ..instances.datasets.catalog import PAPER_NOTE, is_from_paper
-from ..instances.problem import RIDERS_PRICES, has_due_times
+from ..instances.problem import has_due_times
 from ..instances.support.display import amount
 from ..models import Verdict
 from ..models.runtime.result import REASONS
 from ..models.solution.plan import signed
 from ..models.solution.service import describe_service
-from ..models.solution.verdict import further_costs
+from ..models.solution.verdict import FURTHER_COSTS, further_costs
 from .terminal import counted, first_few, say
 
 _MOST_LISTED_ROUTES = 12
@@ -34,7 +34,7 @@ def describe_plan(instance: Instance, verdict: Verdict) -> None:
         f"- idling {verdict.waiting_cost:.4f} - fixed {verdict.fixed_cost:.4f}"
     )
     for name, cost in further_costs(verdict, instance.economics).items():
-        parts += f" - {RIDERS_PRICES[name]} {cost:z.4f}"
+        parts += f" - {FURTHER_COSTS[name]} {cost:z.4f}"
     if verdict.timed:
         say("times", "fixed by the plan")
     if verdict.feasible:

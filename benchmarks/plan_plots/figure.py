@@ -10,11 +10,10 @@ from matplotlib.figure import Figure, SubFigure
 
 from ...instances import InputError, Instance
 from ...instances.datasets.catalog import PAPER_NOTE, is_from_paper
-from ...instances.problem import RIDERS_PRICES
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, replacing
 from ...models import Result, Solution, Verdict, check
-from ...models.solution.verdict import further_costs
+from ...models.solution.verdict import FURTHER_COSTS, further_costs
 from .layout import map_points
 from .page.writing import write_page
 from .route_map import draw_routes
@@ -128,7 +127,7 @@ def _outcome(instance: Instance, verdict: Verdict | None) -> str:
         return "no plan"
     worth = "invalid plan" if verdict.profit is None else f"profit {verdict.profit:,.2f}"
     costs = further_costs(verdict, instance.economics)
-    parts = ", ".join(f"{RIDERS_PRICES[name]} {cost:z,.2f}" for name, cost in costs.items())
+    parts = ", ".join(f"{FURTHER_COSTS[name]} {cost:z,.2f}" for name, cost in costs.items())
     distance = f"{verdict.distance:,.2f} {label(instance.units.distance)}".rstrip()
     return (
         f"{worth}, distance {distance}, {len(verdict.served)} of {len(instance.requests)} "

@@ -69,7 +69,7 @@ def mean_service(runs: pd.DataFrame) -> pd.DataFrame:
     Otherwise a solver would gain by failing where waits are long. One that never serves
     anybody has no row.
     """
-    serving = runs.dropna(subset="mean_wait")
+    serving = runs.dropna(subset="mean_detour")
     met_by = serving.groupby("instance")["solver"].transform("nunique")
     shared = serving[met_by == serving["solver"].nunique()]
     by_instance = shared.groupby(["time_unit", "solver", "instance"])[list(MEASURES)].mean()

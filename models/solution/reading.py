@@ -12,11 +12,11 @@ from ...instances import InputError, Instance, Vehicle
 from ...instances.formats.json_documents import check_format, members, parse_json
 from ...instances.formats.text_lines import filled_lines, on_line
 from ...instances.formats.vroom_records import vroom_id
-from ...instances.problem import RIDERS_PRICES
 from ...instances.support import validation as valid
 from ...instances.support.decoding import is_json
 from ...instances.support.files import PathLike, read_text, reading
 from .plan import DROPOFF, PICKUP, Route, Solution, Visit
+from .verdict import FURTHER_COSTS
 
 FORMAT = 1
 
@@ -24,7 +24,7 @@ FORMAT = 1
 _REPORTED = (
     *("format", "instance", "solver", "status", "profit", "bound", "distance", "waiting"),
     *("service", "seconds", "method", "message", "unserved"),
-    *RIDERS_PRICES,
+    *FURTHER_COSTS,
 )
 _VROOM_STEPS = ("start", "pickup", "delivery", "end")
 _ROUTE_LINE = re.compile(r"\s*route(?![a-z])\s*+#?([^:]*):(.*)", re.IGNORECASE)

@@ -9,6 +9,9 @@ from ...instances.support.display import Figures, ShowsFigures, amount, counted
 from .plan import Route, Solution, Visit
 from .service import Service, describe_service
 
+# The parts of a verdict beyond objective (1), each with what it pays for.
+FURTHER_COSTS = {**RIDERS_PRICES, "variant_cost": "variant"}
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -142,7 +145,7 @@ class Verdict(ShowsFigures):
 
 def further_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str, float]:
     """The parts beyond objective (1) that are worth showing: those paid, or with a price."""
-    costs = {name: getattr(verdict, name) for name in (*RIDERS_PRICES, "variant_cost")}
+    costs = {name: getattr(verdict, name) for name in FURTHER_COSTS}
     return {name: cost for name, cost in costs.items() if cost or getattr(prices, name, 0)}
 
 

@@ -11,13 +11,12 @@ import jinja2
 
 from ....instances import Instance
 from ....instances.datasets.catalog import PAPER_NOTE, is_from_paper
-from ....instances.problem import RIDERS_PRICES
 from ....instances.roads.drawing import credit
 from ....instances.support.display import counted, printable
 from ....instances.support.files import PathLike, write_text
 from ....models import Result, Service, Verdict
 from ....models.runtime.result import REASONS
-from ....models.solution.verdict import further_costs
+from ....models.solution.verdict import FURTHER_COSTS, further_costs
 from ..layout import NO_COORDINATES
 from .document import plan_document
 from .facts import Fact, Wording, quantity
@@ -158,7 +157,7 @@ def _money(
         ("idling cost", verdict.waiting_cost, words.money, "for the time that vehicles idle"),
         ("fixed cost", verdict.fixed_cost, words.money, "of the vehicles that drive"),
         *(
-            (name.replace("_", " "), cost, words.money, f"for riders' {RIDERS_PRICES[name]}")
+            (name.replace("_", " "), cost, words.money, f"for {FURTHER_COSTS[name]}")
             for name, cost in further_costs(verdict, instance.economics).items()
         ),
     )
