@@ -1,22 +1,43 @@
-"""Programs and files made for release 01a6aaf keep working. It wrote the folder 01a6aaf."""
+"""Programs and files made for a release keep working.
+
+Each release wrote the folder that is named after it. `documented.txt` lists the paths in its docs.
+"""
 
 import json
+import pkgutil
+import re
 import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from ridebench.benchmarks import report
-from ridebench.instances import read
+from ridebench.instances import read, write
 from ridebench.models import check, read_solution
 from tests.released.surface import surface
 
-RELEASE = Path(__file__).parent / "01a6aaf"
-RELEASED, TODAY = json.loads((RELEASE / "surface.json").read_text()), surface()
+HERE = Path(__file__).parent
+TODAY = surface()
 
 
-def test_every_name_takes_the_arguments_that_it_took():
-    for name, old in RELEASED["names"].items():
+@pytest.fixture(params=["01a6aaf", "a483500"])
+def release(request):
+    return HERE / request.param
+
+
+@pytest.fixture
+def released(release):
+    return json.loads((release / "surface.json").read_text())
+
+
+def test_every_path_in_its_docs_can_be_imported(release):
+    for path in (release / "documented.txt").read_text().split():
+        assert pkgutil.resolve_name(path) is not None, path
+
+
+def test_every_name_takes_the_arguments_that_it_took(released):
+    for name, old in released["names"].items():
         new = TODAY["names"][name]
         if old is not None:
             old_order, new_order = (
@@ -28,33 +49,48 @@ def test_every_name_takes_the_arguments_that_it_took():
 
 
 def _is_kept(argument, arguments):
-    """With its default; one that had none may gain one, and None may stand for the old one."""
+    """With its default, or None for that. It may gain a default, and a dataclass more fields."""
     same = argument, f"{argument.partition('=')[0]}=None"
-    return any(each in same or each.startswith(f"{argument}=") for each in arguments)
+    longer = f"{argument}=", f"{argument.removesuffix(')')}, "
+    return any(each in same or each.startswith(longer) for each in arguments)
 
 
-def test_every_command_takes_the_flags_that_it_took():
-    for command, flags in RELEASED["commands"].items():
+def test_every_command_takes_the_flags_that_it_took(released):
+    for command, flags in released["commands"].items():
         today = TODAY["commands"][command]
         assert flags.keys() <= today.keys(), command
         assert all(flags.get(flag) for flag, is_required in today.items() if is_required), command
 
 
-def test_every_solver_has_the_parameters_that_it_had():
-    for solver, parameters in RELEASED["solvers"].items():
+def test_every_solver_has_the_parameters_that_it_had(released):
+    for solver, parameters in released["solvers"].items():
         assert parameters.items() <= TODAY["solvers"][solver].items(), solver
 
 
-def test_a_result_folder_reports_whole(tmp_path):
-    folder = shutil.copytree(RELEASE / "results", tmp_path / "results")
+def test_a_result_folder_reports_whole(release, tmp_path):
+    folder = shutil.copytree(release / "results", tmp_path / "results")
     before = pd.read_csv(folder / "runs.csv")
     report(folder)
     after = pd.read_csv(folder / "runs.csv")
     pd.testing.assert_frame_equal(after[before.columns], before)
-    assert all(solver in (folder / "report.html").read_text() for solver in before["solver"])
+    page = (folder / "report.html").read_text()
+    # The page shortens a long label, and says what it leaves out.
+    assert all(part in page for label in before["solver"] for part in re.split("[:,]", label))
 
 
-def test_a_solution_keeps_its_profit():
-    instance, file = read("paper"), RELEASE / "paper.solution.json"
-    profit = check(instance, read_solution(file, instance)).profit
-    assert profit == json.loads(file.read_text())["profit"]
+@pytest.mark.parametrize("file", sorted(HERE.glob("*/*.solution.json")), ids=lambda file: file.name)
+def test_a_solution_keeps_its_profit_and_service(file):
+    name, stored = file.name.partition(".")[0], json.loads(file.read_text())
+    instance = read("paper" if name == "paper" else file.with_name(f"{name}.json"))
+    verdict = check(instance, read_solution(file, instance))
+    assert verdict.feasible
+    assert verdict.profit == stored["profit"]
+    for measure, value in stored.get("service", {}).items():
+        assert getattr(verdict.service, measure) == pytest.approx(value), measure
+
+
+@pytest.mark.parametrize("name", ["paratransit.json", "town.json"])
+def test_an_instance_loses_nothing_when_it_is_read_and_written(name, tmp_path):
+    old, new = HERE / "a483500" / name, tmp_path / name
+    write(read(old), new)
+    assert json.loads(new.read_text()) == json.loads(old.read_text())
