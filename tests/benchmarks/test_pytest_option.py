@@ -23,6 +23,7 @@ def test_plain_pytest_leaves_the_benchmark_out():
     assert ran.returncode in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 
 
+@pytest.mark.slow
 def test_the_benchmark_records_the_harnesss_times_and_gaps(tmp_path):
     saved = tmp_path / "saved.json"
     options = [f"--benchmark-json={saved}", f"--benchmark-out={tmp_path}"]

@@ -119,6 +119,7 @@ def test_report_rebuilds_every_file_from_the_stored_runs_alone(folder, tmp_path)
     assert contents(tmp_path) == contents(folder)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_an_invalid_plan_is_drawn_with_its_violation_marked(folder, tmp_path):
     (chart,) = invalid_plan_charts(measure(Store(folder)), Store(folder))
     assert "overload on" in chart.note
@@ -129,6 +130,7 @@ def test_an_invalid_plan_is_drawn_with_its_violation_marked(folder, tmp_path):
     assert not list(tmp_path.glob("plans/*"))
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_many_instances_share_contact_sheets(tmp_path):
     instances = [street(f"street-{fare}", fare) for fare in range(13)]
     findings = findings_for(tmp_path, instances, {"a": [[0]] * 12 + [[outcome()]]})

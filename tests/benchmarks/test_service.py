@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,10 +15,12 @@ from ridebench.instances import Units
 from ridebench.models import check
 from ridebench.models.solution.reading import solution_from_document
 from ridebench.models.solution.service import MEASURES
-from tests.released.test_release import RELEASE
 from tests.support.lines import car, on_a_line, plan, ride
 
+OLD_RESULTS = Path(__file__).parents[1] / "released" / "01a6aaf" / "results"
 
+
+@pytest.mark.usefixtures("unrendered")
 def test_a_campaign_gives_each_runs_measures_and_never_adds_hours_to_minutes(tmp_path):
     def street(unit, pickup):
         instance = on_a_line([car()], [ride("A", pickup, 10)])
@@ -47,7 +50,7 @@ def test_a_solver_gains_nothing_by_failing_where_waits_are_long():
 
 
 def test_runs_that_were_stored_without_measures_get_them_from_their_plans(tmp_path):
-    store = Store(shutil.copytree(RELEASE / "results", tmp_path / "results"))
+    store = Store(shutil.copytree(OLD_RESULTS, tmp_path / "results"))
     planned = measure(store).runs.dropna(subset="profit").set_index("run")
     assert len(planned) > 1
     for key, row in planned.iterrows():

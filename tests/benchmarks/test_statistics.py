@@ -62,8 +62,8 @@ def test_on_one_instance_it_is_mann_and_whitneys_test_and_the_interval_is_welchs
     [
         # With few runs, few p-values are possible, and the level cannot be used up.
         *((1, (10, 10), 0.02), (1, (10, 1), 0), (2, (3, 3), 0), (3, (10, 1), 0.01)),
-        *((5, (3, 3), 0.02), (6, (3, 3), 0.02), (6, (1, 1), 0), (20, (5, 1), 0.02)),
-        (20, (1, 1), 0.02),
+        *((5, (3, 3), 0.02), (6, (3, 3), 0.02), (6, (1, 1), 0)),
+        *(pytest.param(20, seeds, 0.02, marks=pytest.mark.slow) for seeds in ((5, 1), (1, 1))),
     ],
 )
 @pytest.mark.parametrize("hit_rate", [0, 0.7])

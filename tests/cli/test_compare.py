@@ -8,6 +8,8 @@ from tests.benchmarks import user_solvers
 from tests.benchmarks.stored import findings_for, outcome
 from tests.support.command import run
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
 
 def test_a_sweep_of_the_ga_against_the_optimum_is_one_command(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

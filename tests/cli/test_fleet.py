@@ -10,7 +10,7 @@ from tests.support.command import run
 from tests.support.lines import car, on_a_line, ride
 
 
-def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path):
+def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path, request):
     write(crowd(4, 1), source := tmp_path / "crowd.json")
     out = tmp_path / "study"
     first = run(capsys, "fleet", source, "--out", out)
@@ -26,6 +26,7 @@ def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path)
     files = out / "fleets/private-3.json", out / "fleets/private-3.solution.json"
     assert "270.0000" in run(capsys, "check", *files).out
 
+    request.getfixturevalue("unrendered")
     again = run(capsys, "fleet", source, "--sizes", "1,2-4:2", "--out", out)
     assert "6 runs are stored already, 0 to go" in again.err
     assert pd.read_csv(out / "fleet.csv")["vehicles"].tolist() == [1, 2, 4] * 2
@@ -39,6 +40,7 @@ def test_a_study_writes_its_table_figure_and_plans_and_resumes(capsys, tmp_path)
         (True, "1 is the smallest whose plan"),
     ],
 )
+@pytest.mark.usefixtures("unrendered")
 def test_declining_a_rider_is_not_being_unable_to_serve(capsys, tmp_path, required, found):
     """One car can serve both, but the drive to B costs more than B pays."""
     rides = [ride("A", 0, 1, required=required), ride("B", 20, 21, revenue=5, required=required)]
@@ -49,6 +51,7 @@ def test_declining_a_rider_is_not_being_unable_to_serve(capsys, tmp_path, requir
     assert "Another choice of as many may do better" in said
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_study_without_any_plan_exits_1_and_says_why(capsys, tmp_path):
     solver = "tests.benchmarks.user_solvers:throw"
     outcome = run(capsys, "fleet", "paper", "--solver", solver, "--out", tmp_path)

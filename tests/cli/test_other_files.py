@@ -26,6 +26,7 @@ def test_solve_and_check(capsys, tmp_path, name):
     assert run(capsys, "check", file, out).code == 0
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_compare_takes_a_folder_of_them(capsys, tmp_path):
     (folder := tmp_path / "instances").mkdir()
     for name in DISTANCES:

@@ -67,6 +67,7 @@ def test_every_solver_has_the_parameters_that_it_had(released):
         assert parameters.items() <= TODAY["solvers"][solver].items(), solver
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_result_folder_reports_whole(release, tmp_path):
     folder = shutil.copytree(release / "results", tmp_path / "results")
     before = pd.read_csv(folder / "runs.csv")

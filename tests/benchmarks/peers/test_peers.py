@@ -40,10 +40,15 @@ def as_deliveries(instance):
     )
 
 
-def optimal_share(name, instances):
-    """Of the feasible instances that the peer takes. No plan may be invalid."""
+with_sample = pytest.mark.parametrize("sample", [15, pytest.param(None, marks=pytest.mark.slow)])
+
+
+def optimal_share(name, instances, sample):
+    """Of the first `sample` feasible instances that the peer takes. No plan may be invalid."""
     hits = []
     for instance in instances:
+        if len(hits) == sample:
+            break
         try:
             result = peer(name).solve(instance, time_limit=0.05)
         except UnsupportedError:
@@ -57,13 +62,16 @@ def optimal_share(name, instances):
 
 # The shares are low because a busy machine may give a peer little of its time.
 @pytest.mark.parametrize("name", PEERS)
-def test_required_riders_are_mostly_routed_optimally(name):
-    assert optimal_share(name, map(as_deliveries, map(tiny_instance, range(100, 130)))) > 0.5
+@with_sample
+def test_required_riders_are_mostly_routed_optimally(name, sample):
+    instances = map(as_deliveries, map(tiny_instance, range(100, 130)))
+    assert optimal_share(name, instances, sample) > 0.5
 
 
 @pytest.mark.parametrize(("name", "share"), [("pyvrp", 0.5), ("ortools", 0.5), ("vroom", 0.2)])
-def test_pooling_is_translated_faithfully(name, share):
-    assert optimal_share(name, map(tiny_instance, range(100, 160))) > share
+@with_sample
+def test_pooling_is_translated_faithfully(name, share, sample):
+    assert optimal_share(name, map(tiny_instance, range(100, 160)), sample) > share
 
 
 @pytest.mark.parametrize("name", ["pyvrp", "ortools"])
@@ -131,11 +139,12 @@ def test_a_peer_keeps_the_differences_that_it_takes(case, name):
 
 
 @pytest.mark.parametrize(("name", "share"), [("pyvrp", 0.5), ("ortools", 0.5), ("vroom", 0.2)])
-def test_mixed_differences_are_translated_faithfully(name, share):
+@with_sample
+def test_mixed_differences_are_translated_faithfully(name, share, sample):
     instances = map(mixed_instance, range(40 if name == "ortools" else 70))
     if name != "ortools":
         instances = (without("groups", each) for each in instances)
-    assert optimal_share(name, instances) > share
+    assert optimal_share(name, instances, sample) > share
 
 
 def test_a_peer_declines_more_cost_matrices_than_memory_holds():
@@ -180,6 +189,7 @@ def test_a_limit_that_cannot_bind_is_no_reason_to_decline(name):
 
 
 @pytest.mark.parametrize("name", ["pyvrp", "vroom"])
+@pytest.mark.slow
 def test_a_peer_does_not_spend_many_time_limits_on_its_first_plans(name, tmp_path, capsys):
     """With their own ways to begin, PyVRP takes half a minute here, and VROOM over a minute."""
     peer(name)

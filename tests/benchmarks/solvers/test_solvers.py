@@ -90,6 +90,7 @@ def test_limit_and_seed_arrive_under_any_names():
 
 
 @pytest.mark.parametrize(("options", "profit"), [("", 40), (":iterations=1", 20)])
+@pytest.mark.usefixtures("unrendered")
 def test_a_solver_with_iterations_runs_in_every_command(options, profit, tmp_path, capsys):
     write(mine.street(), street := tmp_path / "street.json")
     given = street, "--solver", f"{MINE}:counted{options}", "--out"

@@ -27,8 +27,13 @@ def answers_of(solver, random_instances=0):
     return list(examine(attempts_of(solver), questions, (1.0, 1.0), lambda _: None))
 
 
-def outcomes_of(solver, random_instances=0):
+@cache
+def _outcomes_of(solver, random_instances):
     return outcomes(answers_of(solver, random_instances))
+
+
+def outcomes_of(solver, random_instances=0):
+    return dict(_outcomes_of(solver, random_instances))
 
 
 def outcomes(answers):

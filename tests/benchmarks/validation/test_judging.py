@@ -51,10 +51,11 @@ def one_by_one(instance, time_limit, seed):
     return Solution([Route(vehicle, visits) for vehicle, visits in stops.items()])
 
 
+@pytest.mark.parametrize("count", [8, pytest.param(24, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("solver", [nobody, no_plan, one_by_one])
-def test_a_weak_solver_is_short_and_has_no_fault(solver):
-    assert not faults(solver, 24)
-    assert set(outcomes_of(solver, 24).values()) - {"respected"} == {"short"}
+def test_a_weak_solver_is_short_and_has_no_fault(solver, count):
+    assert not faults(solver, count)
+    assert set(outcomes_of(solver, count).values()) - {"respected"} == {"short"}
 
 
 def test_true_claims_are_respected_and_only_those_made_count():

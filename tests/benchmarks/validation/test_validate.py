@@ -71,6 +71,7 @@ def test_a_mended_solver_passes_and_leaves_only_the_users_files(careless, folder
 
 
 @pytest.mark.parametrize("flags", [[], ["--verbose"]])
+@pytest.mark.usefixtures("unrendered")
 def test_the_last_line_points_to_the_rows_that_need_attention(flags, tmp_path, capsys):
     solver = f"{failing.__name__}:free_idling"
     ran = run(capsys, "validate", "--solver", solver, "--out", tmp_path, *flags)
@@ -88,6 +89,7 @@ def test_a_solver_with_iterations_is_validated():
     assert validation.summary().count("  from ") == 4 < str(validation).count("  from ")
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_solver_that_always_hangs_is_given_up(tmp_path, capsys):
     options = "--grace", 0.1, "--out", tmp_path
     ran = run(capsys, "validate", "--solver", f"{failing.__name__}:stuck", *options)
@@ -96,17 +98,24 @@ def test_a_solver_that_always_hangs_is_given_up(tmp_path, capsys):
     assert len(read(tmp_path / "hang.json").requests) == 1
 
 
-@pytest.mark.parametrize("solver", ["hga:iterations=300", "exact", "milp"])
+# `pytest --benchmark` validates hga and the published fitness too.
+@pytest.mark.parametrize(
+    "solver", [pytest.param("hga:iterations=300", marks=pytest.mark.slow), "exact", "milp"]
+)
 def test_our_solvers_respect_every_rule(solver):
     validation = validate(solver, time_limit=20, grace=120)
     validation.assert_passed(optimal=solver != "hga:iterations=300")
     assert {row.outcome for row in validation.rows if row.equation} == {"respected"}
 
 
-def test_the_published_fitness_breaks_the_windows_and_the_profit_fitness_nothing():
-    small = "population=20,iterations=5"
-    assert validate(f"ga:fitness=length,{small}")["time windows"].outcome == "broken"
-    weak = validate(f"ga:{small}")
+@pytest.mark.slow
+def test_the_published_fitness_breaks_the_windows():
+    validation = validate("ga:fitness=length,population=20,iterations=5")
+    assert validation["time windows"].outcome == "broken"
+
+
+def test_the_profit_fitness_breaks_nothing():
+    weak = validate("ga:population=20,iterations=5")
     weak.assert_passed()
     with pytest.raises(AssertionError, match="short"):
         weak.assert_passed(optimal=True)

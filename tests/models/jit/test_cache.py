@@ -56,6 +56,8 @@ def inner(number):
 SCRIPT = "from trial.caller import *; warm_up(); print(second(first(0)))"
 EDIT = "open('trial/constants.py', 'w').write('STEP = 2')"
 UNTESTED_NUMBA = "import numba; numba.__version__ = '0.999.0'"
+# For a quicker start. numba would import scipy, which these kernels do not need.
+LEAN_START = "import gc, sys; gc.disable(); sys.modules['scipy'] = None"
 KERNELS = ["first", "inner", "second"]
 
 with_both_compilers = pytest.mark.parametrize("trial", ["ours", "plain"], indirect=True)
@@ -77,7 +79,7 @@ class Trial:
 
     def start(self, before=""):
         return subprocess.Popen(
-            [sys.executable, "-B", "-c", f"{self.prelude}\n{before}\n{SCRIPT}"],
+            [sys.executable, "-B", "-c", "\n".join([LEAN_START, self.prelude, before, SCRIPT])],
             cwd=self.package.parent,
             env=os.environ | {"NUMBA_CACHE_DIR": str(self.cache), "NUMBA_DISABLE_JIT": "0"},
             stdout=subprocess.PIPE,
@@ -120,7 +122,9 @@ def test_a_source_that_is_edited_after_its_import_leaves_no_old_code_under_a_new
     assert trial.run() == (60, KERNELS)
 
 
-@with_both_compilers
+@pytest.mark.parametrize(
+    "trial", ["ours", pytest.param("plain", marks=pytest.mark.slow)], indirect=True
+)
 def test_reloaded_modules_run_their_new_code(trial):
     """The caller is not reloaded, and Python would run its old callee with the new constant."""
     before = f"""

@@ -31,29 +31,34 @@ print({call}.solution)
     [
         "solve_ga(read('paper'), seed=3, iterations=10, population=20)",
         "solve_hga(limited, iterations=100)",
-        "solve_hga(generate(200, 4), iterations=30, threads=2)",
+        pytest.param(
+            "solve_hga(generate(200, 4), iterations=30, threads=2)", marks=pytest.mark.slow
+        ),
     ],
 )
-def test_the_plan_is_that_of_the_compiled_kernels(call):
-    compiled, interpreted = (
-        subprocess.check_output(
-            [sys.executable, "-PW", "error::RuntimeWarning", "-c", PROGRAM.format(call=call)],
-            env=os.environ | {"NUMBA_DISABLE_JIT": is_off},
-            text=True,
-        )
-        for is_off in "01"
+@pytest.mark.skipif(config.DISABLE_JIT, reason="needs the compiled kernels")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_plan_is_that_of_the_compiled_kernels(call, capsys):
+    program = PROGRAM.format(call=call)
+    exec(program, {})
+    compiled = capsys.readouterr().out
+    interpreted = subprocess.check_output(
+        [sys.executable, "-PW", "error::RuntimeWarning", "-c", program],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        text=True,
     )
     assert "pickup" in compiled
     assert interpreted == compiled
 
 
+# Plain numba takes minutes to compile these.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call",
     [
         "solve_ga(read('paper'), seed=3, iterations=10, population=20)",
-        # Plain numba takes minutes over these.
-        pytest.param("solve_hga(limited, iterations=100)", marks=pytest.mark.slow),
-        pytest.param("solve_exact(limited)", marks=pytest.mark.slow),
+        "solve_hga(limited, iterations=100)",
+        "solve_exact(limited)",
     ],
 )
 def test_plain_numba_finds_the_same_plan_and_caches_its_kernels(call):
