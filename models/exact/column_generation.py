@@ -9,6 +9,7 @@ import numpy as np
 from ..jit.arrays import Floats
 from .limits import Limits
 from .master import Master, Relaxation
+from .pricing.enumeration import Enumerator
 from .pricing.pricer import Priced, Pricer
 from .rows import Duals
 from .tree import Node, Tree, is_whole
@@ -63,10 +64,15 @@ class ColumnGeneration:
     """`on_round` is called before each labelling."""
 
     def __init__(
-        self, tree: Tree, pricer: Pricer, limits: Limits, on_round: Callable[[], None]
+        self,
+        tree: Tree,
+        pricer: Pricer,
+        enumerator: Enumerator,
+        limits: Limits,
+        on_round: Callable[[], None],
     ) -> None:
         self._tree, self._pricer, self._limits = tree, pricer, limits
-        self._run, self._on_round = limits.run, on_round
+        self._enumerator, self._run, self._on_round = enumerator, limits.run, on_round
         self._vehicles = pricer.problem.vehicle_types["vehicles"].sum()
         # How long pricing last took at each level.
         self._seconds = [0.0] * _EXACT + [math.inf]
@@ -87,6 +93,9 @@ class ColumnGeneration:
         while not tree.is_closed(node):
             duals = relaxation.duals if node.pool is not None else centre.blend(relaxation.duals)
             priced = self._price(node, duals, level)
+            if self._is_held_up_by_optimism(node, priced, duals, relaxation):
+                tree.tighten(node, duals.bound(priced.best_reduced))
+                priced = self._enumerator.price(duals, self._margin, priced.best_reduced)
             estimate = duals.bound(priced.best_reduced)
             if priced.is_exact:
                 tree.tighten(node, estimate)
@@ -94,8 +103,7 @@ class ColumnGeneration:
             is_dry = not is_hit and duals is relaxation.duals
             centre.update(duals, estimate, is_hit)
 
-            is_near = estimate - relaxation.profit < _NEAR_ENOUGH * (estimate - tree.cutoff)
-            is_done = is_dry or (is_near and self._run.solution is not None)
+            is_done = is_dry or self._is_near(estimate, relaxation)
             if priced.is_exact and is_done and not relaxation.falls_short:
                 done = Converged(relaxation, duals, priced.best_reduced)
                 return None if tree.is_closed(node) else done
@@ -132,6 +140,20 @@ class ColumnGeneration:
         routes, duals = priced.routes, relaxation.duals
         gains = routes.profits - duals.rows.coefficients(routes) @ duals.values
         return bool(np.any(gains > self._margin))
+
+    def _is_near(self, bound: float, relaxation: Relaxation) -> bool:
+        is_near = bound - relaxation.profit < _NEAR_ENOUGH * (bound - self._tree.cutoff)
+        return is_near and self._run.solution is not None
+
+    def _is_held_up_by_optimism(
+        self, node: Node, priced: Priced, duals: Duals, relaxation: Relaxation
+    ) -> bool:
+        """Whether labels promise a gain that none of their routes has, and that matters."""
+        is_last_word = priced.is_exact and node.pool is None and duals is relaxation.duals
+        if not (is_last_word and self._pricer.is_optimistic) or self._improves(priced, relaxation):
+            return False
+        bound = duals.bound(priced.best_reduced)
+        return bound > self._tree.cutoff_of(node) and not self._is_near(bound, relaxation)
 
     def _tails_off(self, relaxation: Relaxation, centre: Centre) -> bool:
         gap = abs(relaxation.profit - self._tree.cutoff)

@@ -19,12 +19,15 @@ from ..jit.decorators import inline_kernel, kernel
 from ..routing.network import Network
 from ..routing.problem import Problem, narrow_windows
 from .limits import Limits
+from .time_costs import detour_refunds, discounted, reversed_in_time, stop_costs_of
 
 _WINDOW_SLICES = 16
 # Shortest paths on a matrix may take this share of the time left.
 _CLOSURE_SHARE, _SECONDS_PER_TRIPLE, _TRIPLES_PER_CALL = 0.15, 5e-10, 10**8
 # Taken off every least time, so that rounding in a sum of legs cannot beat it.
 _ROUNDING = 1e-12
+# In cost scales. Both keep rounding in the costs of time far below the gap that counts as closed.
+_NEGLIGIBLE, _LARGEST_TIME_COST = 1e-11, 1e8
 # Testing this many resources takes about as long as the rest of a step.
 _RESOURCES_PER_STEP = 16
 
@@ -44,7 +47,12 @@ class Graph(NamedTuple):
     too_late: Words
     # [rider]: the riders who can be opened while this one is aboard.
     sharers: Words
+    # By node: what riders' time costs there.
+    stop_costs: Records
+    prices_time: bool
     waiting_cost: float
+    # A difference between linear pieces that is put down to rounding.
+    negligible: float
     # That of the vehicles at hand.
     distance_cost: float
 
@@ -55,7 +63,12 @@ def build_graph(network: Network, limits: Limits) -> Graph:
     time += problem.nodes["service"][:, None]
     least_time = _least(time, network, limits)
     nodes = _narrowed_nodes(network, time, least_time)
-    return new_graph(nodes, problem.riders, distance, time, least_time, problem.waiting_cost)
+    refunds = detour_refunds(problem, least_time[: network.n, network.n :].diagonal())
+    largest = _LARGEST_TIME_COST * limits.run.cost_scale
+    stop_costs = discounted(stop_costs_of(problem, nodes), nodes, refunds, largest)
+    tables = distance, time, least_time
+    prices = problem.waiting_cost, _NEGLIGIBLE * limits.run.cost_scale
+    return new_graph(nodes, problem.riders, *tables, stop_costs, *prices)
 
 
 def new_graph(
@@ -64,7 +77,9 @@ def new_graph(
     distance: Floats,
     time: Floats,
     least_time: Floats,
+    stop_costs: Records,
     waiting_cost: float,
+    negligible: float,
 ) -> Graph:
     n = len(riders)
     earliest, latest = nodes["earliest"], nodes["latest"]
@@ -74,9 +89,12 @@ def new_graph(
         for share in np.arange(_WINDOW_SLICES) / _WINDOW_SLICES
     ]
     sharers = as_words(_can_share(nodes, riders["max_ride"], least_time))
-    tables = distance, time, least_time, np.stack(too_late, axis=1), sharers
+    tables = distance, time, least_time, np.stack(too_late, axis=1), sharers, stop_costs
+    prices_time = any(stop_costs[field].any() for field in ("at_kink", "before", "after"))
     # Until a vehicle type gives it one, no cost can be worked out by mistake.
-    return Graph(nodes, riders, *tables, waiting_cost, distance_cost=math.nan)
+    return Graph(
+        nodes, riders, *tables, prices_time, waiting_cost, negligible, distance_cost=math.nan
+    )
 
 
 def mirror_of(graph: Graph) -> Graph:
@@ -93,7 +111,9 @@ def mirror_of(graph: Graph) -> Graph:
         (table - service[:, None]).T[np.ix_(order, order)] + back["service"][:, None]
         for table in (graph.time, graph.least_time)
     )
-    return new_graph(back, riders, distance, time, least_time, graph.waiting_cost)
+    stop_costs = reversed_in_time(graph.stop_costs, service)[order]
+    prices = graph.waiting_cost, graph.negligible
+    return new_graph(back, riders, distance, time, least_time, stop_costs, *prices)
 
 
 def least_distances(network: Network, graph: Graph, limits: Limits) -> Floats:
@@ -138,7 +158,7 @@ def _narrowed_nodes(network: Network, time: Floats, least_time: Floats) -> Recor
     problem, n = network.problem, network.n
     nodes = problem.nodes.copy()
     starts, ends = problem.vehicle_types["start"], problem.vehicle_types["end"]
-    # A shortest schedule that ends by then exists, so open windows can close there.
+    # Idling after the last opening helps nobody, so a best schedule ends by then.
     horizon = nodes["earliest"].max() + time.max(axis=1).sum() + 1
     nodes["latest"] = np.minimum(nodes["latest"], horizon)
     pickups, dropoffs = nodes[:n], nodes[n : 2 * n]

@@ -12,6 +12,7 @@ from ..routing.network import Network
 from ..routing.problem import Problem, leg, narrow_windows
 from ..runtime.run import Run
 from .graph import Graph, fits_in_order
+from .time_costs import detour_refunds, largest_amounts, stop_costs_of
 
 _LEGS_PER_CALL = 2_000_000
 _CLIQUE_STARTS = 50
@@ -23,6 +24,7 @@ def share_bound(network: Network, run: Run) -> float:
     A rider may be charged the shortest legs into the two stops. Or, under the triangle inequality,
     the direct distance times the share of the largest vehicle's seats that the party takes.
     Any mix of the two is valid too. It is charged at the least cost of any vehicle.
+    Riders' time is free, and on a matrix a ride may take no time at all.
     """
     problem, n = narrow_windows(network.problem), network.n
     approaches = np.zeros(2 * n)
@@ -37,15 +39,15 @@ def share_bound(network: Network, run: Run) -> float:
     can_ride = np.isfinite(by_legs) & (seats <= capacity) & is_equipped
     if np.any(required & ~can_ride):
         return -math.inf
-    by_seats = (
-        np.zeros(n)
-        if network.instance.travel.metric == "matrix"
-        else direct_legs(network.instance)[0] * seats / capacity
-    )
+    by_seats, revenues = np.zeros(n), problem.riders["revenue"]
+    if network.is_metric:
+        by_seats = direct_legs(network.instance)[0] * seats / capacity
+    else:
+        revenues = revenues + detour_refunds(problem, problem.nodes["service"][:n])
     bounds, rate = [], problem.vehicle_types["distance_cost"].min()
     for mix in np.linspace(0, 1, 11):
         distance = mix * by_seats[can_ride] + (1 - mix) * by_legs[can_ride]
-        gains = problem.riders["revenue"][can_ride] - rate * distance
+        gains = revenues[can_ride] - rate * distance
         bounds.append(np.where(required[can_ride], gains, np.maximum(gains, 0.0)).sum())
     return float(min(bounds))
 
@@ -64,17 +66,16 @@ def _shortest_approaches(problem: Problem, first: int, approaches: Floats) -> No
         approaches[node - first] = shortest
 
 
-def least_conceivable_profit(network: Network) -> float:
+def least_conceivable_profit(problem: Problem, graph: Graph) -> float:
     """Below any plan's profit, so a bound under it proves that no plan exists."""
-    problem, n = network.problem, network.n
-    distance, _ = network.matrices()
-    vehicles = problem.vehicle_types["vehicles"]
-    onward = distance.max(axis=1)
+    n, vehicles = len(problem.riders), problem.vehicle_types["vehicles"]
+    onward = graph.distance.max(axis=1)
     longest = onward[: 2 * n].sum() + vehicles @ onward[problem.vehicle_types["start"]]
-    # No route waits for longer than from the first deadline to the last opening.
+    # No route need idle for longer than from the first deadline to the last opening.
     waiting = max(0.0, problem.nodes["earliest"].max() - problem.nodes["latest"].min())
     driving = problem.vehicle_types["distance_cost"].max() * longest
     costs = driving + problem.waiting_cost * waiting * vehicles.sum()
+    costs += largest_amounts(stop_costs_of(problem, graph.nodes), graph.nodes).sum()
     return -float(costs + vehicles @ problem.vehicle_types["fixed_cost"]) * (1 + 1e-9) - 1
 
 

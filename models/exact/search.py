@@ -85,13 +85,13 @@ class Search:
         self._problem, self._run, self._limits = network.problem, limits.run, limits
         self._parameters, self._steps = parameters, steps
         self._find_plans = find_plans
-        self._tree = Tree(network, self._run)
         self._network, self._graph = network, build_graph(network, limits)
+        self._tree = Tree(network, self._graph, self._run)
         self._pricer = Pricer(network, self._graph, limits)
-        self._generation = ColumnGeneration(
-            self._tree, self._pricer, limits, lambda: find_plans(False)
-        )
         self._enumerator = Enumerator(self._pricer, limits)
+        self._generation = ColumnGeneration(
+            self._tree, self._pricer, self._enumerator, limits, lambda: find_plans(False)
+        )
         distance, time = direct_legs(network.instance)
         trips = self._problem.distance_cost * distance + self._problem.waiting_cost * time
         scale = self._run.cost_scale

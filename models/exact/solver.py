@@ -28,6 +28,7 @@ SUPPORTS = (
     *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs"),
     *("ride_limits", "duration_limits", "missing_roads"),
     *("resources", "groups", "private_rides", "cleaning"),
+    *("rider_wait_cost", "detour_cost", "lateness_cost"),
 )
 # In cost scales. A larger cost stands for "never", and would swamp the linear program.
 _LARGEST_COST = 1e9

@@ -14,6 +14,7 @@ from ..routing.network import Network
 from ..routing.problem import Problem
 from ..routing.route_table import RouteTable
 from ..runtime.run import Run
+from .graph import Graph
 from .master import Master, Relaxation, rider_incidence
 from .pricing.enumeration import RoutePool
 from .pricing.pricer import Legs
@@ -48,10 +49,10 @@ class Node:
 class Tree:
     """Create it while the run's bound is the share bound, which leaves fixed costs out."""
 
-    def __init__(self, network: Network, run: Run) -> None:
+    def __init__(self, network: Network, graph: Graph, run: Run) -> None:
         self._network, self._run = network, run
         self._bound_before_fixed_costs = run.bound
-        self._floor = least_conceivable_profit(network)
+        self._floor = least_conceivable_profit(network.problem, graph)
         self._open: list[Node] = []
         # The highest bound of the nodes that have left the tree open and unsplit.
         self._left_behind = -math.inf

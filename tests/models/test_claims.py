@@ -13,6 +13,7 @@ from ridebench.models import Route, Solution, check, solve_exact, solve_milp
 from ridebench.models.runtime.run import Run
 from tests.models.milp.forms import solve_in_form
 from tests.models.seeds import with_stride
+from tests.models.time_prices import with_time_prices
 from tests.support import command
 from tests.support.brute_force import route_value
 from tests.support.data import CASES
@@ -66,6 +67,29 @@ def test_edge_instances(prover, count, stride):
         statuses[result.status] += 1
     assert statuses["optimal"] + statuses["infeasible"] >= 0.95 * count / stride
     assert statuses["infeasible"]
+
+
+@pytest.mark.parametrize("prover", ["exact", "exact by pricing"])
+@with_stride
+def test_edge_instances_with_riders_time(prover, stride):
+    proved = 0
+    for instance in map(with_time_prices, map(edge_instance, range(0, 125, stride))):
+        result = PROVERS[prover](instance)
+        assert false_claim(result) is None, instance.name
+        assert result.status in ("optimal", "infeasible") or result.message, instance.name
+        proved += result.status in ("optimal", "infeasible")
+    assert proved >= 0.85 * 125 / stride
+
+
+@pytest.mark.parametrize("prover", ["exact", "exact by pricing"])
+@pytest.mark.parametrize("far", [1e6, 1e12, 1e15])
+def test_a_far_horizon_does_not_blur_the_cost_of_detours(prover, far):
+    """Open windows reach to the last rider's, and a pickup is the cheaper the later it is."""
+    riders = [ride("A", 1, 9), ride("B", 4, 2), ride("C", 3, 7)]
+    riders.append(ride("Z", 20, 25, board=(far, None), revenue=0))
+    instance = replace(on_a_line([car()], riders), economics=Economics(0, 1, detour_cost=0.37))
+    result = PROVERS[prover](instance)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(300 - 13 - 0.37 * 4))
 
 
 @pytest.mark.parametrize("solver", ["milp", "milp:tighten=false", "exact"])

@@ -1,7 +1,8 @@
 """A dynamic programme backwards in time, which prices all vehicles of a subproblem at once.
 
 A backward label is a way to finish a route from a state. The programme relaxes the model: a rider
-may be served again, and limits on rides and duration do not count.
+may be served again, and limits on rides and duration do not count. Its clock runs
+backwards, so a label's `time` is minus the latest start of service.
 """
 
 import math
@@ -15,18 +16,30 @@ from ...jit.decorators import inline_kernel, kernel
 from ...routing.loading import has_resources, has_room
 from ...routing.problem import Problem
 from ..limits import Limits
-from ..pricing.labels import FINISHED, FULL, NONE, PAUSED, PROGRESS, enqueue
+from ..pricing.labels import FINISHED, FULL, NONE, PAUSED, PROGRESS, enqueue, set_piece
+from ..time_costs import (
+    MOST_PIECES,
+    Linear,
+    Piece,
+    beaten_until,
+    flat_within,
+    joint_cost,
+    moved,
+    next_begin,
+    reversed_in_time,
+    serve,
+    within,
+)
 from .building import EventGraph
 from .relaxations import EventModel, Shift, Subproblem, can_repeat_endlessly
 
 BACKWARD_LABEL = record_type(
-    # Driving and waiting, less the prizes of the pickups after this state.
+    # A `Piece` of the cost of all that follows this state, less the prizes of its pickups.
     cost=np.float64,
-    # Service here must start by `latest`; a start before `no_wait_from` has to be waited out later.
-    latest=np.float64,
-    no_wait_from=np.float64,
+    time=np.float64,
+    until=np.float64,
+    slope=np.float64,
     state=np.int32,
-    rest=np.int32,
     # The next in its queue and, once it has left that, in its state's list.
     link=np.int32,
 )
@@ -34,8 +47,6 @@ BACKWARD_LABEL = record_type(
 _WORK_PER_CALL = 2_000_000
 _FEWEST_BUCKETS, _MOST_BUCKETS = 64, 32_768
 _MOST_LABELS_PER_STATE = 300
-# Cost, latest time, and the time from which there is no waiting.
-_Offer = tuple[float, float, float]
 
 
 class Events(NamedTuple):
@@ -64,7 +75,10 @@ class Terms(NamedTuple):
     # By node.
     latest: Floats
     prizes: Floats
+    stop_costs: Records
+    prices_time: bool
     waiting_cost: float
+    negligible: float
     distance_cost: float
     # The vehicle type whose loading limits hold, and the shift.
     loading_type: int
@@ -121,13 +135,13 @@ class BackwardProgramme:
         n = len(model.riders)
         last = times.max() + 2 * np.median((self._latest - graph.nodes["earliest"])[: 2 * n])
         progress = np.zeros(1, PROGRESS)
-        progress["first_time"] = last
-        progress["per_time"] = -buckets / max(last - times.min(), 1e-9)
+        progress["first_time"] = -last
+        progress["per_time"] = buckets / max(last - times.min(), 1e-9)
         self._queue = Queue(np.zeros((buckets, 2), np.int32), progress)
 
     def solve(self, sub: Subproblem, shift: Shift, prizes: Floats) -> Floats:
         """For each of its vehicle types, the most that a path's prizes exceed its cost."""
-        graph, n = self.model.graph, len(prizes)
+        graph, n = self.model.graph_of(sub), len(prizes)
         by_node = np.zeros(2 * n)
         by_node[:n] = np.where(self.is_endless, np.minimum(prizes, 0.0), prizes)
         starts = self.events.starts[sub.vehicle_types]
@@ -136,7 +150,10 @@ class BackwardProgramme:
             self._legs_into[2 * n + len(self.events.starts) + sub.vehicle_types].min(axis=0),
             self._latest,
             by_node,
+            reversed_in_time(graph.stop_costs),
+            graph.prices_time,
             float(graph.waiting_cost),
+            graph.negligible,
             sub.distance_cost,
             sub.loading_type,
             opening=shift.opening,
@@ -164,15 +181,14 @@ def _begin(problem: Problem, events: Events, terms: Terms, queue: Queue) -> None
     first_start = len(terms.prizes)
     for index in range(len(events.states)):
         state = events.states[index]
-        state.label, state.latest, state.no_wait_from = NONE, math.inf, -math.inf
-        state.listed_cost = math.inf
+        state.label, state.listed_cost = NONE, math.inf
         # A state that this vehicle cannot be in turns every label away.
         fits = has_room(problem, terms.loading_type, state.load)
         fits &= has_resources(problem, terms.loading_type, events.needs[index])
-        state.cost = math.inf if fits else -math.inf
+        set_piece(state, Piece(math.inf if fits else -math.inf, -terms.closing, math.inf, 0.0))
         if events.riders[index] == 0 and state.node < first_start:
-            arrival = (0.0, terms.closing, -math.inf)
-            _offer(events, terms, queue, index, terms.final_legs, arrival, NONE)
+            arrival = Piece(0.0, -terms.closing, math.inf, 0.0)
+            _offer(events, terms, queue, index, terms.final_legs, arrival)
 
 
 @kernel
@@ -186,87 +202,120 @@ def _extend_labels(events: Events, terms: Terms, queue: Queue, work: int) -> int
             continue
         label = events.labels[index]
         first, end = events.first_in[label.state], events.first_in[label.state + 1]
-        if progress.count + end - first > len(events.labels):
+        if progress.count + MOST_PIECES * (end - first) > len(events.labels):
             return FULL
         if work <= 0:
             return PAUSED
         queue.buckets[progress.bucket, 0] = label.link
         state = events.states[label.state]
-        offer = label.cost, label.latest, label.no_wait_from
-        is_overtaken = state.cost < label.cost and _beats(state, offer, terms.waiting_cost)
-        if is_overtaken or _is_beaten(events, state, offer, terms.waiting_cost):
+        # The state's cheapest may be this very label, or the piece from which it was cut.
+        is_overtaken = state.cost < label.cost and not terms.prices_time
+        time = _unbeaten_from(events, terms, state, moved(label, 0.0, 0.0), is_overtaken)
+        work -= 1
+        if time == math.inf:
             continue
+        if time > label.time:
+            is_put_off = (time - label.time) * progress.per_time > 1
+            set_piece(label, within(label, time, label.until, terms.waiting_cost))
+            if is_put_off:
+                enqueue(queue.buckets, progress, events.labels, index, time)
+                continue
         label.link, state.label = state.label, index
         state.listed_cost = min(state.listed_cost, label.cost)
-        arrival = label.cost - terms.prizes[state.node], label.latest, label.no_wait_from
-        legs = terms.legs_into[state.node]
-        for source in events.sources[first:end]:
-            _offer(events, terms, queue, source, legs, arrival, index)
-        work -= 1 + end - first
+        rest, legs = moved(label, -terms.prizes[state.node], 0.0), terms.legs_into[state.node]
+        own, last, waiting_cost = terms.stop_costs[state.node], -state.earliest, terms.waiting_cost
+        while time < math.inf:
+            if terms.prices_time:
+                arrival = serve(rest, own, time, last, waiting_cost)
+                time = next_begin(rest, own, arrival.until, last, waiting_cost)
+            else:
+                arrival, time = rest, math.inf
+            for source in events.sources[first:end]:
+                _offer(events, terms, queue, source, legs, arrival)
+            work -= end - first
     return FINISHED
 
 
 @inline_kernel
 def _offer(
-    events: Events,
-    terms: Terms,
-    queue: Queue,
-    origin: int,
-    legs: Floats,
-    arrival: _Offer,
-    rest: int,
+    events: Events, terms: Terms, queue: Queue, origin: int, legs: Floats, arrival: Piece
 ) -> None:
     """Queue the label that drives on from state `origin`, unless it is late or beaten."""
     state = events.states[origin]
-    step = legs[state.node, 1]
-    latest = min(arrival[1] - step, terms.latest[state.node])
-    if latest < max(state.earliest, terms.opening):
+    onward = moved(arrival, terms.distance_cost * legs[state.node, 0], legs[state.node, 1])
+    time, last = max(onward.time, -terms.latest[state.node]), -max(state.earliest, terms.opening)
+    if time > last:
         return
-    no_wait_from = max(arrival[2] - step, state.earliest)
-    cost = arrival[0] + terms.distance_cost * legs[state.node, 0]
-    cost += terms.waiting_cost * max(0.0, no_wait_from - latest)
-    offer = cost, latest, min(no_wait_from, latest)
+    if terms.prices_time:
+        offer = within(onward, time, last, terms.waiting_cost)
+    else:
+        offer = flat_within(onward, time, last, terms.waiting_cost)
     # A vehicle leaves its start when it likes, so only the cost counts there.
-    is_start = state.node >= len(terms.prizes)
-    if (is_start and state.cost <= cost) or _beats(state, offer, terms.waiting_cost):
+    if state.node >= len(terms.prizes):
+        state.cost = min(state.cost, offer.cost)
         return
-    if not is_start and _is_beaten(events, state, offer, terms.waiting_cost):
+    time = _unbeaten_from(events, terms, state, offer, True)
+    if time == math.inf:
         return
+    if time > offer.time:
+        offer = within(offer, time, last, terms.waiting_cost)
     index = queue.progress[0].count
     queue.progress[0].count += 1
-    label = events.labels[index]
-    label.cost, label.latest, label.no_wait_from = offer
-    label.state, label.rest, label.link = origin, rest, NONE
-    if cost < state.cost:
-        state.cost, state.latest, state.no_wait_from = offer
-    if is_start:
-        state.label = index
-    else:
-        enqueue(queue.buckets, queue.progress[0], events.labels, index, latest)
+    set_piece(events.labels[index], offer)
+    events.labels[index].state = origin
+    if offer.cost < state.cost:
+        set_piece(state, offer)
+    enqueue(queue.buckets, queue.progress[0], events.labels, index, time)
 
 
 @inline_kernel
-def _beats(label: Records, offer: _Offer, waiting_cost: float) -> bool:
-    extra_waiting = max(0.0, label.no_wait_from - offer[2])
-    return (label.latest >= offer[1]) & (label.cost + waiting_cost * extra_waiting <= offer[0])
+def _unbeaten_from(
+    events: Events, terms: Terms, state: Records, offer: Piece, tries_cheapest: bool
+) -> float:
+    """The time from which the state's labels no longer beat the offer, or infinity."""
+    if not terms.prices_time:
+        if tries_cheapest and _beats(state, offer, terms.waiting_cost):
+            return math.inf
+        index = state.label if state.listed_cost <= offer.cost else NONE
+        while index != NONE and not _beats(events.labels[index], offer, terms.waiting_cost):
+            index = events.labels[index].link
+        return offer.time if index == NONE else math.inf
+    may_win = tries_cheapest and state.time <= offer.time and state.cost <= offer.cost
+    if may_win and beaten_until(state, offer, 0.0, terms.waiting_cost) == math.inf:
+        return math.inf
+    index = state.label
+    while index != NONE:
+        label = events.labels[index]
+        if label.time <= offer.time:
+            time = beaten_until(label, offer, -terms.negligible, terms.waiting_cost)
+            if time == math.inf:
+                return time
+            if time > offer.time:
+                offer = within(offer, time, offer.until, terms.waiting_cost)
+        index = label.link
+    return offer.time
 
 
 @inline_kernel
-def _is_beaten(events: Events, state: Records, offer: _Offer, waiting_cost: float) -> bool:
-    index = state.label if state.listed_cost <= offer[0] else NONE
-    while index != NONE and not _beats(events.labels[index], offer, waiting_cost):
-        index = events.labels[index].link
-    return index != NONE
+def _beats(label: Linear, offer: Piece, waiting_cost: float) -> bool:
+    """Of two flat pieces."""
+    extra_waiting = max(0.0, offer.until - label.until)
+    return (label.time <= offer.time) & (label.cost + waiting_cost * extra_waiting <= offer.cost)
 
 
 @inline_kernel
-def cheapest_label(events: Events, point: Records, waiting_cost: float) -> tuple[float, int]:
-    """Its cost and its number, for an arrival with a `state`, a `time` and a `no_wait_until`."""
+def cheapest_label(events: Events, terms: Terms, point: Records) -> tuple[float, int]:
+    """What it adds to the cost of an arrival with a `state` and a `Piece`, and its number."""
     least, cheapest, index = math.inf, NONE, events.states[point.state].label
     while index != NONE:
         label = events.labels[index]
-        cost = label.cost + waiting_cost * max(0.0, label.no_wait_from - point.no_wait_until)
-        if label.latest >= point.time and cost < least:
-            least, cheapest = cost, index
+        if label.cost < least and -label.time >= point.time:
+            cost = label.cost + terms.waiting_cost * max(0.0, -label.until - point.until)
+            if terms.prices_time:
+                # No vehicle pays for riders' time at its start.
+                nothing = terms.stop_costs[len(terms.prizes)]
+                cost = joint_cost(point, label, nothing, terms.waiting_cost) - point.cost
+            if cost < least:
+                least, cheapest = cost, index
         index = label.link
     return least, cheapest

@@ -33,8 +33,9 @@ STATE = record_type(
     earliest=np.float64,
     # A copy of its cheapest backward label, which turns most others away at one look into memory.
     cost=np.float64,
-    latest=np.float64,
-    no_wait_from=np.float64,
+    time=np.float64,
+    until=np.float64,
+    slope=np.float64,
     # The least cost in the list of its labels.
     listed_cost=np.float64,
     load=np.int64,

@@ -62,7 +62,7 @@ class LagrangianDual:
         # The graph cannot tell what these would earn, so their dual values must cover their fares.
         unseen = programme.model.is_free.copy()
         unseen[programme.model.riders[programme.is_endless]] = True
-        self._least[unseen] = self._revenues[unseen]
+        self._least[unseen] = programme.model.most_earned[unseen]
         self._most = np.where(programme.is_reached, math.inf, np.maximum(self._least, 0.0))
         self._values = np.clip(self._revenues - prizes, self._least, self._most)
         self._reach: dict[tuple[int, Shift], float] = {}

@@ -8,6 +8,8 @@ waiting, they together earn at least what the route does. A rider without a seat
 That bounds large, half-empty vans poorly. But those must drive almost as far for half of their
 riders as for all, so the *rider-subset relaxation* lets the others ride for free. A route without
 their stops is no longer and no later, and earns at least as much if it pays for no waiting.
+
+Both can keep the route's own times, and so pay no more for the time of the riders whom they carry.
 """
 
 import math
@@ -32,6 +34,7 @@ from ..graph import (
     new_graph,
 )
 from ..limits import Limits
+from ..time_costs import detour_refunds, scaled
 
 # A rider who could be served this often within the windows would keep the paths going round.
 _MOST_REPEATS = 25
@@ -71,6 +74,8 @@ class EventModel:
     subproblems: list[Subproblem]
     riders: NDArray[np.intp]
     shares: Floats
+    # By the instance's rider: the fare, and the most that a negative detour could add.
+    most_earned: Floats
     # The instance's riders whom the graph leaves out, and who are taken to ride at no cost.
     is_free: NDArray[np.bool_]
     # How it differs from the event graph proper, if a path stands for only a part of a route.
@@ -80,6 +85,11 @@ class EventModel:
 
     def prizes(self, by_rider: Floats) -> Floats:
         return by_rider[self.riders] * self.shares
+
+    def graph_of(self, sub: Subproblem) -> Graph:
+        """With its costs, which like its prizes count in units of its share of the driving."""
+        stop_costs = scaled(self.graph.stop_costs, 1 / sub.cost_share)
+        return self.graph._replace(stop_costs=stop_costs, distance_cost=sub.distance_cost)
 
     def only(self, is_kept: NDArray[np.bool_]) -> "EventModel":
         return replace(self, is_free=~is_kept)
@@ -123,6 +133,7 @@ def whole_vehicles(problem: Problem, graph: Graph) -> EventModel:
         _whole_subproblems(problem, graph),
         np.arange(n),
         np.ones(n),
+        _most_earned(problem, graph),
         np.zeros(n, bool),
     )
 
@@ -141,7 +152,11 @@ def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -
     nodes["load"][: 2 * len(riders)] = np.concatenate([sizes, -sizes])
     distance = least_distances(network, graph, limits)[np.ix_(order, order)]
     time = graph.least_time[np.ix_(order, order)]
-    split = new_graph(nodes, graph.riders[riders], distance, time, time, waiting_cost=0.0)
+    shares = sizes / parties[riders]
+    stop_costs = graph.stop_costs[order]
+    stop_costs[: 2 * len(riders)] = scaled(stop_costs[: 2 * len(riders)], np.tile(shares, 2))
+    tables = distance, time, time, stop_costs
+    split = new_graph(nodes, graph.riders[riders], *tables, 0.0, graph.negligible)
     # A compartment takes only one part of a party.
     split.sharers[:] &= as_words(riders[:, None] != riders)
 
@@ -165,10 +180,17 @@ def split_vehicles(network: Network, graph: Graph, seats: int, limits: Limits) -
         split,
         subproblems,
         riders,
-        sizes / parties[riders],
+        shares,
+        _most_earned(problem, graph),
         is_free=parties == 0,
         relaxation=_SPLIT,
     )
+
+
+def _most_earned(problem: Problem, graph: Graph) -> Floats:
+    n = len(problem.riders)
+    least_ride = graph.least_time[:n, n : 2 * n].diagonal()
+    return problem.riders["revenue"] + detour_refunds(problem, least_ride)
 
 
 def can_repeat_endlessly(graph: Graph) -> NDArray[np.bool_]:

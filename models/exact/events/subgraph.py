@@ -18,8 +18,9 @@ from ...jit.decorators import inline_kernel, kernel
 from ...jit.heap import ENTRY, pop, push, size_of
 from ...jit.rng import Rng, uniform
 from ..graph import Graph
-from ..pricing.extension import drive
+from ..pricing.extension import begin_after, drive
 from ..pricing.labels import NONE
+from ..time_costs import MOST_PIECES, Piece
 from .backward import BackwardProgramme, Events, Terms, cheapest_label
 from .relaxations import Subproblem
 
@@ -32,8 +33,8 @@ _BLUR = 0.3
 POINT = record_type(
     cost=np.float64,
     time=np.float64,
-    no_wait_until=np.float64,
-    duration=np.float64,
+    until=np.float64,
+    slope=np.float64,
     regret=np.float64,
     # The cost of its best backward label, and the regret of ending the route right here.
     outlook=np.float64,
@@ -98,13 +99,14 @@ class Subgraph:
     ) -> None:
         self._vehicle_types, self.reduced, terms = sub.vehicle_types, reduced, programme.terms
         self._prizes = terms.prizes[: len(terms.prizes) // 2]
-        graph = programme.model.graph._replace(distance_cost=sub.distance_cost)
+        graph = programme.model.graph_of(sub)
         events = programme.arrays
         self._gains = np.zeros(len(graph.nodes))
         pickups = graph.nodes[: len(graph.riders)]
         blur = _BLUR * float(np.median(pickups["latest"] - pickups["earliest"]))
         vehicle_types = len(sub.vehicle_types)
-        room = _ROOM_PER_POINT * size + len(pickups) * (2 + vehicle_types) + vehicle_types
+        room = _ROOM_PER_POINT * size + vehicle_types
+        room += len(pickups) * (2 + vehicle_types) * (MOST_PIECES if graph.prices_time else 1)
         work = Workspace(
             np.zeros(room + 1, POINT),
             np.zeros(room, ARC),
@@ -119,7 +121,7 @@ class Subgraph:
         states = events.states[starts["state"]]
         starts["node"] = states["node"]
         starts["time"] = np.maximum(states["earliest"], terms.opening)
-        starts["no_wait_until"] = graph.nodes["latest"][states["node"]]
+        starts["until"] = graph.nodes["latest"][states["node"]]
         starts["regret"], starts["outlook"] = _shortfalls(reduced - fixed_costs), -reduced
         starts["first_arc"] = NONE
         work.heap["number"][: vehicle_types + 1] = vehicle_types, *range(vehicle_types)
@@ -186,7 +188,8 @@ def _take_points(graph: Graph, events: Events, terms: Terms, work: Workspace, co
         first, end = events.first_out[point.state], events.first_out[point.state + 1]
         if point.first_arc != NONE:
             continue
-        if max(tally.points, tally.arcs, size_of(work.heap)) + end - first >= len(work.arcs):
+        most_arcs = (MOST_PIECES if graph.prices_time else 1) * (end - first)
+        if max(tally.points, tally.arcs, size_of(work.heap)) + most_arcs >= len(work.arcs):
             return False
         point.first_arc, regret, count = tally.arcs, point.regret, count - 1
         if point.outlook == math.inf:
@@ -196,27 +199,46 @@ def _take_points(graph: Graph, events: Events, terms: Terms, work: Workspace, co
         point.final_regret = _final_cost(events, terms, point) - point.outlook
         allowed = max(0.0, min(work.most_regret, work.reach - regret)) + 1e-9 * work.most_regret
         for state in events.targets[first:end]:
-            draft, node = work.points[tally.points], events.states[state].node
-            cost, draft.time, draft.no_wait_until, _ = drive(graph, point, node)
-            cost -= terms.prizes[node] + point.outlook
-            if cost + events.states[state].cost > allowed:
-                continue
-            draft.node, draft.state = node, state
-            draft.outlook, draft.label = cheapest_label(events, draft, terms.waiting_cost)
-            loss = max(0.0, cost + draft.outlook)
-            if loss <= allowed:
-                target = _find_or_link(work, tally.points, point.time)
-                tally.points += target == tally.points
-                arc = work.arcs[tally.arcs]
-                arc.regret, arc.target = loss, target
-                tally.arcs += 1
-                if regret + loss < work.points[target].regret:
-                    work.points[target].regret = regret + loss
-                    push(work.heap, regret + loss, target)
+            node, time = events.states[state].node, -math.inf
+            while time < math.inf:
+                piece = drive(graph, point, node, time)
+                time = begin_after(graph, point, node, piece.until)
+                _add_arc(events, terms, work, point, state, piece, allowed)
         point.end_arc = tally.arcs
     if count:
         tally.reach = math.inf
     return count == 0
+
+
+@inline_kernel
+def _add_arc(
+    events: Events,
+    terms: Terms,
+    work: Workspace,
+    point: Records,
+    state: int,
+    arrival: Piece,
+    allowed: float,
+) -> None:
+    """From a point to a state, unless its regret is more than `allowed`."""
+    tally, node = work.tally[0], events.states[state].node
+    cost = arrival.cost - (terms.prizes[node] + point.outlook)
+    if cost + events.states[state].cost > allowed:
+        return
+    draft = work.points[tally.points]
+    draft.time, draft.until, draft.slope = arrival.time, arrival.until, arrival.slope
+    draft.node, draft.state = node, state
+    draft.outlook, draft.label = cheapest_label(events, terms, draft)
+    loss = max(0.0, cost + draft.outlook)
+    if loss <= allowed:
+        target = _find_or_link(work, tally.points, point.time)
+        tally.points += target == tally.points
+        arc = work.arcs[tally.arcs]
+        arc.regret, arc.target = loss, target
+        tally.arcs += 1
+        if point.regret + loss < work.points[target].regret:
+            work.points[target].regret = point.regret + loss
+            push(work.heap, point.regret + loss, target)
 
 
 @inline_kernel

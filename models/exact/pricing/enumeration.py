@@ -17,7 +17,7 @@ from ..rows import Duals, Rows
 from .labeller import Completions
 from .pricer import Priced, Pricer, TypePaths, random_keys, table_of
 
-_ROUTES_PER_ROUND = 150
+_ROUTES_PER_ROUND, _ROUTES_PER_CALL = 150, 50_000
 _MOST_ROUTES = 300_000
 MOST_LABELS = 4_000_000
 # A try may take about a third of the time spent so far, and the next one waits for a smaller gap.
@@ -110,6 +110,16 @@ class Enumerator:
             self._seconds_lost += self._run.elapsed - began
         return pool
 
+    def price(self, duals: Duals, margin: float, most_reduced: Floats) -> Priced:
+        """Exactly, where optimistic labels have only given the most that a route could gain."""
+        enough = duals.vehicles + margin
+        least_reduced = np.where(most_reduced > enough, enough, math.inf)
+        pool = self._enumerate(duals, least_reduced, math.inf, math.inf)
+        assert pool is not None
+        priced = pool.price(duals, margin)
+        best_reduced = np.maximum(priced.best_reduced, np.minimum(most_reduced, enough))
+        return priced._replace(best_reduced=best_reduced)
+
     def near_bound(
         self, duals: Duals, best_reduced: Floats, cutoff: float
     ) -> tuple[RoutePool, float] | None:
@@ -138,18 +148,19 @@ class Enumerator:
         self, duals: Duals, least_reduced: Floats, most_labels: float, most_routes: float
     ) -> RoutePool | None:
         forward, backward = self._pricer.forward, self._pricer.backward
-        found: list[TypePaths] = []
+        found: list[TypePaths] = [(0, np.zeros(0, np.int32), np.zeros(0, np.int32))]
         labels_left = most_labels
         for group in self._pricer.groups:
+            wanted = [each for each in group if least_reduced[each] < math.inf]
             completions = None
-            if np.isfinite(least_reduced).any():
+            if np.isfinite(least_reduced[wanted]).any():
                 # Riders are priced at their pickups in both directions, so that a forward and
                 # a backward label add up.
                 task = self._pricer.backward_task(group, duals, len(self._problem.riders))
                 if not backward.label(task, most_labels=most_labels):
                     return None
                 completions = Completions(backward.labels, task.node_keys, are_known=True)
-            for vehicle_type in group:
+            for vehicle_type in wanted:
                 paths = self._enumerate_type(
                     vehicle_type, duals, least_reduced[vehicle_type], completions, labels_left
                 )
@@ -158,7 +169,8 @@ class Enumerator:
                 found.append(paths)
                 labels_left -= forward.count
         routes = table_of(self._problem, found)
-        return RoutePool(routes.take(np.isfinite(routes.profits)))
+        pool = RoutePool(routes.take(np.isfinite(routes.profits)))
+        return pool.narrowed(duals, least_reduced) if self._pricer.is_optimistic else pool
 
     def _enumerate_type(
         self,
@@ -174,6 +186,8 @@ class Enumerator:
         rewards = -np.minimum(duals.subsets, 0.0).sum()
         task = self._pricer.forward_task(vehicle_type, duals)._replace(
             is_enumerating=True,
+            is_optimistic=self._pricer.is_optimistic,
+            is_discounted=self._pricer.is_discounted,
             node_keys=random_keys(labeller.graph),
             cost_limit=float(cost_limit + rewards),
         )
@@ -182,7 +196,17 @@ class Enumerator:
         finished = labeller.empty_labels()
         costs = labeller.final_costs(finished, vehicle.end)
         cheap = np.flatnonzero((costs <= cost_limit) & np.isfinite(costs))
-        cheapest_first = finished[cheap[np.argsort(costs[cheap], kind="stable")]]
-        _, firsts = np.unique(labeller.riders_served(cheapest_first), axis=0, return_index=True)
-        sizes, stops = labeller.paths_backwards(cheapest_first[firsts])
+        best_first = finished[cheap[np.argsort(costs[cheap], kind="stable")]]
+        if self._pricer.is_optimistic:
+            # Only its true profit tells which order of the same riders is best.
+            parts = np.array_split(best_first, 1 + len(best_first) // _ROUTES_PER_CALL)
+            tables = (table_of(self._problem, [self._paths(vehicle_type, part)]) for part in parts)
+            profits = np.concatenate([table.profits for table in tables])
+            best_first = best_first[np.argsort(-profits, kind="stable")]
+        _, firsts = np.unique(labeller.riders_served(best_first), axis=0, return_index=True)
+        return self._paths(vehicle_type, best_first[firsts[::-1]])
+
+    def _paths(self, vehicle_type: int, labels: Ints) -> TypePaths:
+        self._limits.check_time()
+        sizes, stops = self._pricer.forward.paths_backwards(labels[::-1].copy())
         return vehicle_type, sizes[::-1], stops[::-1]

@@ -1,28 +1,59 @@
 """Driving a label on to one more node."""
 
+import math
+
 from ...jit.arrays import Ints, Records
 from ...jit.decorators import inline_kernel
 from ...routing.loading import has_room, may_board
 from ...routing.problem import Problem, dropoff_of, is_pickup, rider_at
 from ..graph import Graph, flip, lowest
-from .labels import Labels, Task
+from ..time_costs import Piece, flat_within, moved, next_begin, serve
+from .labels import Labels, Task, set_piece
 
 
 @inline_kernel
-def drive(graph: Graph, label: Records, node: int) -> tuple[float, float, float, float]:
-    """Cost, time, `no_wait_until` and duration on reaching `node`. The caller checks its window."""
-    stop, step = graph.nodes[node], graph.time[label.node, node]
-    time = max(label.time + step, stop.earliest)
-    waiting = max(0.0, stop.earliest - (label.no_wait_until + step))
+def drive(graph: Graph, label: Records, node: int, begin: float) -> Piece:
+    """The label's first piece at `node` from `begin` on. The caller checks the window."""
+    stop, arrival = graph.nodes[node], _arrival(graph, label, node)
+    time = max(arrival.time, stop.earliest)
+    if graph.prices_time:
+        own = graph.stop_costs[node]
+        return serve(arrival, own, max(time, begin), stop.latest, graph.waiting_cost)
+    return flat_within(arrival, time, stop.latest, graph.waiting_cost)
+
+
+@inline_kernel
+def begin_after(graph: Graph, label: Records, node: int, end: float) -> float:
+    """Where the label's next piece at `node` begins; infinite if there is none."""
+    if not graph.prices_time:
+        return math.inf
+    own, latest = graph.stop_costs[node], graph.nodes[node].latest
+    return next_begin(_arrival(graph, label, node), own, end, latest, graph.waiting_cost)
+
+
+@inline_kernel
+def _arrival(graph: Graph, label: Records, node: int) -> Piece:
     driving = graph.distance_cost * graph.distance[label.node, node]
-    cost = label.cost + driving + graph.waiting_cost * waiting
-    no_wait_until = max(time, min(label.no_wait_until + step, stop.latest))
-    return cost, time, no_wait_until, label.duration + step + waiting
+    return moved(label, driving, graph.time[label.node, node])
+
+
+@inline_kernel
+def duration_at(graph: Graph, label: Records, node: int, time: float) -> float:
+    """The least, if the label's next service starts then."""
+    step = graph.time[label.node, node]
+    return label.duration + step + max(0.0, time - (label.no_wait_until + step))
 
 
 @inline_kernel
 def extend(
-    problem: Problem, graph: Graph, task: Task, labels: Labels, parent: int, node: int, aboard: Ints
+    problem: Problem,
+    graph: Graph,
+    task: Task,
+    labels: Labels,
+    parent: int,
+    node: int,
+    piece: Piece,
+    aboard: Ints,
 ) -> bool:
     """Draft the label that follows `parent` at `node` in the first free record, before any duals.
 
@@ -30,7 +61,7 @@ def extend(
     """
     stop, is_opening = graph.nodes[node], is_pickup(graph, node)
     source, draft = labels.records[parent], labels.progress[0].count
-    cost, time, no_wait_until, duration = drive(graph, source, node)
+    time, duration = piece.time, duration_at(graph, source, node, piece.time)
     if (
         time > stop.latest
         or not has_room(problem, task.vehicle_type, source.load + stop.load)
@@ -43,8 +74,9 @@ def extend(
     if not _can_close_all(graph, node, time, aboard):
         return False
     label = labels.records[draft]
-    label.cost, label.duration = cost, duration
-    label.time, label.no_wait_until = time, no_wait_until
+    set_piece(label, piece)
+    no_wait_until = min(source.no_wait_until + graph.time[source.node, node], stop.latest)
+    label.duration, label.no_wait_until = duration, max(time, no_wait_until)
     label.key, label.load = source.key ^ task.node_keys[node], source.load + stop.load
     label.node, label.parent, label.is_dominated = node, parent, False
     label.riders = len(aboard) + (1 if is_opening else -1)

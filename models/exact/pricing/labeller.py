@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit.arrays import Floats, Ints
+from ...jit.arrays import Floats, Ints, Records
 from ...jit.decorators import allocating_kernel, inline_kernel, kernel
 from ...routing.loading import has_room
 from ...routing.problem import Problem, dropoff_of, is_pickup, rider_at
 from ..graph import Graph, Words, list_members, lowest, most_aboard, steps_per_call
 from ..limits import Limits
-from .extension import charge_duals, drive, extend, window_slice
+from ..time_costs import MOST_PIECES, charge_at, joint_cost, moved
+from .extension import begin_after, charge_duals, drive, duration_at, extend, window_slice
 from .labels import (
     FINISHED,
     FULL,
@@ -67,6 +68,7 @@ class Labeller:
             queue=np.zeros((_TIME_BUCKETS, 2), np.int32),
             beam_scores=np.zeros((0, 0)),
             aboard=np.zeros(2 * n, np.int32),
+            closing_times=np.zeros(n),
             progress=progress,
         )
         self._rebuild_table()
@@ -148,7 +150,7 @@ def _label_routes(
     """Go on for about `work` comparisons. Returns FINISHED, PAUSED, or FULL if room is short."""
     n = len(graph.riders)
     while work > 0:
-        if labels.progress[0].count + n >= len(labels.records):
+        if labels.progress[0].count + MOST_PIECES * n >= len(labels.records):
             return FULL
         index = pop(labels)
         if index == NONE:
@@ -164,21 +166,29 @@ def _label_routes(
             continue
         count = _list_successors(problem, graph, task, labels, index, aboard)
         for node in labels.aboard[n : n + count]:
-            work -= 1
-            draft = labels.progress[0].count
-            if not extend(problem, graph, task, labels, index, node, aboard):
-                continue
-            if completions.are_known and not _can_finish_cheaply(
-                graph, task, labels, completions, aboard
-            ):
-                continue
-            charge_duals(graph, task, labels, draft)
-            if (
-                task.beam == 0
-                or _score(graph, task, labels, draft) < labels.beam_scores[node, task.beam - 1]
-            ):
-                work -= admit(graph, task, labels)
+            time = -math.inf
+            while time < math.inf:
+                work -= 1
+                piece = drive(graph, labels.records[index], node, time)
+                if not extend(problem, graph, task, labels, index, node, piece, aboard):
+                    break
+                time = begin_after(graph, labels.records[index], node, piece.until)
+                if not completions.are_known or _can_finish_cheaply(
+                    graph, task, labels, completions, aboard
+                ):
+                    work -= _submit(graph, task, labels)
     return PAUSED
+
+
+@inline_kernel
+def _submit(graph: Graph, task: Task, labels: Labels) -> int:
+    """Charge the draft its dual values, and admit it if the beam has room. Returns the work."""
+    draft = labels.progress[0].count
+    charge_duals(graph, task, labels, draft)
+    scores = labels.beam_scores[labels.records[draft].node]
+    if task.beam and _score(graph, task, labels, draft) >= scores[task.beam - 1]:
+        return 0
+    return admit(graph, task, labels)
 
 
 @inline_kernel
@@ -234,6 +244,12 @@ def _score(graph: Graph, task: Task, labels: Labels, index: int) -> float:
             ahead = graph.least_time[label.node, dropoff_of(graph, rider)]
             whole = graph.least_time[rider, dropoff_of(graph, rider)]
             score += max(0.0, -task.node_cost[rider]) * (ahead / whole if ahead < whole else 1.0)
+            if graph.prices_time:
+                closing = dropoff_of(graph, rider)
+                soonest = max(label.until + ahead, graph.nodes[closing].earliest)
+                score += charge_at(
+                    graph.stop_costs[closing], min(soonest, graph.nodes[closing].latest)
+                )
             aboard &= aboard - 1
     return score
 
@@ -257,8 +273,8 @@ def _can_finish_cheaply(
 ) -> bool:
     """Whether some backward label at the draft's node keeps the route within the cost limit.
 
-    The test ignores riders served twice, ride limits, and waiting at the joint. All of those can
-    only rule a label out or add to its cost, so no route within the limit is lost.
+    The test ignores riders served twice, ride limits and, if riders' time is free, waiting at the
+    joint. Those can only rule a label out or add to its cost, so no route within the limit is lost.
     """
     label = labels.records[labels.progress[0].count]
     node = (
@@ -275,10 +291,18 @@ def _can_finish_cheaply(
     while index != NONE:
         rest = completions.labels.records[index]
         fits = rest.key == key and rest.node == node and rest.time <= latest
-        if fits and label.cost + rest.cost <= task.cost_limit:
+        if fits and _least_total(graph, label, rest) <= task.cost_limit:
             return True
         index = rest.next_in_slot
     return False
+
+
+@inline_kernel
+def _least_total(graph: Graph, label: Records, rest: Records) -> float:
+    if not graph.prices_time:
+        return label.cost + rest.cost
+    back = moved(rest, 0.0, graph.nodes[label.node].service)
+    return joint_cost(label, back, graph.stop_costs[label.node], graph.waiting_cost)
 
 
 @kernel
@@ -287,9 +311,12 @@ def _final_costs(
 ) -> None:
     """The cost of ending each chosen label at `sink`; infinite where it cannot."""
     for place in range(len(chosen)):
-        cost, time, _, duration = drive(graph, labels.records[chosen[place]], sink)
-        fits = time <= graph.nodes[sink].latest and duration <= task.max_duration
-        costs[place] = cost if fits else math.inf
+        label = labels.records[chosen[place]]
+        piece = drive(graph, label, sink, -math.inf)
+        is_short = duration_at(graph, label, sink, piece.time) <= task.max_duration
+        costs[place] = (
+            piece.cost if is_short and piece.time <= graph.nodes[sink].latest else math.inf
+        )
 
 
 @allocating_kernel

@@ -12,16 +12,20 @@ import numpy as np
 
 from ...jit.arrays import Floats, Ints, Records, record_type
 from ...jit.decorators import inline_kernel, kernel
-from ...routing.problem import dropoff_of
+from ...routing.problem import dropoff_of, is_pickup, rider_at
 from ..graph import Graph, Words, lowest
+from ..time_costs import Piece, beaten_until, cost_at, least_charge, within
 
 NONE = -1
 # How a kernel that works in short calls has come back.
 FINISHED, PAUSED, FULL = range(3)
 LABEL = record_type(
+    # A `Piece` of the cost, by the start of service here.
     cost=np.float64,
-    # The earliest start of service here, and the latest one that adds no waiting.
     time=np.float64,
+    until=np.float64,
+    slope=np.float64,
+    # The latest start that adds no waiting to the shortest duration.
     no_wait_until=np.float64,
     duration=np.float64,
     key=np.int64,
@@ -65,6 +69,9 @@ class Task(NamedTuple):
     beam: int
     # Enumeration: the cost that a finished route may have.
     cost_limit: float
+    # Enumeration: as in `Pricer`. A label must then be truly cheaper than one that it dominates.
+    is_optimistic: bool
+    is_discounted: bool
 
 
 class Labels(NamedTuple):
@@ -78,8 +85,15 @@ class Labels(NamedTuple):
     # [bucket of time]: the first and last label that await extension.
     queue: Ints
     beam_scores: Floats
+    # Working space.
     aboard: Ints
+    closing_times: Floats
     progress: Records
+
+
+@inline_kernel
+def set_piece(label: Records, piece: Piece) -> None:
+    label.cost, label.time, label.until, label.slope = piece
 
 
 @inline_kernel
@@ -96,8 +110,8 @@ def begin(graph: Graph, task: Task, labels: Labels) -> None:
     labels.queue[:] = NONE
     labels.beam_scores[:] = math.inf
     source, label = graph.nodes[task.source], labels.records[0]
-    label.cost = label.duration = 0.0
-    label.time, label.no_wait_until = source.earliest, source.latest
+    label.cost = label.slope = label.duration = 0.0
+    label.time, label.until, label.no_wait_until = source.earliest, source.latest, source.latest
     label.key = label.load = label.riders = 0
     label.node, label.parent, label.is_dominated = task.source, NONE, False
     labels.words[0] = 0
@@ -165,7 +179,10 @@ def admit(graph: Graph, task: Task, labels: Labels) -> int:
         rival = labels.records[index]
         work += 1
         if rival.key == label.key:
-            winner, loser = (index, draft) if rival.cost <= label.cost else (draft, index)
+            is_ahead = rival.cost <= label.cost
+            if graph.prices_time and rival.time != label.time:
+                is_ahead = rival.time < label.time
+            winner, loser = (index, draft) if is_ahead else (draft, index)
             if dominates(graph, task, labels, winner, loser):
                 if loser == draft:
                     return work
@@ -197,22 +214,83 @@ def has_dominator(graph: Graph, task: Task, labels: Labels, key: int, index: int
 def dominates(graph: Graph, task: Task, labels: Labels, one: int, other: int) -> bool:
     """Whether `one` can be finished in all the ways that `other` can, and as cheaply.
 
+    If that holds only for the first part of `other`'s piece, this part is cut off.
     No rule needs the triangle inequality, except that which `Task.compares_subsets` switches on.
     """
-    mine, theirs = labels.records[one], labels.records[other]
-    if mine.time > theirs.time or mine.cost > theirs.cost or mine.node != theirs.node:
+    mine, theirs, waiting_cost = labels.records[one], labels.records[other], graph.waiting_cost
+    costs_more = mine.cost > theirs.cost and not graph.prices_time
+    if mine.time > theirs.time or costs_more or mine.node != theirs.node:
         return False
     # Being early is no pure gain: it may have to be waited out.
     extra_waiting = max(0.0, theirs.no_wait_until - mine.no_wait_until)
     if task.max_duration < math.inf and mine.duration + extra_waiting > theirs.duration:
         return False
-    lead = theirs.cost - mine.cost - graph.waiting_cost * extra_waiting
-    if lead < 0:
+    lead = theirs.cost - mine.cost - waiting_cost * extra_waiting
+    if graph.prices_time:
+        lead = cost_at(theirs, theirs.time, waiting_cost) - cost_at(mine, theirs.time, waiting_cost)
+        lead += graph.negligible
+    if lead < 0 and not (graph.prices_time and mine.key != theirs.key):
         return False
-    lead -= _handicap_in_riders(graph, task, labels, one, other)
-    if lead < 0 or _handicap_in_rows(graph, task, labels, one, other, lead) > lead:
+    handicap = _handicap_in_riders(graph, task, labels, one, other)
+    if handicap <= lead:
+        handicap += _handicap_in_rows(graph, task, labels, one, other, lead - handicap)
+    if handicap > lead or (
+        labels.rides.shape[1] and not _rides_are_looser(graph, labels, one, other)
+    ):
         return False
-    return labels.rides.shape[1] == 0 or _rides_are_looser(graph, labels, one, other)
+    return not graph.prices_time or _beats_piece(graph, task, labels, one, other, handicap)
+
+
+@inline_kernel
+def _beats_piece(
+    graph: Graph, task: Task, labels: Labels, one: int, other: int, handicap: float
+) -> bool:
+    """Whether it beats all of it. A first part that it beats is cut off."""
+    mine, theirs = labels.records[one], labels.records[other]
+    time = beaten_until(mine, theirs, handicap - graph.negligible, graph.waiting_cost)
+    is_in_doubt = task.is_optimistic and not _is_same_route(labels, one, other)
+    if is_in_doubt and (task.is_discounted or not _keeps_limits(graph, task, labels, one, other)):
+        return False
+    if time < math.inf:
+        set_piece(theirs, within(theirs, time, theirs.until, graph.waiting_cost))
+    return time == math.inf
+
+
+@inline_kernel
+def _is_same_route(labels: Labels, one: int, other: int) -> bool:
+    while one != other and labels.records[one].node == labels.records[other].node:
+        one, other = labels.records[one].parent, labels.records[other].parent
+    return one == other
+
+
+@inline_kernel
+def _keeps_limits(graph: Graph, task: Task, labels: Labels, one: int, other: int) -> bool:
+    """Whether the schedules that `one`'s cost stands for keep its limits, however `other` goes on.
+
+    It traces the first and the last of them back. The last has the longest finished rides, and
+    the first leaves the least time to the riders aboard and to the vehicle.
+    """
+    label, theirs = labels.records[one], labels.records[other]
+    rank = 0
+    for word in range(graph.sharers.shape[1] if labels.rides.shape[1] else 0):
+        aboard = labels.words[other, word]
+        while aboard:
+            labels.closing_times[lowest(word, aboard)] = labels.rides[other, rank].due
+            rank, aboard = rank + 1, aboard & (aboard - 1)
+    first, last = min(theirs.time, label.until), label.until
+    while label.parent != NONE:
+        node = label.node
+        if not is_pickup(graph, node):
+            labels.closing_times[rider_at(graph, node)] = last
+        else:
+            is_aboard = labels.words[one, node >> 6] >> (node & 63) & 1
+            ride = labels.closing_times[node] - (first if is_aboard else last)
+            if ride > graph.riders[node].max_ride:
+                return False
+        label = labels.records[label.parent]
+        step = graph.time[label.node, node]
+        first, last = min(first - step, label.until), min(last - step, label.until)
+    return task.max_duration == math.inf or first >= theirs.no_wait_until - theirs.duration
 
 
 @inline_kernel
@@ -221,11 +299,12 @@ def _handicap_in_riders(graph: Graph, task: Task, labels: Labels, one: int, othe
 
     With fewer aboard it passes their stops by and keeps the same schedule. That needs the triangle
     inequality, and driving that costs at least what waiting does: then only the skipped service
-    turns into waiting at a loss.
+    turns into waiting at a loss. It also saves the least that riders' time costs at those stops,
+    which may be negative.
     """
     size = graph.sharers.shape[1]
     mine, theirs = labels.words[one], labels.words[other]
-    skipped_service = 0.0
+    handicap = 0.0
     for word in range(size):
         barred, barred_too = mine[size + word], theirs[size + word]
         if task.beam == 0 and (
@@ -236,9 +315,18 @@ def _handicap_in_riders(graph: Graph, task: Task, labels: Labels, one: int, othe
         if extra & mine[word] or (extra and not task.compares_subsets):
             return math.inf
         while extra:
-            skipped_service += graph.nodes[dropoff_of(graph, lowest(word, extra))].service
+            node = dropoff_of(graph, lowest(word, extra))
+            stop = graph.nodes[node]
+            handicap += graph.waiting_cost * stop.service
+            if graph.prices_time:
+                soonest = (
+                    labels.records[other].time + graph.least_time[labels.records[other].node, node]
+                )
+                handicap -= least_charge(
+                    graph.stop_costs[node], max(soonest, stop.earliest), stop.latest
+                )
             extra &= extra - 1
-    return graph.waiting_cost * skipped_service
+    return handicap
 
 
 @inline_kernel

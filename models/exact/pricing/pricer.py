@@ -12,6 +12,7 @@ from ...routing.route_table import RouteTable
 from ..graph import Graph, Words, alike_but_for_start, as_words, may_skip_stops, mirror_of, mirrored
 from ..limits import Limits
 from ..rows import Duals
+from ..time_costs import stop_costs_of
 from .labeller import Labeller
 from .labels import Task
 
@@ -39,6 +40,10 @@ class Pricer:
     groups
         Vehicle types that differ only in where and when they start. Labelling backwards from
         their common end prices them all in one run.
+    is_discounted
+        Whether labels pay less than the full price for some rider's time.
+    is_optimistic
+        Whether that, or a limit on rides or duration, may make a route cost more than its label.
     """
 
     def __init__(self, network: Network, graph: Graph, limits: Limits) -> None:
@@ -49,6 +54,10 @@ class Pricer:
         self.backward = Labeller(problem, mirror_of(graph), limits)
         self._closed: list[tuple[Floats, Any, Floats]] = []
         self.groups = alike_but_for_start(problem)
+        is_limited = any(_max_duration(problem, group) < math.inf for group in self.groups)
+        is_limited |= problem.has_ride_limits
+        self.is_discounted = bool(np.any(graph.stop_costs != stop_costs_of(problem, graph.nodes)))
+        self.is_optimistic = self.is_discounted or (graph.prices_time and is_limited)
 
     def close_legs(self, closed: tuple[Legs, ...]) -> None:
         """Open all legs but these. A closed one takes forever."""
@@ -164,15 +173,11 @@ def _exact_task(
         )
         ahead = np.column_stack([reaches[:, row].any(axis=1) for row in marks[priced].T])
 
-    vehicle = problem.vehicle_types[vehicle_types[0]]
-    ends = problem.nodes[problem.vehicle_types["end"][vehicle_types]]
-    # A duration limit that the shift implies would only weaken dominance.
-    is_limited = vehicle.max_duration + 1e-10 < (ends["latest"] - ends["earliest"]).max()
     return Task(
         source=int(source),
         vehicle_type=int(vehicle_types[0]),
         least_load=int(nodes["load"][:n].min()),
-        max_duration=float(vehicle.max_duration) if is_limited else math.inf,
+        max_duration=_max_duration(problem, vehicle_types),
         node_cost=node_cost,
         row_cost=duals.subsets[active],
         row_marks=as_words(marks),
@@ -182,4 +187,13 @@ def _exact_task(
         compares_subsets=False,
         beam=0,
         cost_limit=math.inf,
+        is_optimistic=False,
+        is_discounted=False,
     )
+
+
+def _max_duration(problem: Problem, vehicle_types: list[int]) -> float:
+    """Infinite if the shift implies it, as it would only weaken dominance."""
+    limit = float(problem.vehicle_types[vehicle_types[0]].max_duration)
+    ends = problem.nodes[problem.vehicle_types["end"][vehicle_types]]
+    return limit if limit + 1e-10 < (ends["latest"] - ends["earliest"]).max() else math.inf

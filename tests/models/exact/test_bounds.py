@@ -23,6 +23,7 @@ from tests.support.data import CASES, SHARED, needs_shared
 from tests.support.interrupts import ctrl_c_when
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
+from tests.support.priced import priced_instance
 from tests.support.tiny import tiny_instance
 
 
@@ -36,14 +37,17 @@ def published_plans():
 
 @with_stride
 def test_closed_form_bounds_hold_at_the_optimum(stride):
-    for instance in [*map(tiny_instance, range(250)), *map(mixed_instance, range(120))][::stride]:
+    for instance in [
+        *map(tiny_instance, range(250)),
+        *map(mixed_instance, range(120)),
+        *map(priced_instance, range(0, 500, 2)),
+    ][::stride]:
         if (optimum := best_profit(instance)) is not None:
-            network = Network(instance)
-            assert least_conceivable_profit(network) < optimum
-            assert share_bound(network, Run(instance, "test")) >= optimum - 1e-6
-            needed = fewest_vehicles(
-                network.problem, build_graph(network, Limits(Run(instance, "test"), 64))
-            )
+            network, run = Network(instance), Run(instance, "test")
+            graph = build_graph(network, Limits(run, 64))
+            assert least_conceivable_profit(network.problem, graph) < optimum
+            assert share_bound(network, run) >= optimum - 1e-6
+            needed = fewest_vehicles(network.problem, graph)
             assert needed <= len(check(instance, best_plan(instance)).routes)
 
 

@@ -27,6 +27,7 @@ from ridebench.models.exact.rows import Rows
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
 from tests.models.seeds import with_stride
+from tests.models.time_prices import with_time_prices
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
 from tests.support.data import CASES
@@ -34,12 +35,17 @@ from tests.support.edges import edge_instance
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
 from tests.support.orders import all_routes
+from tests.support.priced import priced_instance
 from tests.support.tiny import tiny_instance
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*far above the others")
 
 INSTANCES = [
     *map(tiny_instance, range(150)),
     *map(crowded_instance, range(30)),
     *map(mixed_instance, range(80)),
+    *map(priced_instance, range(100)),
+    *(with_time_prices(crowded_instance(seed)) for seed in range(30)),
 ]
 MODELS = {
     "whole": lambda network, graph, _: whole_vehicles(network.problem, graph),
@@ -98,6 +104,7 @@ def test_the_backward_programme_never_underrates_a_route(model, stride):
         network, _, programme = programme_for(instance, model)
         rng = random.Random(instance.name)
         prizes = np.array([rng.uniform(-3, 0 if each else 20) for each in programme.is_endless])
+        prizes -= programme.model.most_earned - network.problem.riders["revenue"]
         found, true = best_profits(network, programme, prizes)
         assert np.all(found >= true - 1e-9), instance.name
         features["shifts"] += any(len(sub.shifts) > 1 for sub in programme.model.subproblems)
@@ -107,13 +114,16 @@ def test_the_backward_programme_never_underrates_a_route(model, stride):
 
 
 @pytest.mark.parametrize("waiting_cost", [0, 0.3, 5])
-def test_the_backward_programme_is_exact_where_no_rider_can_come_twice(waiting_cost):
+@pytest.mark.parametrize("prices_time", [False, True])
+def test_the_backward_programme_is_exact_where_no_rider_can_come_twice(waiting_cost, prices_time):
     for seed in range(8):
         instance = generate(7, 2, seed, window=5)
         instance = replace(
             instance, economics=replace(instance.economics, waiting_cost=waiting_cost)
         )
-        network, _, programme = programme_for(instance)
+        network, _, programme = programme_for(
+            with_time_prices(instance) if prices_time else instance
+        )
         found, true = best_profits(
             network, programme, np.random.default_rng(seed).uniform(0, 25, 7)
         )

@@ -15,15 +15,20 @@ from ridebench.models.exact.rows import Duals, Rows, SubsetRow
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
 from tests.models.seeds import with_stride
+from tests.models.time_prices import tightly_limited, with_time_prices
 from tests.support.crowded import crowded_instance
 from tests.support.mixed import mixed_instance
 from tests.support.orders import all_routes
+from tests.support.priced import priced_instance
 from tests.support.tiny import tiny_instance
 
 INSTANCES = [
     *map(tiny_instance, range(120)),
     *map(crowded_instance, range(30)),
     *map(mixed_instance, range(120)),
+    *map(priced_instance, range(150)),
+    *(with_time_prices(crowded_instance(seed)) for seed in range(30)),
+    *map(tightly_limited, range(60)),
 ]
 
 
@@ -49,7 +54,7 @@ def reduced_by_group(network, duals):
 
 @with_stride
 def test_pricing_and_enumeration_match_the_slow_twin(stride):
-    listed_in_all = 0
+    listed_in_all = overrated = 0
     for instance in INSTANCES[::stride]:
         network = Network(instance)
         limits, duals = Limits(Run(instance, "test"), 64), random_duals(network)
@@ -61,16 +66,22 @@ def test_pricing_and_enumeration_match_the_slow_twin(stride):
             max((w for (k, _), w in reduced.items() if k == vehicle_type), default=-math.inf)
             for vehicle_type in vehicle_types
         ]
-        assert pricer.price(duals, 0, beam=0).best_reduced == pytest.approx(best), instance.name
-        assert np.all(pricer.price(duals, 0, beam=1).best_reduced <= np.add(best, 1e-6))
+        found, enumerator = pricer.price(duals, 0, beam=0).best_reduced, Enumerator(pricer, limits)
+        if pricer.is_optimistic:
+            assert np.all(found >= np.subtract(best, 1e-6)), instance.name
+            overrated += np.any(found > np.add(best, 1e-3))
+            exact = enumerator.price(duals, -1e6, found)
+            found = np.where(np.isfinite(best), exact.best_reduced, best)
+        else:
+            assert np.all(pricer.price(duals, 0, beam=1).best_reduced <= np.add(best, 1e-6))
+        assert found == pytest.approx(best), instance.name
 
         least = np.median(list(reduced.values()) or [0]) - 1e-3
-        pool = Enumerator(pricer, limits).within_gap(
-            duals, np.full(len(vehicle_types), least), gap=0
-        )
-        groups = {(k, frozenset(s for s in stops if s < network.n)) for k, stops in pool.routes}
-        assert groups == {group for group, value in reduced.items() if value >= least}, (
-            instance.name
-        )
+        pool = enumerator.within_gap(duals, np.full(len(vehicle_types), least), gap=0)
+        groups = [(k, frozenset(s for s in stops if s < network.n)) for k, stops in pool.routes]
+        listed = dict(zip(groups, pool._reduced_profits(duals), strict=True))
+        wanted = {group: value for group, value in reduced.items() if value >= least}
+        assert listed == pytest.approx(wanted, abs=1e-6), instance.name
         listed_in_all += len(groups)
     assert listed_in_all > 500 / stride
+    assert overrated >= 5 / stride

@@ -1,19 +1,24 @@
 """Each method of `exact`, forced in turn, against brute force and `milp`."""
 
+import csv
 import math
 from collections import Counter
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
 from ridebench.heuristics import solve_ga
-from ridebench.instances import generate
+from ridebench.instances import Economics, generate, read
 from ridebench.models import solve_exact, solve_milp
 from ridebench.models.exact.pricing.enumeration import Enumerator
 from tests.models.seeds import mostly_slow, with_stride
+from tests.models.time_prices import tightly_limited, with_time_prices
 from tests.support.brute_force import best_profit
 from tests.support.crowded import crowded_instance
-from tests.support.data import expected_optima, read_case
+from tests.support.data import SHARED, expected_optima, needs_shared, priced_optima, read_case
 from tests.support.mixed import mixed_instance
+from tests.support.priced import priced_instance
 from tests.support.tiny import tiny_instance
 
 METHODS = {
@@ -47,7 +52,7 @@ def rough_plan(instance):
 
 
 @pytest.mark.parametrize("method", ["auto", "column_generation"])
-@pytest.mark.parametrize(("case", "optimum"), expected_optima().items())
+@pytest.mark.parametrize(("case", "optimum"), (expected_optima() | priced_optima()).items())
 def test_cases(case, optimum, method):
     assert_proves(solve_exact(read_case(case), method=method), optimum)
 
@@ -69,6 +74,26 @@ def test_agrees_with_brute_force(method, with_start, stride):
     assert all(steps[step] >= 5 / stride for step in EVIDENCE[method]), steps
 
 
+@pytest.mark.parametrize("method", [*METHODS, "event graph"])
+@pytest.mark.parametrize("stride", [10, pytest.param(1, marks=pytest.mark.slow)])
+def test_agrees_with_brute_force_on_riders_time(monkeypatch, method, stride):
+    if method == "event graph":
+        monkeypatch.setattr("ridebench.models.exact.search._FEWEST_RIDERS_FOR_EVENTS", 1)
+    steps = Counter()
+    for instance in _priced_instances(stride):
+        result = solve_exact(instance, **METHODS.get(method, {"method": "column_generation"}))
+        assert_proves(result, best_profit(instance))
+        steps.update(result.method.split(", "))
+    assert all(steps[step] >= 5 / stride for step in EVIDENCE.get(method, [method])), steps
+
+
+@cache
+def _priced_instances(stride):
+    crowded = map(with_time_prices, map(crowded_instance, range(0, 60, 1 + stride // 5)))
+    limited = map(tightly_limited, range(0, 60, stride))
+    return [*map(priced_instance, range(0, 500, stride)), *crowded, *limited]
+
+
 @with_stride
 def test_agrees_with_brute_force_after_the_event_graph(monkeypatch, stride):
     monkeypatch.setattr("ridebench.models.exact.search._FEWEST_RIDERS_FOR_EVENTS", 1)
@@ -85,8 +110,10 @@ def test_agrees_with_brute_force_after_the_event_graph(monkeypatch, stride):
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(25)))
-def test_deeper_searches_agree_with_full_enumeration(seed):
+@pytest.mark.parametrize("prices_time", [False, True])
+def test_deeper_searches_agree_with_full_enumeration(seed, prices_time):
     instance = crowded_instance(seed, size=10)
+    instance = with_time_prices(instance) if prices_time else instance
     optimum = solve_exact(instance, method="listing").profit
     for method in ("gap listing", "cuts", "branching"):
         assert_proves(solve_exact(instance, **METHODS[method]), optimum)
@@ -125,6 +152,19 @@ def test_plans_below_the_floor_of_a_large_pool_are_not_lost(monkeypatch):
             assert_proves(result, optimum)
             sides.update(floor < optimum for floor in floors[:1] if floor > -math.inf)
     assert min(sides[True], sides[False]) >= 2, sides
+
+
+@needs_shared
+@with_stride
+def test_proves_the_published_optima_with_ride_times(stride):
+    with (SHARED / "data/cordeau/ride-time-optima.csv").open() as table:
+        rows = list(csv.DictReader(table))
+    for row in rows[::stride]:
+        instance = read(SHARED / f"data/cordeau/instances/{row['instance']}.txt")
+        prices = Economics(fare=0, distance_cost=0.75, waiting_cost=0, detour_cost=0.25)
+        result = solve_exact(replace(instance, economics=prices))
+        assert result.status == "optimal"
+        assert -result.profit == pytest.approx(float(row["cost"]), abs=0.01)
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(4)))
