@@ -1,0 +1,11 @@
+"""Live dispatch, and re-planning during the day.
+
+`simulation` plays a day: `driving` moves the vehicles of a `board`, on the `ground`, and a policy
+turns each `state` into a decision. `present` hands the board to any solver, for the policy `replan`
+and for `replanning`. `lookahead` weighs `futures` drawn from the `demand`, and has its own `search`.
+"""
+
+from .simulation import Simulation, simulate
+from .state import Decision, Offer, State, VehicleState
+
+__all__ = ["Decision", "Offer", "Simulation", "State", "VehicleState", "simulate"]
