@@ -7,6 +7,7 @@ from ..instances.support.lazy import lazy_exports
 if TYPE_CHECKING:
     from .comparison import BoundError, compare, report
     from .frontiers import Frontier, frontier
+    from .live import Decision, Replanning, Simulation, State, replan, simulate
     from .reporting.convergence_plot import plot_convergence
     from .sizing import FleetStudy, fleet
     from .validation import Validation, validate
@@ -18,6 +19,12 @@ else:
         report="comparison",
         Frontier="frontiers",
         frontier="frontiers",
+        Decision="live",
+        Replanning="live",
+        Simulation="live",
+        State="live",
+        replan="live",
+        simulate="live",
         plot_convergence="reporting.convergence_plot",
         FleetStudy="sizing",
         fleet="sizing",
@@ -27,13 +34,19 @@ else:
 
 __all__ = [
     "BoundError",
+    "Decision",
     "FleetStudy",
     "Frontier",
+    "Replanning",
+    "Simulation",
+    "State",
     "Validation",
     "compare",
     "fleet",
     "frontier",
     "plot_convergence",
+    "replan",
     "report",
+    "simulate",
     "validate",
 ]

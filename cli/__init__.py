@@ -22,7 +22,9 @@ from . import (
     frontier,
     generate,
     import_trips,
+    replan,
     report,
+    simulate,
     solve,
     validate,
 )
@@ -69,6 +71,8 @@ app.command("solve", cls=_Command)(solve.solve)
 app.command("check", cls=_Command)(check.check)
 app.command("compare", cls=_Command)(compare.compare)
 app.command("report", cls=_Command)(report.report)
+app.command("simulate", cls=_Command)(simulate.simulate)
+app.command("replan", cls=_Command)(replan.replan)
 app.command("fleet", cls=_Command)(fleet.fleet)
 app.command("frontier", cls=_Command)(frontier.frontier)
 app.command("validate", cls=_Command)(validate.validate)

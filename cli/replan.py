@@ -44,7 +44,8 @@ def replan(
     solver: Annotated[str, Option(metavar="NAME", help="As for solve.")] = "hga",
     time_limit: Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")] = None,
     iterations: Annotated[
-        int | None, Option(metavar="N", help="Stop after N iterations; a seed then repeats the run.")
+        int | None,
+        Option(metavar="N", help="Stop after N iterations; a seed then repeats the run."),
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="Seeds the solver's random choices.")] = 0,
 ) -> None:

@@ -23,7 +23,9 @@ def simulate(
     ] = "lookahead",
     notice: Annotated[
         float,
-        Option(metavar="T", help="Requests without known_at are known T before their window opens."),
+        Option(
+            metavar="T", help="Requests without known_at are known T before their window opens."
+        ),
     ] = 0.0,
     batch: Annotated[
         float, Option(metavar="T", help="Answer requests together, at each multiple of T.")
@@ -36,7 +38,9 @@ def simulate(
     ] = None,
     iterations: Annotated[
         int | None,
-        Option(metavar="N", help="The work per decision: lookahead's futures, or the solver's own."),
+        Option(
+            metavar="N", help="The work per decision: lookahead's futures, or the solver's own."
+        ),
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="Seeds the policy's random choices.")] = 0,
     hindsight: Annotated[
@@ -44,7 +48,8 @@ def simulate(
         Option(metavar="S", help="Give exact S seconds for the plan in hindsight and its bound."),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the timed solution, with its drives (JSON).")
+        Path | None,
+        Option(metavar="FILE", help="Write the timed solution, with its drives (JSON)."),
     ] = None,
     plot: PlotOption = None,
     export: ExportOption = None,
@@ -55,7 +60,9 @@ def simulate(
 
     exports, instance = export or [], read(source)
     if out and out.suffix.lower() in (".csv", ".geojson"):
-        raise InputError("--out writes the JSON solution; use --export for this form", file=str(out))
+        raise InputError(
+            "--out writes the JSON solution; use --export for this form", file=str(out)
+        )
     check_outputs([out, plot, *exports, export_requests], inputs=[source, history])
     check_views(instance, plot, exports, export_requests)
     describe_instance(instance)

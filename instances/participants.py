@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
+from .errors import InputError
 from .support import validation as valid
 from .support.validation import EMPTY, Window
 
@@ -74,6 +75,8 @@ class Request:
         Whether it is never aboard with another request.
     arrive_by
         Whether it named no time to leave at, as on a trip to an appointment. It then has no wait.
+    known_at
+        When a live dispatcher hears of it; None is when its pickup window opens. Solvers ignore it.
     """
 
     id: str
@@ -88,6 +91,7 @@ class Request:
     group: str | None = None
     private: bool = False
     arrive_by: bool = False
+    known_at: float | None = None
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -102,8 +106,16 @@ class Request:
             group=valid.optional(valid.identifier),
             private=valid.flag,
             arrive_by=valid.flag,
+            known_at=valid.optional(valid.non_negative),
         )
+        if self.known_at is not None and self.known_at > self.pickup.earliest:
+            expected = f"a time no later than the pickup window opens, at {self.pickup.earliest:g}"
+            raise InputError(f"expected {expected}, found {self.known_at:g}", "known_at")
         valid.check_fields(self, seats=valid.whole if self.needs else valid.count)
+
+
+def known_at(request: Request) -> float:
+    return request.pickup.earliest if request.known_at is None else request.known_at
 
 
 @dataclass(frozen=True)

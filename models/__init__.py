@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ..instances.support.lazy import lazy_exports
 from .runtime.result import Generation, Result, TracePoint, write_solution
 from .solution.checker import check
-from .solution.plan import Route, Solution, Visit
+from .solution.plan import Drive, Route, Solution, Visit
 from .solution.reading import read_solution
 from .solution.service import Service
 from .solution.verdict import TimedRoute, TimedStop, Verdict, Violation
@@ -28,6 +28,7 @@ else:
     )
 
 __all__ = [
+    "Drive",
     "Generation",
     "Result",
     "Route",

@@ -5,7 +5,18 @@ turns each `state` into a decision. `present` hands the board to any solver, for
 and for `replanning`. `lookahead` weighs `futures` drawn from the `demand`, and has its own `search`.
 """
 
+from .replanning import Change, Replanning, replan
 from .simulation import Simulation, simulate
 from .state import Decision, Offer, State, VehicleState
 
-__all__ = ["Decision", "Offer", "Simulation", "State", "VehicleState", "simulate"]
+__all__ = [
+    "Change",
+    "Decision",
+    "Offer",
+    "Replanning",
+    "Simulation",
+    "State",
+    "VehicleState",
+    "replan",
+    "simulate",
+]

@@ -11,15 +11,14 @@ import numpy as np
 
 from ...instances import InputError, Instance, Request, Stop, Units, Vehicle, read
 from ...instances.clock import SECONDS_PER, parse_clock, seconds_after_midnight
+from ...instances.roads.places import NEAR_KM, with_stops_near
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike
 from ...instances.travel import great_circle
-from .ground import place_of
+from ...models.solution.route_legs import place_of
 
 _INSTANCE_FILE = re.compile(r"\.(json|vrp|vrplib|pdptw)(\.\w+)?$", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
-# How far a new place may lie from one that a matrix knows.
-_SNAP_KM = 0.2
 
 
 def read_moment(moment: object, units: Units) -> float:
@@ -29,7 +28,9 @@ def read_moment(moment: object, units: Units) -> float:
     with suppress(ValueError):
         return valid.non_negative(float(moment))
     if not units.clock:
-        raise valid.unexpected("a number that is not negative, as the instance has no clock", moment)
+        raise valid.unexpected(
+            "a number that is not negative, as the instance has no clock", moment
+        )
     if match := _TIME_OF_DAY.fullmatch(moment.strip()):
         seconds = np.dot([int(part or 0) for part in match.groups()], [3600, 60, 1])
         seconds -= seconds_after_midnight(units.clock)
@@ -71,22 +72,24 @@ def with_additions(day: Instance, source: Any) -> Instance:
             max_duration=span(own.max_duration),
         )
 
-    def outline(instance: Instance, own: Request) -> Request:
+    def outline(own: Request) -> dict[str, Any]:
         """With places where it has locations."""
         stops = {
-            name: (place_of(instance, each.location), each.window, each.service)
+            name: (place_of(day, each.location), each.window, each.service)
             for name, each in (("pickup", own.pickup), ("dropoff", own.dropoff))
         }
-        return {**vars(own), **stops}  # type: ignore[return-value]
+        return {**vars(own), **stops}
 
     known, requests = {each.id: each for each in day.requests}, []
     for new in map(request, extra.requests):
         if new.id not in known:
             requests.append(new)
-        elif outline(day, new) != outline(day, known[new.id]):
+        elif outline(new) != outline(known[new.id]):
             raise InputError(f"the instance has another request with the id {new.id!r}", "add")
     fleet = {each.id for each in day.vehicles}
-    vehicles = [] if is_table else [vehicle(each) for each in extra.vehicles if each.id not in fleet]
+    vehicles = (
+        [] if is_table else [vehicle(each) for each in extra.vehicles if each.id not in fleet]
+    )
     groups = {each.group for each in requests}
     cleaning = {name: span(time) for name, time in extra.cleaning.items() if name in groups}
     return replace(
@@ -109,7 +112,9 @@ def _from_table(day: Instance, table: Any) -> Instance:
         raise InputError("a table needs an instance with coordinates; add an instance file", "add")
     options: dict[str, Any] = {"vehicles": 1}
     if day.units.distance not in ("", "km") and not day.is_geographic:
-        raise InputError(f"a table is read in km, and the instance is in {day.units.distance}", "add")
+        raise InputError(
+            f"a table is read in km, and the instance is in {day.units.distance}", "add"
+        )
     if day.travel.speed is not None:
         per_hour = 3600 / SECONDS_PER.get(day.units.time, 60)
         options |= {"speed": day.travel.speed * per_hour, "detour": day.travel.detour}
@@ -130,7 +135,9 @@ def _check_units(day: Instance, extra: Instance) -> None:
         raise InputError("only one of it and the instance has longitudes and latitudes", "add")
     units = day.units.distance, extra.units.distance
     if all(units) and units[0] != units[1] and not day.is_geographic:
-        raise InputError(f"its distances are in {units[1]}, and the instance's in {units[0]}", "add")
+        raise InputError(
+            f"its distances are in {units[1]}, and the instance's in {units[0]}", "add"
+        )
 
 
 def _seconds_between(clock: str, later: str) -> float:
@@ -166,16 +173,16 @@ def _with_places(day: Instance, extra: Instance) -> tuple[Instance, Callable[[in
         day = replace(day, locations=[*day.locations, *new])
         return day, lambda location: numbers[extra.locations[location]]
     if day.travel.streets is not None and len(day.travel.streets.stops):
-        from ...instances.roads.places import with_stops_near
-
         day = with_stops_near(day, extra.locations)
     known = np.array(day.locations)
 
     def nearest(location: int) -> int:
         point = np.array(extra.locations[location])
         apart = great_circle(known, point) if day.is_geographic else np.hypot(*(known - point).T)
-        if apart.min() > (_SNAP_KM if day.is_geographic else 1e-9):
-            raise InputError(f"the instance has no travel times for the place {point.tolist()}", "add")
+        if apart.min() > (NEAR_KM if day.is_geographic else 1e-9):
+            raise InputError(
+                f"the instance has no travel times for the place {point.tolist()}", "add"
+            )
         return int(apart.argmin())
 
     return day, nearest

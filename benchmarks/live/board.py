@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ...instances import Instance, Request, Stop
+from ...instances.participants import known_at
 from ...instances.problem import direct_legs
 from ...models.jit.arrays import Indices, Records
 from ...models.routing.insertion import new_insertion_evaluator
@@ -19,7 +20,8 @@ from ...models.routing.network import amounts_table
 from ...models.routing.plan import UNSERVED, new_plan, set_route
 from ...models.routing.problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Problem
 from ...models.solution.plan import DROPOFF, PICKUP, Place, Visit
-from .ground import NEVER, Plane, Roads, place_of
+from ...models.solution.route_legs import place_of
+from .ground import NEVER, Plane, Roads
 from .motion import CAR, NO_GROUP, Fleet, schedule, worth
 
 _T = TypeVar("_T")
@@ -51,7 +53,7 @@ def bookings_of(instance: Instance) -> list[Booking]:
     direct_times = direct_legs(instance)[1].tolist()
     bookings = [
         Booking(
-            request.pickup.earliest if request.known_at is None else request.known_at,
+            known_at(request),
             request,
             revenue,
             direct_time,
@@ -89,6 +91,8 @@ class Board:
         For each vehicle whose route the decision at hand has touched, its stops before that.
     """
 
+    fleet: Fleet
+
     def __init__(self, instance: Instance, opening: float) -> None:
         self.name, self.units, self.economics = instance.name, instance.units, instance.economics
         self.cleaning, travel = instance.cleaning, instance.travel
@@ -101,7 +105,9 @@ class Board:
         )
 
         def number(location: int | None) -> int | None:
-            return location if location is None else self.ground.number(place_of(instance, location))
+            return (
+                location if location is None else self.ground.number(place_of(instance, location))
+            )
 
         self.vehicles = [
             changed(each, start=number(each.start), end=number(each.end))
@@ -160,7 +166,9 @@ class Board:
 
         def node(stop: Stop, place: Place, load: int) -> Any:
             position = self.ground.position(place, group if self.cleaning else NO_GROUP, cleaning)
-            return self._node(stop, position, service=stop.service, load=load, company=compatibility)
+            return self._node(
+                stop, position, service=stop.service, load=load, company=compatibility
+            )
 
         def due(stop: Stop) -> float:
             return math.inf if stop.due is None else stop.due - origin
@@ -320,7 +328,10 @@ class Board:
         numbers = np.arange(len(self.vehicles))
         plan = new_plan(problem, numbers, longest)
         evaluator = new_insertion_evaluator(plan, not self.is_matrix)
-        self.fleet, self.n = Fleet(problem, plan, self.cars, evaluator, numbers), len(problem.riders)
+        self.fleet, self.n = (
+            Fleet(problem, plan, self.cars, evaluator, numbers),
+            len(problem.riders),
+        )
         self._lengths, self._times = plan.routes["length"], np.zeros(plan.paths.shape[1])
         self.update()
         for vehicle, path in enumerate(paths):

@@ -128,7 +128,11 @@ class Demand:
     def place(self, trip: int) -> Place:
         """Of a pickup."""
         board = self._board
-        return self.places[trip] if board.is_matrix else board.ground.point_of(self.trips.pickups[trip])
+        return (
+            self.places[trip]
+            if board.is_matrix
+            else board.ground.point_of(self.trips.pickups[trip])
+        )
 
     def _add(self, time: float, records: tuple[object, ...], pickup: Place, dropoff: Place) -> None:
         distance, _ = self._board.ground.drive(pickup, dropoff)
@@ -137,7 +141,9 @@ class Demand:
 
     def _take(self, first: int, last: int) -> None:
         problem, known = self._board.fleet.problem, np.array(self._times[first:last])
-        pickups, dropoffs, riders, needs, places, distances = zip(*self._rows[first:last], strict=True)
+        pickups, dropoffs, riders, needs, places, distances = zip(
+            *self._rows[first:last], strict=True
+        )
         self.pool = pool = Trips(
             np.array([*pickups], NODE),
             np.array([*dropoffs], NODE),
@@ -175,7 +181,9 @@ def check_history(history: Instance, instance: Instance) -> None:
     for name in ("time", "distance"):
         units = getattr(history.units, name), getattr(instance.units, name)
         if all(units) and units[0] != units[1]:
-            raise InputError(f"its {name} is in {units[0]}, and the instance's in {units[1]}", "history")
+            raise InputError(
+                f"its {name} is in {units[0]}, and the instance's in {units[1]}", "history"
+            )
     has_points = history.locations and instance.locations
     if has_points and history.is_geographic != instance.is_geographic:
         raise InputError("only one of it and the instance has longitudes and latitudes", "history")
@@ -206,5 +214,7 @@ def _clock_shift(history: Instance, board: Board) -> float:
     """What to add to the history's times, so that the times of day agree."""
     if not (history.units.clock and board.units.clock):
         return 0.0
-    seconds = seconds_after_midnight(history.units.clock) - seconds_after_midnight(board.units.clock)
+    seconds = seconds_after_midnight(history.units.clock) - seconds_after_midnight(
+        board.units.clock
+    )
     return seconds / SECONDS_PER[board.units.time]

@@ -127,7 +127,9 @@ class Traffic:
     def record(self) -> Solution:
         origin, routes = self.board.origin, []
         for vehicle, track in zip(self.board.vehicles, self.tracks, strict=True):
-            drives = [Drive(a, b, origin + left, origin + came) for a, b, left, came in track.drives]
+            drives = [
+                Drive(a, b, origin + left, origin + came) for a, b, left, came in track.drives
+            ]
             if track.visits or drives:
                 starts = [origin + start for start in track.starts]
                 routes.append(Route(vehicle.id, track.visits, starts, drives))

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
-from ...instances import Instance, Travel
+from ...instances import Travel
+from ...instances.roads.places import Places
 from ...instances.support import validation as valid
 from ...instances.travel import EARTH_RADIUS_KM
-from ...models.jit.arrays import Floats, Records
-from ...models.solution.plan import Place
+from ...models.jit.arrays import Records
 from .motion import NO_GROUP
 
 Point = tuple[float, float]
@@ -19,7 +18,6 @@ Position = tuple[int, float, float, float]
 
 # The time of a leg without a road, and the deadline that stands for none, which it misses.
 NO_WAY, NEVER = 1e30, 1e20
-_KEPT_SEARCHES = 1024
 
 
 class Plane:
@@ -84,20 +82,16 @@ class Roads:
 
     def __init__(self, travel: Travel, locations: Sequence[Point], vehicles: int) -> None:
         self.travel, self.locations = travel, locations
-        self._distance, self._time = np.asarray(travel.distance), np.asarray(travel.time)
-        self.count = places = len(self._time)
-        self._nodes: list[int] = []
-        if travel.streets is not None and len(travel.streets.stops):
-            from ...instances.roads.routing import Router
-
-            self._nodes = travel.streets.stops.tolist()
-            self._towards = lru_cache(_KEPT_SEARCHES)(Router(travel.streets).towards)
-            places += travel.streets.node_count
+        self._places = Places(travel)
+        self.drive, self.turn = self._places.drive, self._places.turn
         self._first = vehicles + 1
         self._rows: dict[tuple[int, int], int] = {}
         self._cleanings: list[float] = []
         self._origins: list[int] = []
-        self.legs, self.reach = np.zeros((self._first, self._first, 2)), np.zeros((places, 0, 2))
+        self.legs, self.reach = (
+            np.zeros((self._first, self._first, 2)),
+            np.zeros((self._places.count, 0, 2)),
+        )
         self.legs[:, 1:, 1] = NO_WAY * (1 - np.eye(self._first)[:, 1:])
         self.groups = np.full(self._first, NO_GROUP, np.int64)
 
@@ -117,34 +111,11 @@ class Roads:
             self._add_row(place, group, cleaning)
         return self._rows[place, group], 0.0, 0.0, 0.0
 
-    def drive(self, origin: int, destination: int) -> tuple[float, float]:
-        """The distance and the time, which are infinite without a road."""
-        if origin == destination:
-            return 0.0, 0.0
-        if max(origin, destination) < self.count:
-            return self._distance.item(origin, destination), self._time.item(origin, destination)
-        km, minutes, _ = self._towards(self._node(destination))
-        return km.item(self._node(origin)), minutes.item(self._node(origin))
-
-    def turn(self, origin: int, destination: int, after: float) -> int:
-        """The first place to turn at, once a drive has lasted so long."""
-        if not self._nodes:
-            return destination
-        node, goal = self._node(origin), self._node(destination)
-        _, minutes, following = self._towards(goal)
-        to_go = minutes.item(node) - after
-        while node != goal and node >= 0 and minutes.item(node) > to_go:
-            node = following.item(node)
-        return destination if node == goal or node < 0 else self.count + node
-
     def coordinates(self, place: int) -> Point:
-        if place < self.count:
+        if place < self._places.locations:
             return self.locations[place]
         assert self.travel.streets is not None
-        return tuple(self.travel.streets.node_points[place - self.count].tolist())
-
-    def _node(self, place: int) -> int:
-        return self._nodes[place] if place < self.count else place - self.count
+        return tuple(self.travel.streets.node_points[place - self._places.locations].tolist())
 
     def _add_row(self, place: int, group: int, cleaning: float) -> None:
         first = self._first
@@ -154,7 +125,8 @@ class Roads:
         self._origins.append(place)
         self._cleanings.append(cleaning)
         self.groups = np.append(self.groups, group)
-        self.reach[:, row] = self._column(place)
+        column = self._places.drives_to(place)
+        self.reach[:, row] = np.where(column[:, 1:] < math.inf, column, (0.0, NO_WAY))
         others, groups = slice(first, row + 1), self.groups[first:]
         self.legs[others, row] = self.reach[self._origins, row]
         self.legs[row, others] = self.reach[place, others]
@@ -164,22 +136,7 @@ class Roads:
             self.legs[row, others, 1] += differs * cleaning
         self.legs[row, 1:first, 1] = NO_WAY
 
-    def _column(self, place: int) -> Floats:
-        column = np.empty((len(self.reach), 2))
-        if self._nodes:
-            column[self.count :] = np.column_stack(self._towards(self._node(place))[:2])
-        if place < self.count:
-            column[: self.count] = np.c_[self._distance[:, place], self._time[:, place]]
-        else:
-            column[: self.count] = column[self.count :][self._nodes]
-        column[column[:, 1] == math.inf] = 0.0, NO_WAY
-        return column
-
     def _grow(self, rows: int) -> None:
         more = rows - len(self.legs)
         self.legs = np.pad(self.legs, ((0, more), (0, more), (0, 0)))
         self.reach = np.pad(self.reach, ((0, 0), (0, rows - self.reach.shape[1]), (0, 0)))
-
-
-def place_of(instance: Instance, location: int) -> Place:
-    return location if instance.travel.metric == "matrix" else instance.locations[location]

@@ -62,7 +62,9 @@ class Planner:
         self._sample_futures()
         decision = Decision(state)
         decision._open()
-        for slot in sorted(state._new, key=lambda s: (-board.priority[s], -board.requests[s].revenue)):
+        for slot in sorted(
+            state._new, key=lambda s: (-board.priority[s], -board.requests[s].revenue)
+        ):
             self._answer(decision, slot)
         self._search(state._new, LNS)
         if any(map(self._is_left_out, state._new)):
@@ -91,8 +93,10 @@ class Planner:
             draws = demand.draw(math.ceil(self._effort * min(1, 10 / length) ** 2), self._rng)
             board.make_room(draws.shape[1])
         live = board.fleet
-        if self._spare is None or self._spare.visits.shape != live.plan.visits.shape or (
-            len(self._spare.vehicle_of) != board.n
+        if (
+            self._spare is None
+            or self._spare.visits.shape != live.plan.visits.shape
+            or (len(self._spare.vehicle_of) != board.n)
         ):
             self._spare = Plan(*(np.zeros(table.shape, table.dtype) for table in live.plan))
             self._spare.routes["vehicle_type"] = live.numbers
@@ -219,5 +223,10 @@ class Planner:
             if board.stops(vehicle):
                 visit = board.fleet.plan.visits[vehicle, board.pinned[vehicle] + 1]
                 until = visit["latest_ahead"] - visit["drive"] - reserve
-                if board.free_at[vehicle] < until < board.now + 10 * self._demand.trip_window < 1e15:
+                if (
+                    board.free_at[vehicle]
+                    < until
+                    < board.now + 10 * self._demand.trip_window
+                    < 1e15
+                ):
                     decision.wait(board.vehicles[vehicle].id, board.origin + float(until))

@@ -29,7 +29,11 @@ class Present:
     """
 
     def __init__(
-        self, traffic: Traffic, vehicles: Iterable[int], waiting: Iterable[int] = (), prize: float = 0
+        self,
+        traffic: Traffic,
+        vehicles: Iterable[int],
+        waiting: Iterable[int] = (),
+        prize: float = 0,
     ) -> None:
         self._traffic, self._board = traffic, traffic.board
         board = traffic.board
@@ -118,7 +122,9 @@ class Present:
         here, seat, pins = Stop(own.start, (time, time)), f"place in vehicle {vehicle + 1}", []
         for slot in board.aboard(vehicle):
             request, opens = board.requests[slot], board.requests[slot].dropoff.earliest
-            dropoff = self._stop(board.n + slot, window=(opens, self._deadline(board.n + slot, opens)))
+            dropoff = self._stop(
+                board.n + slot, window=(opens, self._deadline(board.n + slot, opens))
+            )
             needs = {**request.needs, seat: 1}
             changes: dict[str, Any] = {"needs": needs, "required": True, "max_ride_time": None}
             pins.append(replace(request, pickup=here, dropoff=dropoff, **changes))
@@ -203,7 +209,9 @@ def _prize(traffic: Traffic) -> float:
     problem, routes = traffic.board.fleet.problem, traffic.board.fleet.plan.routes
     money = problem.vehicle_types["fixed_cost"], problem.riders["revenue"], abs(routes["cost"])
     ground, requests = traffic.board.ground, traffic.board.requests.values()
-    drives = (ground.drive(*(ground.place(s.location) for s in (r.pickup, r.dropoff))) for r in requests)
+    drives = (
+        ground.drive(*(ground.place(s.location) for s in (r.pickup, r.dropoff))) for r in requests
+    )
     farthest = max((distance for distance, _ in drives if distance < NO_ROAD), default=0.0)
     return 100 * float(sum(each.max() for each in money) + problem.distance_cost * farthest) or 1.0
 

@@ -1,7 +1,5 @@
 """`replan`: a plan is changed during the day, with its history and its promises kept."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,17 +12,17 @@ from ...instances import InputError, Instance, write
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, write_text
 from ...models import Result, Solution, TimedRoute, Verdict, Visit, check, write_solution
+from ...models.exports.tables import format_table
 from ...models.routing.plan import UNSERVED
 from ...models.runtime.run import Run
-from ...models.solution.drives import drives_of
 from ...models.solution.journeys import journeys
 from ...models.solution.plan import PICKUP
+from ...models.solution.route_legs import place_of, route_legs
 from ...models.solution.verdict import is_missing_rider
 from ..solvers.registry import find_solver
 from .additions import read_moment, with_additions
 from .board import OPTIONAL, PROMISED, Board, bookings_of, changed, with_requests
 from .driving import Step, Traffic
-from .ground import place_of
 from .motion import ROUNDING
 from .present import solve_again
 from .simulation import warm_up
@@ -32,6 +30,7 @@ from .state import Decision, Settings, State
 
 # Times that differ by less are the same, and so are amounts of money.
 _SAME = 1e-6
+_FACTS = "vehicle", "pickup", "dropoff"
 
 
 class Change(NamedTuple):
@@ -63,7 +62,11 @@ class Replanning:
         Path(folder).mkdir(parents=True, exist_ok=True)
         write(self.result.instance, Path(folder, "instance.json"))
         write_solution(self.result, Path(folder, "plan.json"))
-        write_changes(self, Path(folder, "changes.csv"))
+        rows = (change._asdict() for change in self.changes)
+        table = format_table(
+            self.result.instance, dict.fromkeys(Change._fields), rows, Change._fields[4:]
+        )
+        write_text(Path(folder, "changes.csv"), table)
 
 
 def replan(
@@ -186,7 +189,9 @@ class _Desk:
             choices = [aboard] if is_withdrawn else [others, aboard]
             if choices[0] != stops and not any(self._fits(vehicle, each) for each in choices):
                 name = board.vehicles[vehicle].id
-                raise InputError(f"vehicle {name} cannot finish in time without those riders' stops")
+                raise InputError(
+                    f"vehicle {name} cannot finish in time without those riders' stops"
+                )
         for slot in slots:
             board.release(slot)
 
@@ -238,7 +243,9 @@ class _Desk:
         for vehicle in fresh:
             routes.pop(name := board.vehicles[vehicle].id, None)
             if name in driven:
-                routes[name] = driven[name] if is_out[vehicle] else replace(driven[name], drives=None)
+                routes[name] = (
+                    driven[name] if is_out[vehicle] else replace(driven[name], drives=None)
+                )
         return Solution([routes[each.id] for each in board.vehicles if each.id in routes])
 
     def _fits(self, vehicle: int, stops: list[int]) -> bool:
@@ -264,8 +271,13 @@ class _Desk:
 
 
 def _steps(day: Instance, route: TimedRoute, origin: float) -> Iterator[Step]:
-    for drives, stop in zip(drives_of(day, route), [*route.stops, None], strict=True):
-        steps = [Step(d.destination, d.leave - origin, *[d.arrive - origin] * 2) for d in drives]
+    """Where a route records no drives, its vehicle takes each leg at once."""
+    for leg, stop in zip(route_legs(day, [route])[0], [*route.stops, None], strict=False):
+        arrival = route.finish if stop is None else stop.arrival
+        drives = [(each.destination, each.leave, each.arrive) for each in leg.drives]
+        if not route.driven:
+            drives = [(place_of(day, leg.destination), arrival - leg.time, arrival)]
+        steps = [Step(to, left - origin, came - origin, came - origin) for to, left, came in drives]
         if stop is not None:
             start, visit = stop.start - origin, Visit(stop.request, stop.action)
             last = steps.pop() if steps else Step(0, start, start, start)
@@ -277,7 +289,9 @@ def _as_it_stands(
     day: Instance, plan: Solution, cancel: set[str], withdraw: set[str], now: float
 ) -> Instance:
     """Who could not be served is no longer required, and a withdrawn vehicle's shift is over."""
-    served = {stop.request for route in plan.routes for stop in route.stops if stop.action == PICKUP}
+    served = {
+        stop.request for route in plan.routes for stop in route.stops if stop.action == PICKUP
+    }
     requests = [
         replace(each, required=False) if each.required and each.id not in served else each
         for each in day.requests
@@ -307,7 +321,9 @@ def _changes(
         if request.id in cancel:
             change = "cancelled"
         elif ride is None:
-            change = "dropped" if was or request.required else "declined" * (request.id not in known)
+            change = (
+                "dropped" if was or request.required else "declined" * (request.id not in known)
+            )
         elif was is None or was.vehicle != ride.vehicle:
             change = "moved" if was else "added"
         else:
@@ -316,6 +332,3 @@ def _changes(
         if change:
             facts = [getattr(each, name, None) for name in _FACTS for each in (was, ride)]
             yield Change(request.id, change, *facts)
-
-
-_FACTS = "vehicle", "pickup", "dropoff"

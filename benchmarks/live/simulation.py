@@ -139,7 +139,9 @@ def _with_notice(instance: Instance, notice: float) -> Instance:
     if not notice:
         return instance
     requests = [
-        changed(each, known_at=max(0.0, each.pickup.earliest - notice)) if each.known_at is None else each
+        changed(each, known_at=max(0.0, each.pickup.earliest - notice))
+        if each.known_at is None
+        else each
         for each in instance.requests
     ]
     return replace(instance, requests=requests)
@@ -173,7 +175,9 @@ def _play(
             on_progress(len(answer_times), len(bookings))
         run.interrupted |= state._is_stopped
         if run.interrupted:
-            run.instance = with_requests(run.instance, [b.request for b in bookings[: len(answer_times)]])
+            run.instance = with_requests(
+                run.instance, [b.request for b in bookings[: len(answer_times)]]
+            )
             break
     traffic.advance(math.inf)
     return traffic.record(), answer_times

@@ -14,7 +14,7 @@ from ...models.routing.plan import UNSERVED
 from ...models.solution.checker import check
 from ...models.solution.plan import DROPOFF, PICKUP, Place, Route, Solution, Visit
 from .board import PROMISED
-from .driving import Traffic
+from .driving import Step, Traffic
 from .motion import list_offers
 from .present import Present
 
@@ -158,7 +158,9 @@ class Decision:
                 raise InputError(f"rider {visit.request} is neither new nor waiting nor aboard")
             if (visit.request in aboard) != (visit.action == DROPOFF):
                 is_pickup = visit.action == PICKUP
-                fault = "is picked up, but is already" if is_pickup else "is dropped off, but is not"
+                fault = (
+                    "is picked up, but is already" if is_pickup else "is dropped off, but is not"
+                )
                 raise InputError(f"rider {visit.request} {fault} aboard vehicle {vehicle}")
             aboard ^= {visit.request}
         if aboard:
@@ -171,12 +173,34 @@ class Decision:
     def wait(self, vehicle: str, until: float) -> None:
         """Keep a vehicle where it is until a time. It then goes on with any stops."""
         until = valid.checked("until", until, valid.number)
-        self._waits[self._number(vehicle)] = until - self._state._board.origin
+        self._order(self._waits, self._number(vehicle), until - self._state._board.origin)
 
     def send(self, vehicle: str, place: Place) -> None:
         """Send a vehicle to a place, after any stops. It goes until its route is next changed."""
         checked = valid.checked("place", place, self._state._board.ground.checked)
-        self._goals[self._number(vehicle)] = checked
+        self._order(self._goals, self._number(vehicle), checked)
+
+    def _order(self, orders: dict[int, Any], vehicle: int, order: Any) -> None:
+        """An order that is refused leaves the decision as it was."""
+        board, before = self._open(), dict(orders)
+        orders[vehicle] = order
+        try:
+            self._steps(vehicle)
+        except InputError:
+            orders.clear()
+            orders.update(before)
+            raise
+        finally:
+            # The route begins at the present again.
+            board.times(vehicle)
+
+    def _steps(self, vehicle: int) -> list[Step]:
+        board = self._state._board
+        ready = max(board.free_at.item(vehicle), self._waits.get(vehicle, -math.inf))
+        if (times := board.times(vehicle, ready)) is None:
+            name, until = board.vehicles[vehicle].id, board.units.show_time(board.origin + ready)
+            raise InputError(f"vehicle {name} would be late if it went on at {until}")
+        return self._state._traffic.steps_for(vehicle, times, ready, self._goals.get(vehicle))
 
     def _open(self) -> Any:
         """The board, showing this decision and no other."""
@@ -227,13 +251,7 @@ def carry_out(state: State, decision: object) -> list[int]:
     served = _check_promises(state, routes)
     touched = {vehicle for vehicle, stops in routes.items() if stops != board.edited[vehicle]}
     for vehicle in sorted(touched.union(decision._waits, decision._goals)):
-        ready = max(board.free_at.item(vehicle), decision._waits.get(vehicle, -math.inf))
-        if (times := board.times(vehicle, ready)) is None:
-            until = board.units.show_time(board.origin + ready)
-            name = board.vehicles[vehicle].id
-            raise InputError(f"vehicle {name} would be late if it waited until {until}")
-        goal = decision._goals.get(vehicle)
-        traffic.follow(vehicle, traffic.steps_for(vehicle, times, ready, goal))
+        traffic.follow(vehicle, decision._steps(vehicle))
     board.edited.clear()
     for slot in served:
         board.priority[slot] = PROMISED
@@ -250,5 +268,7 @@ def _check_promises(state: State, routes: Mapping[int, Sequence[int]]) -> dict[i
                 raise InputError(f"rider {board.requests[slot].id} is on two vehicles' routes")
             served[slot] = board.fleet.plan.vehicle_of[slot] = vehicle
     if dropped := earlier - served.keys():
-        raise InputError(f"rider {board.requests[min(dropped)].id} was accepted, and is on no route")
+        raise InputError(
+            f"rider {board.requests[min(dropped)].id} was accepted, and is on no route"
+        )
     return served

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ...instances import Instance
 from ...instances.matrices import NO_ROAD, Floats, longest_leg
 from ...models import TimedRoute
-from ...models.solution.route_legs import Leg, leg_lines
 
 NO_COORDINATES = "laid out from the distances"
 
@@ -29,15 +28,6 @@ def map_points(instance: Instance) -> Floats:
         return np.array(instance.locations)
     distance, time = np.asarray(instance.travel.distance), np.asarray(instance.travel.time)
     return _lay_out(distance if longest_leg(distance) else time)
-
-
-def map_lines(
-    instance: Instance, points: Floats, routes: Sequence[Sequence[Leg]]
-) -> list[list[Floats]]:
-    """Where each leg of each route is drawn, given the `map_points`."""
-    if instance.locations:
-        return leg_lines(instance, routes)
-    return [[points[[leg.origin, leg.destination]] for leg in legs] for legs in routes]
 
 
 def _lay_out(table: Floats) -> Floats:

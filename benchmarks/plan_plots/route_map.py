@@ -18,12 +18,11 @@ from ...instances.roads.drawing import credit, street_lines
 from ...instances.travel import Floats
 from ...models import TimedRoute, Verdict
 from ...models.solution.plan import PICKUP
-from ...models.solution.route_legs import route_legs
+from ...models.solution.route_legs import leg_lines, route_legs
 from .layout import (
     NO_COORDINATES,
     core_box,
     is_within,
-    map_lines,
     map_points,
     narrowing,
     places_shown,
@@ -117,7 +116,7 @@ def _draw_paths(
     has_arrows = sum(len(route.stops) for route in routes) <= _MOST_STOPS_WITH_ARROWS
     all_legs = route_legs(instance, routes)
     paths = []
-    for index, lines in enumerate(map_lines(instance, points, all_legs)):
+    for index, lines in enumerate(leg_lines(instance, all_legs, points)):
         colour, legs = route_colour(index), all_legs[index]
         driven = [line for leg, line in zip(legs, lines, strict=True) if leg.has_road]
         paths.append(_joined(driven))

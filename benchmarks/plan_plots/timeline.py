@@ -51,7 +51,7 @@ def draw_schedule(axes: Axes, instance: Instance, verdict: Verdict | None) -> No
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "no vehicle drives", ha="center", color="#555555")
         return
-    fullest = max(stop.load for route in routes for stop in route.stops) or 1
+    fullest = max((stop.load for route in routes for stop in route.stops), default=0) or 1
     for row, route in enumerate(routes):
         colour = route_colour(row)
         waits = [_box(stop.arrival, stop.start, row, _FULL_HEIGHT) for stop in route.stops]

@@ -107,7 +107,8 @@ def _of_vehicle(violation: Violation, vehicle: Vehicle, route: TimedRoute) -> Br
     }
     if violation.constraint not in windows:
         return Breach(violation, vehicle.start, moment=route.departure)
-    last = route.stops[-1].location if vehicle.end is None else vehicle.end
+    last = route.stops[-1].location if route.stops else vehicle.start
+    last = last if vehicle.end is None else vehicle.end
     return Breach(violation, last, moment=route.finish, window=windows[violation.constraint])
 
 

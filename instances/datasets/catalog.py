@@ -44,6 +44,8 @@ class PublicFile(NamedTuple):
             return f"li-lim-{hundreds}00"
         if self.set == "sartori":
             return f"sartori-{self.name.split('-')[1].removeprefix('n')}"
+        if self.set == "mitrovic":
+            return f"mitrovic-{self.name.split('_')[2]}"
         if self.set in ("cordeau", "ropke"):
             return f"{self.set}-{self.name.rstrip('0123456789-').lower()}"
         return self.set

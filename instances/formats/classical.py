@@ -1,5 +1,6 @@
-"""The text formats of Li & Lim, Cordeau, Sartori-Buriol and Malheiros et al."""
+"""The text formats of Li & Lim, Cordeau, Sartori-Buriol, Malheiros and Mitrovic-Minic."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -34,6 +35,13 @@ _MALHEIROS_PLACES = "staff_seat patient_seat stretcher wheelchair"
 # The one that counts as seats; the others are resources.
 _MALHEIROS_SEAT = "patient_seat"
 
+# A line among the first so many, which are free text.
+_MITROVIC_COUNT, _MITROVIC_HEADER = (
+    re.compile(r"number\s+of\s+requests\s+is\s+(\d{1,9})\b", re.I),
+    10,
+)
+_MITROVIC_DEPOT = (20.0, 30.0)
+
 
 class _Node(NamedTuple):
     line: Line
@@ -64,10 +72,12 @@ def parse_classical(text: str, name: str) -> Instance:
         parse = _li_lim if len(first) == 3 else _cordeau
     elif len(lines) > 1 and len(first) == 2 and all(map(str.isdigit, first)):
         parse = _malheiros
+    elif any(map(_MITROVIC_COUNT.search, (line.text for line in lines[:_MITROVIC_HEADER]))):
+        parse = _mitrovic
     else:
         raise InputError(
-            "not an instance: expected JSON, or a VRPLIB, Li & Lim, Cordeau, Sartori-Buriol or "
-            "Malheiros file ('ridebench import' reads trip tables)"
+            "not an instance: expected JSON, or a VRPLIB, Li & Lim, Cordeau, Sartori-Buriol, "
+            "Mitrovic-Minic or Malheiros file ('ridebench import' reads trip tables)"
         )
     if len(lines) > _MOST_LINES + limits.VEHICLES * (parse is _malheiros):
         raise InputError(f"has more stops than the limit of {limits.REQUESTS:,} requests allows")
@@ -194,6 +204,35 @@ def _malheiros(lines: list[Line], name: str) -> Instance:
         requests=[
             _malheiros_request(nodes[number], nodes[n + number]) for number in range(1, n + 1)
         ],
+    )
+
+
+def _mitrovic(lines: list[Line], name: str) -> Instance:
+    """The files state no fleet: here it has no limit, nor has the load, and vans drive home."""
+    first = next((at for at, line in enumerate(lines) if line.words[0].isdecimal()), len(lines))
+    locations, requests = [_MITROVIC_DEPOT], []
+    for line in lines[first:]:
+        with on_line(line):
+            number, known_at, *ends = numbers_in(
+                line, "id known_at" + 2 * " service x y earliest latest"
+            )
+            stops = []
+            for service, x, y, earliest, latest in (ends[:5], ends[5:]):
+                stops.append(Stop(len(locations), (earliest, latest), service))
+                locations.append((x, y))
+            id_ = str(valid.checked("id", number, valid.whole))
+            requests.append(Request(id_, stops[0], stops[1], required=True, known_at=known_at))
+    for line in lines[:first]:
+        if (match := _MITROVIC_COUNT.search(line.text)) and int(match[1]) != len(requests):
+            with on_line(line):
+                raise InputError(f"it says {match[1]} requests, but {len(requests)} rows follow")
+    size = max(len(requests), 1)
+    return Instance(
+        name=name,
+        units=Units(distance="km", time="min"),
+        locations=locations,
+        vehicles=[Vehicle(id_, 0, size, end=0) for id_ in vehicle_ids(size)],
+        requests=requests,
     )
 
 

@@ -9,7 +9,7 @@ from ..problem import Instance
 
 
 def leg_shapes(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> list[Floats]:
-    """For each pair of locations, the points that a vehicle drives through, ends included.
+    """For each pair of `Places`, the points that a vehicle drives through, ends included.
 
     Without streets that is the straight line. Ask for all legs at once: they share the searches.
     """
@@ -21,7 +21,9 @@ def leg_shapes(instance: Instance, origins: ArrayLike, destinations: ArrayLike) 
     if streets is not None and len(streets.stops):
         from .routing import Router
 
-        ways = Router(streets).ways(streets.stops[starts], streets.stops[goals])
+        nodes = np.r_[streets.stops, np.arange(streets.node_count)]
+        points = np.vstack([points, streets.node_points])
+        ways = Router(streets).ways(nodes[starts], nodes[goals])
     return [
         _without_repeats(np.vstack([points[start], *way, points[goal]]))
         for start, way, goal in zip(starts, ways, goals, strict=True)

@@ -1,6 +1,7 @@
 """Fastest ways through a network of streets."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,17 @@ class Router:
                 ways[leg] = [lines[arc // 2][:: -1 if arc % 2 else 1] for arc in arcs]
         return ways
 
+    def towards(self, goal: int) -> tuple[Floats, Floats, Indices]:
+        """From each node: the km and the minutes to the goal, and the next node on the way."""
+        weights, following = dijkstra(self._reversed, indices=goal, return_predecessors=True)
+        time = np.floor(weights / _TIME_WEIGHT)
+        length = weights - np.where(time < NO_ROAD, time, 0.0) * _TIME_WEIGHT
+        return length / TICKS, time / TICKS, following
+
+    @cached_property
+    def _reversed(self) -> csr_matrix:
+        return self._graph.T.tocsr()
+
     def largest_part(self) -> NDArray[np.bool_]:
         """The links of the longest part in which a car can drive from anywhere to anywhere."""
         first, last = connected_components(self._graph, connection="strong")[1][
@@ -67,7 +79,7 @@ class Router:
 
     def within_reach(self) -> NDArray[np.bool_]:
         """The links that are near enough to the stops to lie on a fastest way between two."""
-        stops, graphs = self._streets.stops, (self._graph, self._graph.T.tocsr())
+        stops, graphs = self._streets.stops, (self._graph, self._reversed)
         # No way is longer than one by this stop.
         longest = sum(
             dijkstra(each, indices=stops[len(stops) // 2])[stops].max() for each in graphs

@@ -1,7 +1,7 @@
 """A network of streets as data."""
 
 from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -83,6 +83,12 @@ class Streets:
     def firsts(self) -> Indices:
         """Where each link starts among `points`."""
         return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def node_points(self) -> Floats:
+        points = np.zeros((self.node_count, 2))
+        points[self.ends] = self.points[np.c_[self.firsts, self.firsts + self.sizes - 1]]
+        return points
 
     def lines(self) -> list[Floats]:
         return np.split(self.points, self.firsts)[1:]

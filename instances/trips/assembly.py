@@ -112,6 +112,7 @@ def _requests(
         "group": trips.groups,
         "private": trips.is_private.tolist(),
         "revenue": list(map(_given, trips.fare.tolist())),
+        "known_at": list(map(_given, windows.known.tolist())),
         "max_ride_time": list(map(_given, windows.max_ride.tolist())),
         "required": [options.required] * len(stops),
         "arrive_by": np.isnan(trips.ready).tolist(),

@@ -17,7 +17,7 @@ _Feature = dict[str, Any]
 def format_geojson(instance: Instance, solution: Solution, verdict: Verdict) -> str:
     if not (instance.is_geographic and instance.locations):
         raise InputError(f"GeoJSON needs longitudes and latitudes, and {instance.name} has none")
-    if len(verdict.routes) < sum(bool(route.stops) for route in solution.routes):
+    if len(verdict.routes) < sum(route.is_driven for route in solution.routes):
         raise InputError(f"a route names a vehicle or a rider that {instance.name} lacks")
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     requests = {request.id: request for request in instance.requests}

@@ -52,7 +52,9 @@ def stops_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
 
 def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) -> str:
     rows = _stop_rows(instance, solution, verdict)
-    return _csv(instance, _stop_columns(instance), rows, _STOP_MOMENTS, rounds_amounts=False)
+    return format_table(
+        instance, _stop_columns(instance), rows, _STOP_MOMENTS, rounds_amounts=False
+    )
 
 
 def requests_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
@@ -68,7 +70,7 @@ def requests_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
 def export_requests(instance: Instance, solution: Solution, path: PathLike) -> None:
     """Write the rows of `requests_frame` as CSV, with clock times if the instance has a clock."""
     rows = _request_rows(instance, solution)
-    write_text(path, _csv(instance, _request_columns(instance), rows, _REQUEST_MOMENTS))
+    write_text(path, format_table(instance, _request_columns(instance), rows, _REQUEST_MOMENTS))
 
 
 def _frame(
@@ -82,7 +84,7 @@ def _frame(
     return frame
 
 
-def _csv(
+def format_table(
     instance: Instance,
     columns: _Columns,
     rows: Iterable[_Row],
@@ -177,7 +179,8 @@ def _timed_rows(
         due = stop_of(stop, requests[stop.request]).due
         yield vars(stop) | {"due": due, "lateness": round(stop.lateness, 6)}
     if vehicle.end is not None:
-        left = {"load": route.stops[-1].load, "people": route.stops[-1].people}
+        last = vars(route.stops[-1]) if route.stops else {}
+        left = {name: last.get(name, 0) for name in ("load", "people")}
         yield terminal("end", vehicle.end, route.finish) | left
 
 

@@ -9,7 +9,7 @@ from ...instances.formats.json_documents import format_json
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
 from ...instances.support.files import PathLike, write_text
 from ..solution.plan import Route, Solution
-from ..solution.reading import FORMAT, stop_documents
+from ..solution.reading import FORMAT, drive_documents, stop_documents
 from ..solution.service import Service, describe_service
 from ..solution.verdict import TimedRoute, TimedStop, Verdict, further_costs, routes_to_write
 
@@ -22,6 +22,7 @@ REASONS = {
     "displaced": "they do not fit into this plan; another plan may serve them",
     "unprofitable": "no gain from adding one to this plan; they may pay together or in another",
     "overlooked": "adding one to this plan would gain, so it is not optimal",
+    "declined": "the live dispatcher turned them down",
 }
 
 # Past this many generations, only one is kept for each thousandth by which their number grows.
@@ -198,6 +199,7 @@ def _result_document(result: Result) -> dict[str, Any]:
         **({"timed": True} if solution.timed else {}),
         "routes": [
             {"vehicle": route.vehicle, "stops": _stops(route, result.instance.units)}
+            | drive_documents(route.drives)
             for route in routes_to_write(solution, verdict)
         ],
         "unserved": [{"request": id_, "reason": why} for id_, why in result.unserved.items()],

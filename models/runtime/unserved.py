@@ -7,7 +7,7 @@ from ..routing.problem import Problem
 from ..routing.route import INFEASIBLE
 from ..solution.checker import check
 from ..solution.plan import Solution, visited_requests
-from ..solution.verdict import is_missing_rider
+from ..solution.verdict import is_live, is_missing_rider
 from .tolerance import gap_tolerance
 
 
@@ -17,6 +17,8 @@ def explain_unserved(instance: Instance, solution: Solution) -> dict[str, str]:
     left_out = [r for r, request in enumerate(instance.requests) if request.id not in visited]
     if not left_out:
         return {}
+    if is_live(solution.routes):
+        return {instance.requests[rider].id: "declined" for rider in left_out}
     network = Network(instance)
     alone = _gains(network, Solution(), left_out)
     added = _gains(network, solution, left_out)

@@ -9,6 +9,7 @@ from ...instances import Instance, Request, Stop, Vehicle
 from ...instances.features import prices_riders_time
 from ...instances.problem import direct_legs
 from ...instances.support import validation as valid
+from .drives import DriveChecker
 from .journeys import measure_service, party_size
 from .loading import loading_violations
 from .plan import DROPOFF, PICKUP, Route, Solution
@@ -36,13 +37,13 @@ def check(instance: Instance, solution: Solution) -> Verdict:
 
     Each route gets its cheapest schedule, and of those the one with the least time aboard. It is
     on time if some schedule misses no deadline, ride limit or duration limit by over 1e-6.
-    A timed plan is tested and priced on its own times.
+    A timed plan is tested and priced on its own times, and on its drives if it records them.
     """
     valid.checked("instance", instance, valid.instance_of(Instance))
     valid.checked("solution", solution, valid.instance_of(Solution))
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     requests = {request.id: request for request in instance.requests}
-    driven = [route for route in solution.routes if route.stops]
+    driven = [route for route in solution.routes if route.is_driven]
 
     visits = _visits_by_request(driven)
     violations = [*_fleet_violations(driven, vehicles), *_pairing_violations(visits, requests)]
@@ -50,12 +51,18 @@ def check(instance: Instance, solution: Solution) -> Verdict:
     if prices_riders_time(instance):
         wait_costs = dict(zip(requests, instance.rider_wait_costs, strict=True))
     routes, riders_costs = [], [(0.0, 0.0, 0.0)]
+    log = DriveChecker(instance, requests, TIME_TOLERANCE)
     for route in driven:
         if route.vehicle in vehicles and all(stop.request in requests for stop in route.stops):
-            drive = _Drive(instance, vehicles[route.vehicle], route, requests, wait_costs)
-            violations += drive.violations()
-            routes.append(drive.timed_route())
-            riders_costs.append(drive.riders_costs())
+            vehicle, timed = vehicles[route.vehicle], None
+            if route.stops:
+                tour = _Tour(instance, vehicle, route, requests, wait_costs)
+                violations += tour.violations()
+                timed = tour.timed_route()
+                riders_costs.append(tour.riders_costs())
+            if timed is None or route.drives is not None:
+                timed = log.follow(vehicle, timed, route.drives or (), violations)
+            routes.append(timed)
 
     served = [
         (request.id, revenue)
@@ -151,7 +158,7 @@ def _due(stop: Stop) -> float:
     return math.inf if stop.due is None else stop.due
 
 
-class _Drive:
+class _Tour:
     """One vehicle on one route. `wait_costs` is by request, and None if riders' time is free."""
 
     def __init__(

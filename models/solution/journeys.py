@@ -83,13 +83,14 @@ def _follow(instance: Instance, routes: Sequence[TimedRoute]) -> tuple[list[Jour
     riders = [request for request in instance.requests if request.id in on_routes]
     distances, times = (each.tolist() for each in direct_legs(instance, riders))
     number_of = {request.id: number for number, request in enumerate(riders)}
-    legs = _legs(instance, routes)
+    direct = _legs(instance, [route for route in routes if not route.driven])
     found, empty = [], []
     for route in routes:
         # For each rider aboard: the pickup, the odometer, and the count of encounters then.
         aboard: dict[str, tuple[TimedStop, float, int]] = {}
         odometer, encounters = 0.0, 0
         noise = _ROUNDING_IN_ULPS * math.ulp(max(abs(route.departure), abs(route.finish)))
+        legs = (leg.distance for leg in route.driven) if route.driven else direct
         for stop, leg in zip(route.stops, legs, strict=False):
             odometer += leg
             if not aboard:

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 from ...instances import InputError
 from ...instances.support import validation as valid
 from ...instances.support.display import Figures, ShowsFigures, counted
 
 PICKUP, DROPOFF = "pickup", "dropoff"
+
+# Coordinates. On a matrix it is a number: a location or, past the last of those, a street node.
+Place = Any
 
 
 @dataclass(frozen=True)
@@ -22,15 +27,39 @@ class Visit:
 
 
 @dataclass(frozen=True)
+class Drive:
+    """A stretch that is driven without a halt, by the direct way.
+
+    Its ends are coordinates. On a matrix they are locations, after which come the street nodes.
+    """
+
+    origin: Place
+    destination: Place
+    leave: float
+    arrive: float
+
+    def __post_init__(self) -> None:
+        valid.check_fields(
+            self, origin=as_place, destination=as_place, leave=valid.number, arrive=valid.number
+        )
+
+
+def as_place(value: object) -> Place:
+    return valid.whole(value) if isinstance(value, Real) else valid.point(value)
+
+
+@dataclass(frozen=True)
 class Route:
     """A vehicle's id and its stops.
 
     `starts` fixes the start of service at each stop. Without it, the checker finds the best times.
+    With it, `drives` may list all that the vehicle drives, as in a live run.
     """
 
     vehicle: str
     stops: Sequence[Visit]
     starts: Sequence[float] | None = None
+    drives: Sequence[Drive] | None = None
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -41,6 +70,14 @@ class Route:
             if len(self.starts) != len(self.stops):
                 problem = f"expected a time for each of {counted(len(self.stops), 'stop')}"
                 raise InputError(f"{problem}, found {len(self.starts)}", "starts")
+        if self.drives is not None:
+            valid.check_fields(self, drives=valid.list_of(valid.instance_of(Drive)))
+            if self.starts is None:
+                raise InputError("only a timed plan can record its drives", "drives")
+
+    @property
+    def is_driven(self) -> bool:
+        return bool(self.stops or self.drives)
 
 
 @dataclass(frozen=True)
@@ -58,7 +95,7 @@ class Solution(ShowsFigures):
     @property
     def timed(self) -> bool:
         """Whether the plan fixes its times."""
-        return any(route.starts for route in self.routes)
+        return any(route.starts or route.drives for route in self.routes)
 
     def untimed(self) -> "Solution":
         """The same routes, with the times left to the checker."""

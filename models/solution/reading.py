@@ -15,7 +15,7 @@ from ...instances.formats.vroom_records import vroom_id
 from ...instances.support import validation as valid
 from ...instances.support.decoding import is_json
 from ...instances.support.files import PathLike, read_text, reading
-from .plan import DROPOFF, PICKUP, Route, Solution, Visit
+from .plan import DROPOFF, PICKUP, Drive, Route, Solution, Visit, as_place
 from .verdict import FURTHER_COSTS
 
 FORMAT = 1
@@ -26,6 +26,7 @@ _REPORTED = (
     *("service", "seconds", "method", "message", "unserved"),
     *FURTHER_COSTS,
 )
+_DRIVE_KEYS = ("from", "to", "leave", "arrive")
 _VROOM_STEPS = ("start", "pickup", "delivery", "end")
 _ROUTE_LINE = re.compile(r"\s*route(?![a-z])\s*+#?([^:]*):(.*)", re.IGNORECASE)
 _BROKEN_ROUTE_LINE = re.compile(r"\s*route\s*(#|\d)", re.IGNORECASE)
@@ -71,7 +72,10 @@ def solution_from_document(document: object) -> Solution:
 
 def plan_document(solution: Solution) -> dict[str, object]:
     """The least that a solution file holds."""
-    routes = [{"vehicle": each.vehicle, "stops": stop_documents(each)} for each in solution.routes]
+    routes = [
+        {"vehicle": each.vehicle, "stops": stop_documents(each), **drive_documents(each.drives)}
+        for each in solution.routes
+    ]
     return {"format": FORMAT, **({"timed": True} if solution.timed else {}), "routes": routes}
 
 
@@ -82,11 +86,25 @@ def stop_documents(route: Route) -> list[dict[str, Any]]:
     return stops
 
 
+def drive_documents(drives: Sequence[Drive] | None) -> dict[str, Any]:
+    """As a member of a route's object, or as nothing."""
+    if drives is None:
+        return {}
+    return {"drives": [dict(zip(_DRIVE_KEYS, vars(each).values(), strict=True)) for each in drives]}
+
+
+def _drive(value: object) -> Drive:
+    drive = members(value, [*_DRIVE_KEYS], [])
+    ends = [valid.checked(key, drive[key], as_place) for key in ("from", "to")]
+    return Drive(ends[0], ends[1], drive["leave"], drive["arrive"])
+
+
 def _route(value: object, timed: bool) -> Route:
-    route = members(value, ["vehicle", "stops"], [])
+    route = members(value, ["vehicle", "stops"], ["drives"])
     visits = valid.checked("stops", route["stops"], valid.list_of(_visit))
     starts = valid.checked("stops", route["stops"], valid.list_of(_start)) if timed else None
-    return Route(route["vehicle"], visits, starts)
+    drives = valid.checked("drives", route.get("drives"), valid.optional(valid.list_of(_drive)))
+    return Route(route["vehicle"], visits, starts, drives if timed else None)
 
 
 def _visit(value: object) -> Visit:

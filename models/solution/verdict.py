@@ -1,12 +1,13 @@
 """What the checker finds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...instances import Economics, Units
 from ...instances.problem import RIDERS_PRICES
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
-from .plan import Route, Solution, Visit
+from .plan import Drive, Route, Solution, Visit
 from .service import Service, describe_service
 
 # The parts of a verdict beyond objective (1), each with what it pays for.
@@ -21,7 +22,7 @@ class Violation:
     ----------
     constraint
         The paper's equation, such as ``"(11)"``; or ``"precedence"``, ``"ride_time"``,
-        ``"no_road"``, ``"resource"``, ``"group"`` or ``"private"``.
+        ``"no_road"``, ``"drive"``, ``"resource"``, ``"group"`` or ``"private"``.
     vehicle, request
         The ids concerned, where there is one.
     size
@@ -59,9 +60,19 @@ class TimedStop:
     lateness: float = 0.0
 
 
+class DrivenLeg(NamedTuple):
+    """The recorded drives before a stop or after the last, and the distance that they count as."""
+
+    drives: tuple[Drive, ...]
+    distance: float
+
+
 @dataclass(frozen=True)
 class TimedRoute:
-    """A route with its schedule. `waiting` is the time that its vehicle idles."""
+    """A route with its schedule. `waiting` is the time that its vehicle idles.
+
+    If it records its drives, `driven` has those before each stop, and then those after the last.
+    """
 
     vehicle: str
     stops: tuple[TimedStop, ...]
@@ -69,6 +80,11 @@ class TimedRoute:
     finish: float
     distance: float
     waiting: float
+    driven: tuple[DrivenLeg, ...] = ()
+
+    @property
+    def drives(self) -> tuple[Drive, ...] | None:
+        return tuple(each for leg in self.driven for each in leg.drives) if self.driven else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,6 +165,11 @@ def further_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str
     return {name: cost for name, cost in costs.items() if cost or getattr(prices, name, 0)}
 
 
+def is_live(routes: Sequence[Route | TimedRoute]) -> bool:
+    """Whether they are the record of a live run, in which every route has its drives."""
+    return bool(routes) and all(route.drives is not None for route in routes)
+
+
 def is_missing_rider(violation: Violation) -> bool:
     return violation.constraint == "(2)" and violation.vehicle is None
 
@@ -156,9 +177,10 @@ def is_missing_rider(violation: Violation) -> bool:
 def routes_to_write(solution: Solution, verdict: Verdict | None) -> Iterator[TimedRoute | Route]:
     """Each driven route with its times or, if it names an unknown vehicle or rider, without."""
     timed = {_as_route(each, solution.timed): each for each in (verdict.routes if verdict else ())}
-    return (timed.get(route, route) for route in solution.routes if route.stops)
+    return (timed.get(route, route) for route in solution.routes if route.is_driven)
 
 
 def _as_route(route: TimedRoute, timed: bool) -> Route:
     visits = [Visit(stop.request, stop.action) for stop in route.stops]
-    return Route(route.vehicle, visits, [stop.start for stop in route.stops] if timed else None)
+    starts = [stop.start for stop in route.stops] if timed else None
+    return Route(route.vehicle, visits, starts, route.drives)

@@ -9,14 +9,16 @@ import numpy as np
 from ....instances import Instance, Vehicle
 from ....instances.clock import SECONDS_PER, seconds_after_midnight
 from ....instances.features import prices_riders_time
+from ....instances.participants import known_at
 from ....instances.roads.drawing import street_lines
 from ....instances.support.display import printable
 from ....instances.travel import EARTH_RADIUS_KM, Floats
 from ....models import TimedRoute, Verdict, Violation
 from ....models.solution.journeys import journeys
 from ....models.solution.plan import PICKUP
-from ....models.solution.route_legs import Leg, end_of_service, route_legs
-from ..layout import box_around, core_box, map_lines, map_points, narrowing, places_shown
+from ....models.solution.route_legs import Leg, end_of_service, leg_lines, route_legs, stretch_lines
+from ....models.solution.verdict import is_live
+from ..layout import box_around, core_box, map_points, narrowing, places_shown
 from ..style import find_traits, route_colour
 from ..violations import Breach, find_breaches
 from .facts import COLUMNS, Wording, rider_facts, stop_words, text, those_given, vehicle_facts
@@ -36,6 +38,7 @@ def plan_document(instance: Instance, verdict: Verdict | None, reasons: Mapping[
     breaches = {id(breach.violation): breach for breach in find_breaches(instance, verdict)}
     violations = verdict.violations if verdict else ()
     return {
+        "isLive": plan.is_live,
         "time": plan.time(),
         "map": plan.projection.backdrop(),
         "traits": [{"name": printable(each.name), "mark": each.mark} for each in plan.traits],
@@ -53,7 +56,11 @@ class _Plan:
         self.words = Wording(instance.units, routes)
         self.traits = find_traits(instance)
         self.rider_numbers = {each.id: number for number, each in enumerate(instance.requests)}
-        self.first_moment = min((route.departure for route in routes), default=0.0)
+        self._closed = {each.id for each in instance.vehicles if each.end is not None}
+        self.is_live = is_live(routes)
+        moments = [route.departure for route in routes]
+        moments += [known_at(each) for each in instance.requests if self.is_live]
+        self.first_moment = min(moments, default=0.0)
 
     def since_start(self, time: float) -> float:
         return round(time - self.first_moment, 6)
@@ -63,7 +70,8 @@ class _Plan:
         units = self.instance.units
         seconds = SECONDS_PER[units.time] if units.clock else None
         after_midnight = seconds_after_midnight(units.clock) / seconds if seconds else 0
-        last_moment = max((route.finish for route in self.routes), default=0.0)
+        ends = [drive.arrive for route in self.routes for drive in (route.drives or ())[-1:]]
+        last_moment = max([*ends, *(route.finish for route in self.routes)], default=0.0)
         return {
             "origin": after_midnight + self.first_moment,
             "span": self.since_start(last_moment) or 1,
@@ -82,6 +90,10 @@ class _Plan:
                 "pickup": self.projection.place(request.pickup.location),
                 "dropoff": self.projection.place(request.dropoff.location),
                 "opens": self.since_start(request.pickup.earliest),
+                "known": self.since_start(known_at(request)),
+                "closes": self.since_start(
+                    min(request.pickup.latest, request.dropoff.latest, 1e15)
+                ),
                 "waits": not request.arrive_by,
                 "traits": [n for n, trait in enumerate(self.traits) if request.id in trait.riders],
                 "facts": rider_facts(request, fare, journey, reason, prices, self.words),
@@ -91,7 +103,11 @@ class _Plan:
         """One for each route, in the order and the colours of the static plot; then the unused."""
         by_id = {vehicle.id: vehicle for vehicle in self.instance.vehicles}
         legs = route_legs(self.instance, self.routes)
-        lines = map_lines(self.instance, self.projection.points, legs)
+        lines = leg_lines(self.instance, legs, self.projection.points)
+        drives = [(d.origin, d.destination) for route in self.routes for d in route.drives or ()]
+        stretches = iter(
+            stretch_lines(self.instance, drives, self.projection.points) if drives else ()
+        )
         for row, route in enumerate(self.routes):
             yield self._vehicle(by_id[route.vehicle], route) | {
                 "colour": route_colour(row),
@@ -99,6 +115,7 @@ class _Plan:
                 "finish": self.since_start(route.finish),
                 "stops": list(self._stops(route)),
                 "legs": list(map(self._leg, legs[row], lines[row])),
+                "drives": list(self._drives(route, stretches)) if route.driven else None,
             }
         driving = {route.vehicle for route in self.routes}
         for vehicle in self.instance.vehicles:
@@ -145,6 +162,20 @@ class _Plan:
                 "lateness": round(stop.lateness, 6),
                 "words": stop_words(stop, self.words),
             }
+
+    def _drives(self, route: TimedRoute, lines: Iterator[Floats]) -> Iterator[_Json]:
+        """One that `arrives` ends at the next stop, or at the vehicle's end."""
+        for leg, own in enumerate(route.driven):
+            for drive in own.drives:
+                yield {
+                    "line": self.projection.line(next(lines)),
+                    "leave": self.since_start(drive.leave),
+                    "arrive": self.since_start(drive.arrive),
+                    "arrives": drive is own.drives[-1] and leg < self._legs_with_goal(route),
+                }
+
+    def _legs_with_goal(self, route: TimedRoute) -> int:
+        return len(route.stops) + (route.vehicle in self._closed)
 
     def _leg(self, leg: Leg, line: Floats) -> _Json:
         return {"line": self.projection.line(line), "hasRoad": leg.has_road}

@@ -23,7 +23,18 @@ from .names import (
     without_shared_words,
     without_table_name,
 )
-from .roles import ARRIVAL, COUNTS, DIFFERENCES, FLEET, NOT_MODELLED, OBSERVED, TRIP, Kind
+from .roles import (
+    ARRIVAL,
+    BOOKED,
+    COUNTS,
+    DIFFERENCES,
+    FLEET,
+    NOT_MODELLED,
+    OBSERVED,
+    REQUESTED,
+    TRIP,
+    Kind,
+)
 
 # The roles that say where something is.
 PLACE_ROLE = re.compile("(.*_)?(lon|lat|x|y|point|place)|path|from|to")
@@ -186,6 +197,7 @@ class Matcher:
         picked |= aside
         if columns.kind is TRIP:
             _pick_observed(columns)
+            _pick_booking(columns)
         columns.positions = {r: picked[r] for r in roles if r in picked and r not in rivals}
 
 
@@ -248,6 +260,14 @@ def _pick_wished_arrival(columns: Columns) -> None:
     ]
     if (True, False) in rows and 2 * rows.count((True, True)) < len(rows):
         columns.positions["latest_dropoff"] = arrivals[0]
+
+
+def _pick_booking(columns: Columns) -> None:
+    """The time of the booking or else of the request, if the pickup has another."""
+    for wanted in (BOOKED, REQUESTED):
+        free = [at for at in columns.fitting(wanted) if at not in columns.positions.values()]
+        if "booked" not in {*columns.chosen, *columns.positions} and len(free) == 1:
+            columns.positions["booked"] = free[0]
 
 
 def _pick_observed(columns: Columns) -> None:

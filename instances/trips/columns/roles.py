@@ -252,7 +252,7 @@ TRIP = Kind(
             names("price revenue 费用 价格 票价 金额 订单金额"),
             names("basepassengerfare fahrpreis preis prix tarif tarifa precio prezzo prijs"),
         ],
-        **{role: [] for role in ("max_wait", "max_ride", "service", "status", *OBSERVED)},
+        **{role: [] for role in ("max_wait", "max_ride", "service", "status", "booked", *OBSERVED)},
     },
 )
 

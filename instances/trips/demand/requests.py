@@ -28,7 +28,7 @@ from .riders import (
     report_parties,
     report_private,
 )
-from .schedule import WINDOW_ROLES, read_window_end, refuse_later_rival, select_period
+from .schedule import WINDOW_ROLES, read_notice, read_window_end, refuse_later_rival, select_period
 
 # A cell for one of these takes the place of the option of the same name.
 _PER_TRIP = ("max_wait", "max_ride", "service")
@@ -67,6 +67,8 @@ class Trips(NamedTuple):
     max_wait: Floats
     max_ride: Floats
     service: Floats
+    # The seconds from the booking to `moment`.
+    notice: Floats
 
 
 def read_trips(table: Table, geography: Geography, reader: TimeReader, groups: Groups) -> Trips:
@@ -88,12 +90,15 @@ def read_trips(table: Table, geography: Geography, reader: TimeReader, groups: G
         columns[role] = read_window_end(table, role, reader, schedule) if role in table else absent
     for role in _PER_TRIP:
         columns[role] = read_minutes(table, role) if role in table else absent
+    columns["notice"] = read_notice(table, reader, schedule)
     faults = place_faults | party_faults | private_faults | _faults(table, columns)
     kept = _select_rows(table, faults, places.points, geography)
     columns = {name: column[kept] for name, column in columns.items()}
     for name, stand_in in _STAND_INS.items():
         if name in table or name == "ready":
             table.note_replaced(stand_in, np.isnan(columns[name]))
+    if "booked" in table:
+        table.note_replaced("with no booking time (known when ready)", np.isnan(columns["notice"]))
     if "earliest_pickup" in table and "time" in table:
         lacking = np.isnan(reader.read(table, "earliest_pickup")) & ~np.isnan(columns["ready"])
         table.note_replaced(f"with no earliest pickup (as {table.name_of('time')})", lacking)
@@ -151,7 +156,7 @@ def _repeats(table: Table, options: Options) -> dict[str, Mask]:
         return {}
     import pandas as pd
 
-    roles = [role for role in table.cells if role not in OBSERVED]
+    roles = [role for role in table.cells if role not in (*OBSERVED, "booked")]
     frame = pd.DataFrame({role: table.cells[role].to_pandas() for role in roles})
     return {_REPEATING: frame.duplicated().to_numpy() & ~is_blank(table.cells["id"])}
 
@@ -212,6 +217,7 @@ class Windows(NamedTuple):
     dropoff_by: Floats
     service: Floats
     max_ride: Floats
+    known: Floats
 
 
 def work_out_windows(trips: Trips, direct: Floats, options: Options) -> Windows:
@@ -242,7 +248,8 @@ def work_out_windows(trips: Trips, direct: Floats, options: Options) -> Windows:
     dropoff_from = np.fmax(_or(minutes_since(origin, trips.earliest_dropoff), soonest), 0)
     dropoff_by = _or(dropoff_by, np.maximum(_rounded_up(due(ready, pickup_by)), dropoff_from))
     pickup_by = np.maximum(pickup_by.round(6), ready)
-    return Windows(origin, ready, pickup_by, dropoff_from, dropoff_by, service, max_ride)
+    known = np.clip(minutes_since(origin, trips.moment - trips.notice), 0, ready)
+    return Windows(origin, ready, pickup_by, dropoff_from, dropoff_by, service, max_ride, known)
 
 
 def ride_limits(direct: Floats, fixed: float | None, factor: float | None) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -106,6 +107,23 @@ def read_window_end(table: Table, role: str, reader: TimeReader, schedule: Sched
         # A window across midnight starts on the day before its deadline.
         times -= DAY * (~schedule.is_ready & (times > schedule.moment + DAY / 2))
     return times
+
+
+def read_notice(table: Table, reader: TimeReader, schedule: Schedule) -> Floats:
+    """The seconds from each booking to the trip's `moment`; NaN where the table does not say."""
+    is_asked = any(table.columns.is_called("time", names) for names in (BOOKED, REQUESTED))
+    role = "time" if is_asked and "earliest_pickup" in table and "booked" not in table else "booked"
+    booked = np.full(len(table), np.nan)
+    try:
+        # A copy, as nothing else is to be read differently for this column's sake.
+        booked = deepcopy(reader).read(table, role) if role in table else booked
+    except InputError:
+        if role in table.columns.chosen:
+            raise
+    booked = np.where(is_dated(booked) > is_dated(schedule.moment), np.nan, booked)
+    if np.isnan(booked).all() and "booked" not in table.columns.chosen:
+        table.ignore("booked")
+    return schedule.moment - on_day(booked, schedule.day)
 
 
 def _from_date_column(table: Table, reader: TimeReader) -> Schedule:

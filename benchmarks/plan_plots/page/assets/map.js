@@ -230,7 +230,7 @@ function drawEveryone(opacity) {
 }
 
 function drawVehicle(vehicle, rider) {
-  if (vehicle.stops.length) {
+  if (vehicle.legs.length) {
     strokeOnMap(routePaths.get(vehicle), "white", 5);
     strokeOnMap(routePaths.get(vehicle), vehicle.colour, rider ? 1.5 : 2.5);
   }

@@ -37,7 +37,8 @@ function vehicleAt(vehicle, time) {
   const goal = stop && `the ${stop.boards ? "pickup" : "drop-off"} of ${stop.rider.id}`;
   const words = {
     driving: `driving to ${goal ?? "its end"}`,
-    idling: `idling before ${goal}`,
+    repositioning: "repositioning",
+    idling: `idling before ${goal ?? "it goes on"}`,
     "at a stop": `at ${goal}`,
     cleaning: `cleaning after ${goal}`,
   };

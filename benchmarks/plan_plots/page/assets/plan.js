@@ -4,7 +4,7 @@
 // Times count from the first departure. A point is [x, y] in map units, with y downwards.
 
 const plan = JSON.parse(byId("plan").textContent);
-const fleet = plan.vehicles.filter((vehicle) => vehicle.stops.length);
+const fleet = plan.vehicles.filter((vehicle) => vehicle.legs.length);
 
 // Positions in the lists become the objects themselves.
 for (const rider of plan.riders) Object.assign(rider, { kind: "rider", stops: [], violations: [] });
@@ -39,6 +39,20 @@ function situation(vehicle, time) {
     doing("driving", restOf(line, (time - last.leave) / (arrival - last.leave)), stop);
 
   if (time < vehicle.departure) return doing("not yet out", [vehicle.start]);
+  if (vehicle.drives) {
+    // Its record tells where it is.
+    last = vehicle.stops.findLast((stop) => stop.start <= time) ?? last;
+    if (time < last.end) return doing("at a stop", [last.at], last);
+    const next = vehicle.stops[(last.index ?? -1) + 1];
+    const { line, leave, arrive, arrives } = vehicle.drives.findLast((each) => each.leave <= time) ?? {};
+    if (time < arrive) {
+      const activity = arrives || last.people ? "driving" : "repositioning";
+      return doing(activity, restOf(line, (time - leave) / (arrive - leave)), next);
+    }
+    const here = [line?.at(-1) ?? vehicle.start];
+    if (time < last.leave) return doing("cleaning", here, last);
+    return doing(isOut(vehicle, time) ? "idling" : "finished", here, next);
+  }
   for (const stop of vehicle.stops) {
     if (time < stop.arrival) return driving(vehicle.legs[stop.index], stop.arrival, stop);
     if (time < stop.start) return doing("idling", [stop.at], stop);
@@ -53,8 +67,12 @@ function situation(vehicle, time) {
     : doing("at a stop", [last.at], last);
 }
 
-const isOut = (vehicle, time) => vehicle.departure <= time && time < vehicle.finish;
-const isWaiting = (rider, time) => rider.waits && rider.opens <= time && time < rider.stops[0]?.start;
+const isOut = (vehicle, time) =>
+  vehicle.departure <= time && time < Math.max(vehicle.finish, vehicle.drives?.at(-1)?.arrive ?? 0);
+// In a live run a request shows from when it is known: until its pickup, or until that is too late.
+const isWaiting = (rider, time) =>
+  (plan.isLive ? rider.known <= time : rider.waits && rider.opens <= time) && time < rider.stops[0]?.start;
+const isDeclined = (rider, time) => plan.isLive && rider.known <= time && time < rider.closes;
 const isAboard = (rider, time) => rider.stops[0]?.start <= time && time < rider.stops.at(-1).start;
 
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
@@ -89,7 +107,8 @@ const state = {
   view: { scale: 1, left: 0, top: 0 },
   // Points that the map is asked to bring into view.
   sought: [],
-  layers: { routes: true, stops: true, unserved: true },
+  // A live run begins with a bare map, as the layers would give the future away.
+  layers: { routes: !plan.isLive, stops: !plan.isLive, unserved: !plan.isLive },
   filter: "",
 };
 

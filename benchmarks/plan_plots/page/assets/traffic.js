@@ -24,6 +24,7 @@ function moveFigure({ vehicle, ahead, marker, nose, body, load, name }, focus, u
   marker.classList.toggle("empty", !now.people);
   marker.classList.toggle("off", vehicle !== focus && !isOut(vehicle, state.time));
   for (const part of [ahead, marker]) part.classList.toggle("faded", isFaded);
+  ahead.classList.toggle("repositioning", now.activity === "repositioning");
   ahead.setAttribute("d", next ? lineData(line) : "");
   ahead.setAttribute("stroke-width", radius / 3);
   body.setAttribute("r", radius);
@@ -40,8 +41,9 @@ function noseData(heading, radius) {
 
 function setUpTraffic() {
   const figures = fleet.map(vehicleFigure);
-  const waiting = svg("path", { class: "waiting" });
-  fill(byId("traffic"), {}, [waiting, ...["ahead", "marker"].map((part) => figures.map((f) => f[part]))]);
+  const [waiting, declined] = ["waiting", "declined"].map((name) => svg("path", { class: name }));
+  const parts = ["ahead", "marker"].map((part) => figures.map((figure) => figure[part]));
+  fill(byId("traffic"), {}, [declined, waiting, ...parts]);
   onChange(["time", "view", "selected"], () => {
     const [focus, radius] = [inFocus().vehicle, vehicleRadius()];
     for (const figure of figures) moveFigure(figure, focus, radius);
@@ -49,6 +51,8 @@ function setUpTraffic() {
       .filter((rider) => isWaiting(rider, state.time) && (!focus || rider.vehicle === focus))
       .map((rider) => toScreen(rider.pickup));
     waiting.setAttribute("d", marksData("ring", places, focus ? 11 : radius));
+    const refused = focus ? [] : unserved.filter((rider) => isDeclined(rider, state.time));
+    declined.setAttribute("d", marksData("cross", refused.map(({ pickup }) => toScreen(pickup)), radius / 2));
   });
 }
 
