@@ -2,7 +2,7 @@
 
 `simulation` plays a day: `driving` moves the vehicles of a `board`, on the `ground`, and a policy
 turns each `state` into a decision. `present` hands the board to any solver, for the policy `replan`
-and for `replanning`. `lookahead` weighs `futures` drawn from the `demand`, and has its own `search`.
+and for `replanning`. `lookahead` weighs `futures` drawn from the `demand`, and has a `search`.
 """
 
 from .replanning import Change, Replanning, replan

@@ -22,12 +22,10 @@ from ...models.routing.problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Probl
 from ...models.solution.plan import DROPOFF, PICKUP, Place, Visit
 from ...models.solution.route_legs import place_of
 from .ground import NEVER, Plane, Roads
-from .motion import CAR, NO_GROUP, Fleet, schedule, worth
+from .motion import CAR, NO_GROUP, SLACK, Fleet, schedule, worth
 
 _T = TypeVar("_T")
 
-# What limits are widened by: a fifth of the checker's tolerance.
-SLACK = 2e-7
 # How much a rider must be served.
 OPTIONAL, REQUIRED, PROMISED = range(3)
 _FIRST_SLOTS = 32

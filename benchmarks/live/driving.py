@@ -9,9 +9,9 @@ import numpy as np
 
 from ...instances import InputError
 from ...models.solution.plan import Drive, Place, Route, Solution, Visit
-from .board import SLACK, Board
+from .board import Board
 from .ground import NEVER
-from .motion import ROUNDING, catch_up, serve, set_out
+from .motion import ROUNDING, SLACK, catch_up, serve, set_out
 
 
 class Step(NamedTuple):

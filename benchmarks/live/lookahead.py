@@ -1,9 +1,11 @@
-"""The default policy: each choice counts with what the vehicles can then earn in sampled futures."""
+"""The default policy: each choice counts with what the vehicles then earn in sampled futures."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
+from ...instances import InputError
 from ...models.jit.arrays import Floats
 from ...models.jit.rng import new_rng
 from ...models.routing.insertion import new_insertion_evaluator
@@ -15,26 +17,25 @@ from .motion import Fleet
 from .search import CHANGE, MOST_REMOVED, REMOVAL, Search, improve
 from .state import Decision, State
 
-# The futures for a decision, unless `iterations` says otherwise, and steps of search for each.
-FUTURES, STEPS = 100, 4
-# Of the vehicles that could take a request, so many of the cheapest are weighed.
-CONTENDERS, MARGIN = 4, 0.7
-TRUST = 1.0
-LNS = 400
-# At a decision, so many idle vehicles each weigh so many places to go.
-MOVERS, GOALS = 3, 3
-# By how many standard errors a move must gain.
-CAUTION = 1.0
-OUTLAY_SHARE = 0.4
-MARKUP = 1.0
-# The first temperature of the search, in the cost of an average trip.
-HEAT = 0.03
+# For a decision, unless `iterations` says otherwise. There are fewer where routes are longer than
+# so many nodes, or where all vehicles together would bid more often in one future.
+_FUTURES, _USUAL_LENGTH, _USUAL_BIDS = 200, 10, 8000
+# Steps of search for each new rider, and their first temperature in the cost of an average trip.
+_STEPS, _HEAT = 400, 0.03
+# So many of the cheapest offers are weighed, if they are within this share of a trip's cost.
+_CONTENDERS, _MARGIN = 4, 0.7
+# So many idle vehicles each weigh so many places. A move must gain by so many standard errors.
+_MOVERS, _GOALS, _CAUTION = 2, 3, 2.0
+# See `Futures.outlay_share`.
+_OUTLAY_SHARE = 0.4
+# The share of a vehicle's estimated surplus that counts as the worth of its time.
+_MARKUP = 0.8
 # Where waiting is free, a vehicle leaves when its slack is down to this share of a pickup window.
-RESERVE = 0.3
+_RESERVE = 0.3
 
 
 def lookahead(state: State) -> Decision:
-    """Accept, re-plan, reposition and wait by what it earns now and in sampled futures."""
+    """Accept, re-plan, reposition and wait, by what that earns now and in sampled futures."""
     if Planner not in state.memory:
         state.memory[Planner] = Planner(state)
     return state.memory[Planner].decide(state)
@@ -44,79 +45,68 @@ class Planner:
     """What `lookahead` keeps between decisions."""
 
     def __init__(self, state: State) -> None:
-        self._board, self._rng = state._board, state.rng
-        self._demand = Demand(self._board, state.history)
+        self._traffic, self._board, self._rng = state._traffic, state._board, state.rng
+        self._demand = Demand(self._board, state.history, self._rng)
         # On a matrix, a history brings places to which the vehicles have no legs yet.
-        state._traffic.locate()
-        self._effort = FUTURES if state.iterations is None else state.iterations
+        self._traffic.locate()
+        self._effort = _FUTURES if state.iterations is None else state.iterations
         self._markup = 0.0
-        self._futures: Futures | None = None
-        self._spare: Plan | None = None
+        self._spare = self._board.fleet.plan._replace(vehicle_of=np.zeros(0, np.int64))
 
     def decide(self, state: State) -> Decision:
-        board = self._board
-        for slot in state._new:
-            self._demand.observe(slot)
-        self._demand.look_ahead()
-        self._vehicles = board.in_play(len(state.new) + 1)
-        self._sample_futures()
-        decision = Decision(state)
-        decision._open()
-        for slot in sorted(
-            state._new, key=lambda s: (-board.priority[s], -board.requests[s].revenue)
-        ):
+        board, new = self._board, state._new
+        self._demand.observe(new)
+        self._vehicles = board.in_play(len(new) + 1)
+        self._values: dict[tuple[int, ...], float] = {}
+        self._futures = self._sample_futures()
+        decision, problem = Decision(state), board.fleet.problem
+        for slot in sorted(new, key=lambda s: (-board.priority[s], -problem.riders["revenue"][s])):
             self._answer(decision, slot)
-        self._search(state._new, LNS)
-        if any(map(self._is_left_out, state._new)):
-            self._search(state._new, 10 * STEPS * max(self._effort, FUTURES))
+        self._search(new, _STEPS)
+        vehicle_of = board.fleet.plan.vehicle_of
+        if any(board.priority[slot] == REQUIRED and vehicle_of[slot] == UNSERVED for slot in new):
+            self._search(new, 20 * _STEPS)
         if self._futures is not None:
             self._reposition(decision)
-        prices = board.fleet.problem
-        if not prices.waiting_cost and not prices.prices_time:
-            self._hold_back(state, decision)
+        if not problem.waiting_cost and not problem.prices_time:
+            self._hold_back(decision)
         return decision
 
-    def _is_left_out(self, slot: int) -> bool:
-        is_placed = self._board.fleet.plan.vehicle_of[slot] != UNSERVED
-        return self._board.priority[slot] == REQUIRED and not is_placed
-
-    def _sample_futures(self) -> None:
-        board, demand, self._futures = self._board, self._demand, None
-        self._values: dict[tuple[int, ...], float] = {}
+    def _sample_futures(self) -> Futures | None:
+        """With their prices. There are none before the demand shows a rate."""
+        board, demand, vehicles = self._board, self._demand, self._vehicles
         # Riders who must be served and can wait leave time to plan again when more is known.
-        can_wait = demand.pool.riders["required"].all() and demand.trip_window > demand.horizon
-        draws = None
-        if demand.expected and self._effort and not can_wait:
-            # Long routes take long to play.
-            length = board.fleet.plan.routes["length"][self._vehicles].mean()
-            demand.vary(self._rng)
-            draws = demand.draw(math.ceil(self._effort * min(1, 10 / length) ** 2), self._rng)
-            board.make_room(draws.shape[1])
-        live = board.fleet
-        if (
-            self._spare is None
-            or self._spare.visits.shape != live.plan.visits.shape
-            or (len(self._spare.vehicle_of) != board.n)
-        ):
-            self._spare = Plan(*(np.zeros(table.shape, table.dtype) for table in live.plan))
-            self._spare.routes["vehicle_type"] = live.numbers
-        if draws is None:
-            return
+        can_wait = demand.trips.riders["required"].all() and demand.trip_window > demand.horizon
+        if can_wait or not demand.expected or not self._effort:
+            return None
+        share = min(1, _USUAL_LENGTH / board.fleet.plan.routes["length"][vehicles].mean()) ** 2
+        share *= min(1, _USUAL_BIDS / (demand.expected * len(vehicles))) ** 0.7
+        draws = demand.draw(math.ceil(self._effort * share))
+        board.make_room(draws.shape[1])
+        live, cars, plan = board.fleet, board.cars, self._spare_plan()
         tables = "nodes", "riders", "vehicle_types", "needs"
         copies = {name: getattr(live.problem, name).copy() for name in tables}
         problem = live.problem._replace(has_cleaning=False, **copies)
-        evaluator = new_insertion_evaluator(self._spare, is_metric=True)
-        self._trial = Fleet(problem, self._spare, live.cars.copy(), evaluator, live.numbers)
-        cars = board.cars
+        evaluator = new_insertion_evaluator(plan, is_metric=True)
+        self._trial = Fleet(problem, plan, cars.copy(), evaluator, live.numbers)
         is_idle = cars["is_out"] & (live.plan.routes["length"] == cars["pinned"] + 2)
-        forgiven = (1 - OUTLAY_SHARE) * is_idle * (cars["free_at"] - cars["since"])
+        forgiven = (1 - _OUTLAY_SHARE) * is_idle * (cars["free_at"] - cars["since"])
         slots = np.array(board.free[-draws.shape[1] :])
-        self._futures = Futures(demand.trips, draws, slots, self._markup, OUTLAY_SHARE, forgiven)
-        surplus = set_prices(live, self._trial, self._futures, self._vehicles)
+        futures = Futures(demand.trips, draws, slots, self._markup, _OUTLAY_SHARE, forgiven)
+        surplus = set_prices(live, self._trial, futures, vehicles)
         # A vehicle's time is worth what it makes above the prices. The next decision counts that.
-        rate = max(surplus, 0.0) / (len(draws) * len(self._vehicles) * demand.horizon)
+        rate = max(surplus, 0.0) / (len(draws) * len(vehicles) * demand.horizon)
         if demand.trip_cost:
-            self._markup += (MARKUP * rate * demand.trip_time / demand.trip_cost - self._markup) / 2
+            markup = _MARKUP * rate * demand.trip_time / demand.trip_cost
+            self._markup = (self._markup + markup) / 2
+        return futures
+
+    def _spare_plan(self) -> Plan:
+        plan = self._board.fleet.plan
+        if [table.shape for table in plan] != [table.shape for table in self._spare]:
+            self._spare = Plan(*(np.zeros(table.shape, table.dtype) for table in plan))
+            self._spare.routes["vehicle_type"] = plan.routes["vehicle_type"]
+        return self._spare
 
     def _earnings(self, vehicle: int, goal: int = AS_SENT) -> Floats:
         assert self._futures is not None
@@ -131,19 +121,19 @@ class Planner:
             return board.worth(vehicle)
         stops = board.stops(vehicle)
         if (key := (vehicle, *stops)) not in self._values:
-            value = board.worth(vehicle) + TRUST * self._earnings(vehicle).mean()
+            value = board.worth(vehicle) + self._earnings(vehicle).mean()
             if stops:
                 value += problem.waiting_cost * self._futures.forgiven[vehicle]
-                value += (1 - OUTLAY_SHARE) * problem.vehicle_types["fixed_cost"][vehicle]
+                value += (1 - _OUTLAY_SHARE) * problem.vehicle_types["fixed_cost"][vehicle]
             self._values[key] = float(value)
         return self._values[key]
 
     def _answer(self, decision: Decision, slot: int) -> None:
         board = self._board
         most, best = 0.0 if board.priority[slot] == OPTIONAL else -math.inf, None
-        offers = decision.offers(board.requests[slot], CONTENDERS)
+        offers = decision.offers(board.requests[slot], _CONTENDERS)
         for offer in offers:
-            if offer.cost > offers[0].cost + MARGIN * self._demand.trip_cost and best is not None:
+            if best and offer.cost > offers[0].cost + _MARGIN * self._demand.trip_cost:
                 break
             vehicle = board.vehicle_numbers[offer.vehicle]
             stops, before = board.stops(vehicle), self._value(vehicle)
@@ -155,25 +145,26 @@ class Planner:
             decision.accept(best)
 
     def _search(self, new: list[int], steps: int) -> None:
-        """The search minds only today's costs, so each part of its outcome is then weighed."""
-        board, vehicles = self._board, self._vehicles.tolist()
-        prizes, must = np.zeros(board.n), 1e3 * (self._demand.pool.riders["revenue"].max() + 1)
+        """The search minds only the known riders, so each part of its outcome is then weighed."""
+        board, demand = self._board, self._demand
+        # Far more than a rider can cost. A promise has no price.
+        prize = 1e3 * (demand.trips.riders["revenue"].max() + demand.trip_cost) or 1.0
+        prizes = np.zeros(board.n)
         for slot, priority in board.priority.items():
-            prizes[slot] = {OPTIONAL: 0.0, REQUIRED: must, PROMISED: math.inf}[priority]
-        assert self._spare is not None
+            prizes[slot] = {OPTIONAL: 0.0, REQUIRED: prize, PROMISED: math.inf}[priority]
         search = Search(
             riders=np.array([*dict.fromkeys([*new, *board.requests])]),
             new=len(new),
             prizes=prizes,
-            vehicles=self._vehicles,
+            vehicles=np.union1d(self._vehicles, board.in_play(1)),
             rng=new_rng(int(self._rng.integers(2**32))),
-            backup=self._spare,
+            backup=self._spare_plan(),
             removals=np.zeros(MOST_REMOVED, REMOVAL),
             changes=np.zeros(2 * MOST_REMOVED, CHANGE),
         )
-        before = {vehicle: board.stops(vehicle) for vehicle in board.in_play(0).tolist() + vehicles}
-        improve(board.fleet, search, steps * len(new), HEAT * self._demand.trip_cost)
-        routes = {v: stops for v in before if (stops := board.stops(v)) != before[v]}
+        before = {vehicle: board.stops(vehicle) for vehicle in search.vehicles.tolist()}
+        improve(board.fleet, search, steps * len(new), _HEAT * demand.trip_cost)
+        routes = {each: stops for each in before if (stops := board.stops(each)) != before[each]}
         for vehicle in routes:
             board.edited.setdefault(vehicle, before[vehicle])
             board.put(vehicle, before[vehicle])
@@ -181,52 +172,41 @@ class Planner:
 
     def _reposition(self, decision: Decision) -> None:
         """One vehicle at most is sent off, as the prices do not know of its move."""
-        board, rng = self._board, self._rng
+        board, rng, demand = self._board, self._rng, self._demand
         idle = [
             vehicle
             for vehicle in self._vehicles.tolist()
+            if not (board.stops(vehicle) or board.edited.get(vehicle))
             if board.vehicles[vehicle].end is None
-            and vehicle not in board.edited.keys() - self._unchanged()
-            and not board.stops(vehicle)
         ]
         most, best = 0.0, None
-        for vehicle in rng.permutation(idle)[:MOVERS].tolist():
-            own, here = board.vehicles[vehicle], decision._state._traffic.place_of(vehicle)
-            ready = board.origin + board.free_at[vehicle]
-            trips = rng.integers(len(self._demand.trips.riders), size=2 * GOALS).tolist()
-            places = {trip: self._demand.place(trip) for trip in trips}
-            drives = sorted((board.ground.drive(here, places[trip])[1], trip) for trip in trips)
-            limit = board.fleet.problem.nodes["latest"][2 * board.n + len(board.vehicles) + vehicle]
-            time_left = min(limit + board.origin - ready, own.max_duration or math.inf)
+        for vehicle in rng.permutation(idle)[:_MOVERS].tolist():
+            name, here = board.vehicles[vehicle].id, self._traffic.place_of(vehicle)
             earnings = self._earnings(vehicle)
             if board.cars["is_sent"][vehicle]:
                 staying = self._earnings(vehicle, NOWHERE)
                 if staying.mean() > earnings.mean():
                     earnings = staying
-                    decision.wait(own.id, board.origin + board.now)
-            for drive, trip in drives[:GOALS]:
-                if 0 < drive < time_left / 2:
+                    decision.wait(name, board.origin + board.now)
+            trips = rng.integers(len(demand.trips.riders), size=2 * _GOALS).tolist()
+            drives = sorted((board.ground.drive(here, demand.place(t))[1], t) for t in trips)
+            for drive, trip in drives[:_GOALS]:
+                if 0 < drive < math.inf:
                     gains = self._earnings(vehicle, trip) - earnings
-                    sure = gains.mean() - CAUTION * gains.std() / math.sqrt(len(gains))
+                    sure = gains.mean() - _CAUTION * gains.std() / math.sqrt(len(gains))
                     if sure > most:
-                        most, best = sure, (own.id, places[trip])
+                        most, best = sure, (name, demand.place(trip))
         if best is not None:
-            decision.send(*best)
+            # Its shift may end too soon.
+            with suppress(InputError):
+                decision.send(*best)
 
-    def _unchanged(self) -> set[int]:
-        return {v for v, stops in self._board.edited.items() if stops == self._board.stops(v)}
-
-    def _hold_back(self, state: State, decision: Decision) -> None:
-        """The longer a vehicle waits, the more riders it has to choose its way by."""
-        board, reserve = self._board, RESERVE * self._demand.trip_window
-        for vehicle in self._vehicles.tolist():
-            if board.stops(vehicle):
-                visit = board.fleet.plan.visits[vehicle, board.pinned[vehicle] + 1]
-                until = visit["latest_ahead"] - visit["drive"] - reserve
-                if (
-                    board.free_at[vehicle]
-                    < until
-                    < board.now + 10 * self._demand.trip_window
-                    < 1e15
-                ):
-                    decision.wait(board.vehicles[vehicle].id, board.origin + float(until))
+    def _hold_back(self, decision: Decision) -> None:
+        """The longer a vehicle waits, the more riders it knows of when it chooses its way."""
+        board, window = self._board, self._demand.trip_window
+        for vehicle in filter(board.stops, range(len(board.vehicles))):
+            visit = board.fleet.plan.visits[vehicle, board.pinned[vehicle] + 1]
+            until = float(visit["latest_ahead"] - visit["drive"]) - _RESERVE * window
+            if board.free_at[vehicle] < until < board.now + window:
+                with suppress(InputError):
+                    decision.wait(board.vehicles[vehicle].id, board.origin + until)

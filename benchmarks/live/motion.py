@@ -19,6 +19,8 @@ from ...models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider
 from ...models.routing.route import INFEASIBLE, route_profit
 from ...models.routing.segments import earliest_end
 
+# What limits are widened by: a fifth of the checker's tolerance.
+SLACK = 2e-7
 # What a deadline that is just met gains, so that it is still met when the vehicle has moved on.
 ROUNDING = 1e-9
 NO_GROUP = -1
@@ -263,7 +265,7 @@ def schedule(fleet: Fleet, timed: Problem, vehicle: int, ready: float, times: Fl
         return False
     last = plan.routes[vehicle].length - 1
     # A vehicle that has not set out can save idling by leaving later.
-    leaving = min(plan.timetable[last].departure, plan.visits[vehicle, last].latest)
+    leaving = min(plan.timetable[last].departure, plan.visits[vehicle, last].latest - SLACK)
     for position in range(fleet.cars[vehicle].pinned + 1, last + 1):
         entry = plan.timetable[position]
         departure = entry.departure if timed.prices_time else max(entry.departure, leaving)

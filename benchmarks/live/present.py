@@ -17,9 +17,10 @@ from ...instances.matrices import NO_ROAD, longest_leg
 from ...models.routing.plan import UNSERVED
 from ...models.solution.plan import DROPOFF, PICKUP, Route, Solution, Visit
 from ..solvers.registry import Solver
-from .board import OPTIONAL, REQUIRED, SLACK, changed
+from .board import OPTIONAL, REQUIRED, changed
 from .driving import Traffic
 from .ground import NEVER
+from .motion import SLACK
 
 
 class Present:

@@ -53,7 +53,7 @@ class Simulation(Result):
         if self.answer_times:
             middle, most, longest = 1000 * np.quantile(self.answer_times, [0.5, 0.95, 1])
             lines["answers"] = (
-                f"half within {middle:,.2f} ms, 95% within {most:,.2f} ms, {longest:,.2f} ms at most"
+                f"half within {middle:,.2f} ms, 95% within {most:,.2f}, all within {longest:,.2f}"
             )
         best = None if self.hindsight is None else self.hindsight.profit
         for label, value in (("hindsight", best), ("bound", self.bound)):

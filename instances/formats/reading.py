@@ -22,10 +22,10 @@ def read(source: PathLike) -> Instance:
     Parameters
     ----------
     source
-        A file in ridebench's or VROOM's JSON, VRPLIB, or the form of Li & Lim, Cordeau,
-        Sartori-Buriol, Malheiros or Mitrovic-Minic, told apart by content; one of ``"paper"``, ``"paper-fast"``
-        and ``"paper-untimed"``; one of the set `services`, such as ``"shuttle-small"``; or a
-        downloaded instance such as ``"lc101"``.
+        A file in ridebench's or VROOM's JSON, VRPLIB, or the form of Li & Lim, Cordeau, Sartori-
+        Buriol, Malheiros or Mitrovic-Minic, told apart by content; one of ``"paper"``, ``"paper-
+        fast"`` and ``"paper-untimed"``; one of the set `services`, such as ``"shuttle-small"``; or
+        a downloaded instance such as ``"lc101"``.
 
     Raises
     ------

@@ -1,6 +1,7 @@
 """Small days with every rule of the model, and a policy that does all that a policy may."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -64,23 +65,13 @@ def line_day(*rides, vehicles=({},), **prices):
 
 def whimsical(state):
     """Takes any offer, and sends and holds vehicles at random where the rules allow it."""
-    pick = state.rng.choice
-
-    def accepting():
-        decision = Decision(state)
-        for request, choice in zip(state.new, choices, strict=True):
-            if offers := decision.offers(request):
-                decision.accept(offers[choice % len(offers)])
-        return decision
-
-    choices = state.rng.integers(100, size=len(state.new))
-    decision, name = accepting(), str(pick([*state.vehicles]))
-    stop = state.new[0].dropoff
-    try:
-        if pick(2):
-            decision.wait(name, state.now + 2 * state.rng.random())
-        else:
-            decision.send(name, state.place(stop))
-    except InputError:
-        return accepting()
+    decision, rng = Decision(state), state.rng
+    for request in state.new:
+        if offers := decision.offers(request):
+            decision.accept(offers[rng.integers(len(offers))])
+    first, second = map(str, rng.choice([*state.vehicles], 2))
+    with suppress(InputError):
+        decision.wait(first, state.now + 2 * rng.random())
+    with suppress(InputError):
+        decision.send(second, state.place(state.new[0].dropoff))
     return decision
