@@ -7,7 +7,8 @@ from selenium.webdriver import Keys
 
 from ridebench.benchmarks.plan_plots import plot_plan
 from ridebench.instances import Instance, Travel, Units, read
-from ridebench.models import Route, Solution, Visit
+from ridebench.models import Drive, Route, Solution, Visit
+from tests.benchmarks.live.days import line_day
 from tests.support import towns
 from tests.support.browser import CHROMIUM, DRIVER, Reader, start_chromium
 from tests.support.lines import car, on_a_line, plan, ride
@@ -65,6 +66,27 @@ def test_dragging_the_slider_moves_the_vehicles(open_page):
 
 def test_it_says_that_requests_are_known_in_advance(open_page):
     assert "every request is known in advance" in open_page().text("header")
+
+
+def test_a_live_run_shows_requests_as_they_appear_and_cars_that_reposition(open_page):
+    day = line_day((1, 2, (0, 5)), (9, 8, (6, 30), {"known_at": 4}))
+    visits = [Visit("B", "pickup"), Visit("B", "dropoff")]
+    legs = (0, -2, 1, 3), (-2, 9, 7, 18), (9, 8, 18, 19)
+    drives = [Drive((a, 0), (b, 0), leave, arrive) for a, b, leave, arrive in legs]
+    page = open_page(day, Solution([Route("v1", visits, (18, 19), drives)]))
+
+    def shown(time):
+        move = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
+        page.browser.execute_script(move, page.find("#time"), time)
+        paths = {
+            name: page.all(f"#traffic .{name}") for name in ("declined", "waiting", "repositioning")
+        }
+        return {name for name, found in paths.items() if any(p.get_attribute("d") for p in found)}
+
+    assert "A live run" in page.text("#assumption")
+    assert shown(2) == {"declined", "repositioning"}
+    assert shown(4.5) == {"declined", "waiting"}
+    assert shown(10) == {"waiting"}
 
 
 def test_playing_runs_to_the_end_and_stops(open_page):

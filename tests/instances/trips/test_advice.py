@@ -44,7 +44,7 @@ def advice_in(message):
 CASES = {
     "two pickups": (timed("Pickup Time,departure_time", "08:00,08:10"), "", 2),
     "equal names": (timed("time,time", "08:00,08:10"), "", 2),
-    "a rival time": (timed("booked at,pickup_time", "07:00,08:10"), "", 2),
+    "a rival time": (timed("actual pickup time,promised pickup time", "07:00,08:10"), "", 2),
     "an unknown time": (timed("time,promised", "08:00,08:40"), "", 2),
     "a numeric deadline": (timed("time,deadline", "28800,30000"), "", 2),
     "an unknown day": (timed("time,Tag", "08:00,2024-03-14"), "", 2),

@@ -26,7 +26,31 @@ LEAVES_AT_EIGHT_ARRIVES_BY_NINE = [((0, 5), (0, 26)), ((34, 49), (0, 60))]
 def test_the_column_that_means_the_pickup_wins(imported, other, pickup):
     result = imported(timed(f"{other},{pickup}", "06:00,08:00"))
     assert result.instance.units.clock == "08:00:00"
-    assert f"column {other!r} is not used" in result.warnings[0]
+    if other == "actual_pickup_time":
+        assert f"column {other!r} is not used" in result.warnings[0]
+    else:
+        assert result.columns["booked"] == other
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("booked at,pickup time", ["07:10,08:00", "08:12,08:30", "08:50,08:40", ",08:45"]),
+        ("request time,earliest pickup", ["07:10,08:00", "08:12,08:30", "08:50,08:40", ",08:45"]),
+        (
+            "created_at,pickup time",
+            [
+                "2024-03-12 20:00,2024-03-14 08:00",
+                "2024-03-14 08:12,2024-03-14 08:30",
+                "2024-03-14 08:50,2024-03-14 08:40",
+                "soon,2024-03-14 08:45",
+            ],
+        ),
+    ],
+)
+def test_a_booking_time_says_when_a_request_is_known(imported, header, rows):
+    requests = imported(timed(header, *rows)).instance.requests
+    assert [each.known_at for each in requests] == [0, 12, 40, None]
 
 
 @pytest.mark.parametrize(
