@@ -29,6 +29,7 @@ _T = TypeVar("_T")
 # How much a rider must be served.
 OPTIONAL, REQUIRED, PROMISED = range(3)
 _FIRST_SLOTS = 32
+_ANY_VISITS = Visit("any", PICKUP), Visit("any", DROPOFF)
 # From here on times count from the first request, lest they lose digits.
 _VAST_CLOCK = 1e6
 # Of the money on the routes concerned: a smaller gain is put down to rounding.
@@ -116,6 +117,7 @@ class Board:
         self.kinds = [kinds.setdefault(changed(v, id=""), len(kinds)) for v in instance.vehicles]
         self.requests: dict[int, Request] = {}
         self.slots: dict[str, int] = {}
+        self._visits: dict[int, list[Visit]] = {}
         self.priority: dict[int, int] = {}
         self.edited: dict[int, list[int]] = {}
         self.free: list[int] = []
@@ -144,6 +146,7 @@ class Board:
             revenue=booking.revenue,
         )
         self.slots[request.id] = slot
+        self._visits[slot] = [changed(visit, request=request.id) for visit in _ANY_VISITS]
         self.priority[slot] = REQUIRED if request.required else OPTIONAL
         return slot
 
@@ -197,7 +200,7 @@ class Board:
         return pickup, dropoff, rider, needs
 
     def visit_at(self, node: int) -> Visit:
-        return Visit(self.requests[node % self.n].id, PICKUP if node < self.n else DROPOFF)
+        return self._visits[node % self.n][node >= self.n]
 
     def stop_at(self, node: int) -> Stop:
         request = self.requests[node % self.n]

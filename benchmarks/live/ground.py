@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ Position = tuple[int, float, float, float]
 
 # The time of a leg without a road, and the deadline that stands for none, which it misses.
 NO_WAY, NEVER = 1e30, 1e20
+_KEPT_POSITIONS = 8192
 
 
 class Plane:
@@ -30,6 +32,7 @@ class Plane:
         # Kernels work the legs out, and need no tables.
         self.legs, self.reach = np.zeros((2, 0, 0, 2))
         self.groups = np.zeros(0, np.int64)
+        self._position = lru_cache(_KEPT_POSITIONS)(self._in_space)
 
     def number(self, place: Point) -> int:
         self.locations.append(place)
@@ -45,6 +48,9 @@ class Plane:
         return x, y
 
     def position(self, place: Point, group: int = NO_GROUP, cleaning: float = 0.0) -> Position:
+        return self._position(place)
+
+    def _in_space(self, place: Point) -> Position:
         if not self.radius:
             return 1, place[0] * self.travel.detour, place[1] * self.travel.detour, 0.0
         longitude, latitude = math.radians(place[0]), math.radians(place[1])
@@ -59,7 +65,7 @@ class Plane:
 
     def drive(self, origin: Point, destination: Point) -> tuple[float, float]:
         """The distance and the time."""
-        distance = math.dist(self.position(origin), self.position(destination))
+        distance = math.dist(self._position(origin), self._position(destination))
         if self.radius:
             distance = 2 * self.radius * math.asin(min(distance / (2 * self.radius), 1.0))
         return distance, distance / (self.travel.speed or 1.0)

@@ -27,11 +27,11 @@ _CONTENDERS, _MARGIN = 4, 0.7
 # So many idle vehicles each weigh so many places. A move must gain by so many standard errors.
 _MOVERS, _GOALS, _CAUTION = 2, 3, 2.0
 # See `Futures.outlay_share`.
-_OUTLAY_SHARE = 0.4
+_OUTLAY_SHARE = 0.3
 # The share of a vehicle's estimated surplus that counts as the worth of its time.
 _MARKUP = 0.8
 # Where waiting is free, a vehicle leaves when its slack is down to this share of a pickup window.
-_RESERVE = 0.3
+_RESERVE = 0.1
 
 
 def lookahead(state: State) -> Decision:
@@ -121,11 +121,13 @@ class Planner:
             return board.worth(vehicle)
         stops = board.stops(vehicle)
         if (key := (vehicle, *stops)) not in self._values:
-            value = board.worth(vehicle) + self._earnings(vehicle).mean()
-            if stops:
-                value += problem.waiting_cost * self._futures.forgiven[vehicle]
-                value += (1 - _OUTLAY_SHARE) * problem.vehicle_types["fixed_cost"][vehicle]
-            self._values[key] = float(value)
+            # A vehicle that would lose money can take nobody else.
+            earnings = max(self._earnings(vehicle).mean(), 0.0)
+            outlay = problem.waiting_cost * self._futures.forgiven[vehicle]
+            outlay += (1 - _OUTLAY_SHARE) * problem.vehicle_types["fixed_cost"][vehicle]
+            # What it earns after the futures end pays for the rest of its outlay, if it can.
+            later = min(outlay, earnings * (1 / _OUTLAY_SHARE - 1)) if stops else 0.0
+            self._values[key] = float(board.worth(vehicle) + earnings + later)
         return self._values[key]
 
     def _answer(self, decision: Decision, slot: int) -> None:
