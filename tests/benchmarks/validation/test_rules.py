@@ -81,7 +81,12 @@ def test_the_rule_decides_the_optimum(probe):
 
 
 @pytest.mark.parametrize(
-    ("rule", "mistake"), [(rule.name, mistake) for rule in RULES for mistake in WRONG[rule.name]]
+    ("rule", "mistake"),
+    [
+        pytest.param(rule.name, mistake, marks=[pytest.mark.slow] if number else [])
+        for rule in RULES
+        for number, mistake in enumerate(WRONG[rule.name])
+    ],
 )
 def test_a_mistake_is_blamed_on_its_rule(rule, mistake):
     assert blamed(WRONG[rule][mistake]).keys() == {rule} | ALSO_BLAMED.get(mistake, set())
