@@ -10,9 +10,9 @@ from ...models.jit.arrays import Indices
 from .budget import Budget, Stage
 from .context import SearchContext
 from .fragments import fragments_of, reassign
-from .individual import Individual, Routes
 from .lns.searcher import Searcher
 from .parameters import Annealing
+from .population import Individual, Routes
 
 _FEWEST_STEPS = 10
 # Threads must meet for each change in the spread of fixed costs.

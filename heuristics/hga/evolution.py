@@ -5,10 +5,9 @@ import numpy as np
 from .budget import Stage
 from .education import Educator
 from .fleet_reduction import FleetReducer
-from .individual import Individual, Routes
 from .packing.packer import Packer, Packing
 from .packing.pricer import Pricer, can_afford_pricing
-from .population import Population, cross
+from .population import Individual, Population, Routes
 
 # In cost scales.
 _LEAST_GAIN = 1e-6
@@ -21,7 +20,7 @@ class Evolution:
         self._parameters = parameters = self._context.parameters
         self._reducer = FleetReducer(educator, self._rng)
         self._breeder = _Breeder(educator, self._reducer)
-        self._population = Population(self._n, parameters.population)
+        self._population = Population(parameters.population)
         self._spent_on_fleet = 0.0
         self._packer = Packer(educator)
         self._priced_packer: Packer | None = None
@@ -53,23 +52,19 @@ class Evolution:
     def _evolve(self, is_short: bool) -> None:
         budget, population, parameters = self._budget, self._population, self._parameters
         smaller = self._with_fewer_vehicles(parameters.fleet_share / 2)
-        population.add(smaller or self._educator.best, 0.0)
+        population.add(smaller or self._educator.best)
         births = 1
         while not budget.is_over:
-            is_initial = births < population.size and budget.spent < parameters.initial_share
-            is_immigrant = not is_short and self._rng.random() < parameters.immigration
             if self._is_time_to_shrink():
                 newcomer = self._with_fewer_vehicles(budget.spent + parameters.probe_share)
             elif self._is_time_to_pack():
                 newcomer = self._packed()
-            elif is_initial or is_immigrant:
+            elif births < population.size and budget.spent < parameters.initial_share:
                 newcomer, births = self._initial(is_short or births % 2 == 0), births + 1
-            elif len(population) < 2 or self._rng.random() < parameters.mutation:
-                newcomer = self._breeder.mutant(population.parents(self._rng)[0])
             else:
-                newcomer = self._breeder.child(*population.parents(self._rng))
+                newcomer = self._breeder.mutant(population.parent(self._rng))
             if newcomer is not None:
-                population.add(newcomer, parameters.diversity * (1.1 - budget.spent))
+                population.add(newcomer)
 
     def _make_first_plan(self) -> float:
         """Returns how many iterations the whole budget seems to hold."""
@@ -114,7 +109,7 @@ class Evolution:
             return
         self._priced_packer = packer
         if individual := breeder.initial_from(packing):
-            self._population.add(individual, 0.0)
+            self._population.add(individual)
 
     def _initial(self, is_priced: bool) -> Individual | None:
         if self._priced_packer and is_priced:
@@ -186,9 +181,6 @@ class _Breeder:
         heats = parameters.rounded_heat, parameters.rounded_heat_if_long
         heat = packing.rounded * float(np.interp(iterations / self._n, lengths, heats))
         return self.raised(packing.routes, iterations, heat, parameters.last_priced_share)
-
-    def child(self, host: Individual, donor: Individual) -> Individual | None:
-        return self.raised(cross(self._context.problem, host.routes, donor.routes, self._rng))
 
     def mutant(self, parent: Individual) -> Individual | None:
         """The parent, with one period heated and annealed again. None if that gained nothing."""

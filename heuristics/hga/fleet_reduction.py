@@ -4,7 +4,7 @@ import numpy as np
 
 from .budget import Stage
 from .education import Educator
-from .individual import Individual
+from .population import Individual
 
 # Where driving matters, a try is begun only if there is time for this multiple of the last.
 _GROWTH = 2

@@ -20,7 +20,7 @@ from ...models.routing.segments import at_stop, extend
 from .assignment import FRAGMENT, LINK, Assignment, choose_leaders
 from .budget import Budget
 from .context import SearchContext
-from .individual import Routes
+from .population import Routes
 
 NO_VEHICLE = -1
 _ITERATIONS_PER_GROUP, _STEPS_PER_ITERATION = 50, 3000

@@ -131,11 +131,8 @@ class Breeding:
 
     # The most individuals. With 1, a single plan is annealed for the whole time.
     population: Count = 8
-    # Plans that differ in no more than this share of their legs compete for one place.
+    # It has no effect, and is accepted so that earlier programs keep working.
     diversity: Share = 0.1
-    # A newcomer is a fresh plan; or else a mutant, and not a child of two parents.
-    immigration: Share = 0.05
-    mutation: Share = 0.6
     # A *period* holds so many times the riders with whose windows one rider's overlap, counted as
     # at least so many.
     period_in_overlaps: Count = 3
@@ -148,7 +145,8 @@ class Breeding:
     # For the first plan, whose annealing measures the speed, and for all initial individuals.
     probe_share: Positive = 0.04
     initial_share: Share = 0.3
-    # The annealing of each kind of individual, which has at least `shortest_stage` in all.
+    # The annealing of each kind of individual, which has at least `shortest_stage` in all. A child
+    # is what set packing makes of all plans seen.
     initial_iterations: Amount = 100.0
     mutant_iterations: Amount = 100.0
     child_iterations: Amount = 15.0

@@ -20,11 +20,11 @@ from .budget import Budget
 from .context import SearchContext
 from .education import Educator
 from .evolution import Evolution
-from .individual import Routes
 from .lns.neighbours import list_ahead, new_neighbours
 from .lns.searcher import Searcher
 from .lns.team import Team, useful_threads
 from .parameters import Parameters
+from .population import Routes
 
 # Without a limit the search goes in rounds, until one gains less than this share of a typical
 # trip's cost for each rider.

@@ -14,8 +14,8 @@ from ....models.routing.plan import new_plan
 from ....models.routing.route_table import RouteTable
 from ....models.runtime.run import Run
 from ..context import SearchContext
-from ..individual import Individual, Routes, first_vehicles
 from ..parameters import RuinAndRecreate
+from ..population import Individual, Routes, first_vehicles
 from .annealing import anneal, insert_greedily, load
 from .board import new_board
 from .neighbours import new_conflicts, new_neighbours

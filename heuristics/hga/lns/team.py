@@ -10,7 +10,7 @@ from ....models.jit.arrays import Floats, Indices
 from ....models.jit.rng import new_rng
 from ....models.runtime.run import Run, await_all
 from ..context import SearchContext
-from ..individual import Routes
+from ..population import Routes
 from .annealing import anneal, load
 from .board import Board, new_board
 from .neighbours import list_ahead

@@ -11,7 +11,7 @@ from ....models.routing.problem import Problem
 from ....models.routing.route_table import RouteTable
 from ..budget import Stage
 from ..education import Educator
-from ..individual import Routes
+from ..population import Routes
 from .combination import better_plan
 from .master import Duals, Master
 from .pricer import Pricer

@@ -10,7 +10,7 @@ from ....models.jit.heap import new_heap
 from ....models.routing.route_table import RouteTable
 from ..budget import Budget
 from ..context import SearchContext
-from ..individual import Routes
+from ..population import Routes
 from .labelling import (
     FINISH,
     LABEL,

@@ -2,8 +2,8 @@ import pytest
 
 from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.context import SearchContext
-from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.lns.searcher import Searcher
+from ridebench.heuristics.hga.population import Routes
 from ridebench.models.jit.rng import new_rng
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run

@@ -10,7 +10,7 @@ import pytest
 
 from ridebench.heuristics.hga.budget import Budget
 from ridebench.heuristics.hga.fragments import fragments_of, reassign
-from ridebench.heuristics.hga.individual import Routes
+from ridebench.heuristics.hga.population import Routes
 from ridebench.instances import generate
 from ridebench.models.routing.route_table import RouteTable
 from ridebench.models.runtime.run import Run

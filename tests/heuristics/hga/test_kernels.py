@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from ridebench.heuristics import solve_hga
-from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.lns import sets
 from ridebench.heuristics.hga.lns.neighbours import near_stops, near_types, new_neighbours
 from ridebench.heuristics.hga.lns.recreate import choose_order
+from ridebench.heuristics.hga.population import Routes
 from ridebench.instances import generate
 from ridebench.models import check
 from ridebench.models.routing.insertion import best_insertion

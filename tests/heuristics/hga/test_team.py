@@ -8,11 +8,11 @@ import pytest
 
 from ridebench.heuristics.hga import Parameters
 from ridebench.heuristics.hga.context import SearchContext
-from ridebench.heuristics.hga.individual import Routes
 from ridebench.heuristics.hga.lns import team
 from ridebench.heuristics.hga.lns.board import adopt
 from ridebench.heuristics.hga.lns.neighbours import list_ahead
 from ridebench.heuristics.hga.lns.team import Team
+from ridebench.heuristics.hga.population import Routes
 from ridebench.instances import generate
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.run import Run
