@@ -16,6 +16,7 @@ from .events import EventGraph, Move
 from .flows import LOADING, TIMING, FlowModel, Layer, Window
 from .graph import Arc, Car, Graph, Mask, build_graph, plain_arcs, with_leeway
 from .limits import Limits
+from .riders_time import RIDERS_TIME, overrun, unserved_at_rest
 from .tightening import Tightening
 from .variables import Family, Model, VehicleModel, fewest_pools, one_pool_each, pool_arcs, weighted
 
@@ -30,16 +31,24 @@ _VARIABLES_PER_ARC = 4
 
 
 def build_model(
-    instance: Instance, tighten: bool, for_highs: bool = False, limits: Limits | None = None
+    instance: Instance,
+    tighten: bool,
+    for_highs: bool = False,
+    limits: Limits | None = None,
+    horizon: float | None = None,
 ) -> Model:
     """The model minimises minus the profit, in units of `_objective_unit`.
 
     `for_highs` widens its limits so that no valid plan is lost; a few invalid ones then pass.
+    A `horizon`, as in `finite_windows`, makes it ready for further rows on times.
     """
     limits = limits or Limits()
-    graph = build_graph(Network(instance, for_bounds=True), tolerant=for_highs)
+    graph = build_graph(Network(instance, for_bounds=True), for_highs, horizon)
     model, families = _variables_and_families(graph, tighten, for_highs, limits)
-    if for_highs and instance.economics.waiting_cost:
+    if graph.network.problem.prices_time or horizon is not None:
+        families += [unserved_at_rest] if isinstance(model, VehicleModel) else []
+        families += [*RIDERS_TIME, overrun] if for_highs else RIDERS_TIME
+    elif for_highs and instance.economics.waiting_cost:
         families.append(overtime)
     for family in families:
         for name, row in limits.watch(family(model)):

@@ -23,12 +23,16 @@ _LEAST_BIG_M = 1e-2
 
 
 def eq1_profit(m: Model) -> Iterator[tuple[float, Variable]]:
-    """Its terms: fares, less driving, waiting and the fixed costs of the vehicles that set out."""
+    """Its terms: fares, less driving, waiting and the fixed costs of the vehicles that set out.
+
+    The paper has no other costs; `riders_time` has ours.
+    """
     graph, instance = m.graph, m.graph.network.instance
     delta = instance.economics.waiting_cost
     yield from zip(instance.revenues, m.s, strict=True)
     yield from driving_costs(m)
     yield from ((-delta * graph.time_unit, time) for time in [*m.w, *m.z.values()])
+    yield from ((-price, variable) for price, variable in m.costs)
 
 
 def driving_costs(m: Model) -> Iterator[tuple[float, Variable]]:

@@ -8,6 +8,7 @@ the events, or else each rider has a flow.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from pulp import lpSum
 
@@ -32,6 +33,18 @@ class FlowModel(Model):
             label += str(self.graph.network.fleet[node - len(self.stops)][0] + 1)
         return label
 
+    def start(self, stop: int) -> Expression:
+        return self.B[stop]
+
+    def route_limits(self) -> Iterator[tuple[str, Expression, float]]:
+        for layer in self.layers:
+            closes = self.graph.latest[layer.pool.end] - self.graph.leeway
+            for arc in layer.arcs_into[layer.pool.end]:
+                name, step = layer.name(*arc), layer.step(arc)
+                yield name, layer.time(arc) + step, closes
+                if layer.out:
+                    yield f"{name}_duration", layer.out[arc] + step, layer.pool.max_duration
+
 
 class Layer:
     """What flows along the arcs of pool h. It has either y or f.
@@ -44,6 +57,8 @@ class Layer:
         [i, j]: the earliest and latest B[i] from which a route can go on to j.
     delay
         [i, j]: how long after that earliest time B[i] is, if the arc is driven; otherwise 0.
+    out
+        [i, j]: the time from the vehicle's departure to B[i], if the pool's duration has a limit.
     w
         [i]: the waiting before a stop, for each stop that the pool can call at.
     y
@@ -57,6 +72,7 @@ class Layer:
         self.x: dict[Arc, Variable] = {}
         self.window: dict[Arc, Window] = {}
         self.delay: dict[Arc, Variable] = {}
+        self.out: dict[Arc, Variable] = {}
         self.w: dict[int, Variable] = {}
         self.y: dict[Move, Variable] = {}
         self.f: dict[int, dict[Arc, Variable]] = {}
@@ -115,11 +131,11 @@ def eq8_service(m: FlowModel) -> Rows:
 
 
 def eq10_duration_flow(m: FlowModel) -> Rows:
-    """out[i, j] is the time from the vehicle's departure to B[i]. It grows as B does."""
+    """The time since the vehicle's departure grows as B does."""
     for layer in m.layers:
         if layer.pool.max_duration >= m.graph.span:
             continue
-        out = {arc: m.continuous(f"out_{layer.name(*arc)}") for arc in layer.x}
+        out = layer.out = {arc: m.continuous(f"out_{layer.name(*arc)}") for arc in layer.x}
         for i, w in layer.w.items():
             arrival = lpSum(out[arc] + layer.step(arc) for arc in layer.arcs_into[i])
             yield layer.name(i), lpSum(out[arc] for arc in layer.arcs_from[i]) == arrival + w

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..jit.arrays import Floats
 from ..routing.network import Network
-from .times import finite_windows, stated_times, tolerated_times
+from .times import finite_windows, shortened, stated_times, tolerated_times
 
 Mask = NDArray[np.bool_]
 Arc = tuple[int, int]
@@ -49,6 +49,10 @@ class Graph:
         From the start of service at one node to the arrival at another.
     least_ride, max_ride
         Limits on the time from the start of a rider's pickup to that of the drop-off.
+    opens
+        When each window opens, whereas `earliest` may be later.
+    free
+        As in `Times`, after `opens`.
     slack
         An arc goes only if it is later than this.
     time_unit
@@ -67,6 +71,8 @@ class Graph:
     step: Floats
     least_ride: Floats
     max_ride: Floats
+    opens: Floats
+    free: Floats
     slack: float
     time_unit: float
     leeway: float = 0.0
@@ -84,13 +90,18 @@ class Graph:
         return np.array([*range(2 * self.n), car.start, car.end])
 
 
-def build_graph(network: Network, tolerant: bool = False) -> Graph:
-    """A `tolerant` graph has every plan that the checker accepts."""
+def build_graph(network: Network, tolerant: bool = False, horizon: float | None = None) -> Graph:
+    """A `tolerant` graph has every plan that the checker accepts.
+
+    With a `horizon`, as in `finite_windows`, its times are the true ones.
+    """
     problem, nodes = network.problem, network.problem.nodes
     distance, travel_time = network.matrices()
     step = steps_with_cleaning(network, travel_time)
     times = tolerated_times(network, step) if tolerant else stated_times(network, step)
-    earliest, latest = finite_windows(times, network.n)
+    if tolerant and horizon is None:
+        times = shortened(times, network)
+    earliest, latest = finite_windows(times, network.n, horizon)
     origin = earliest.min()
     unit = _time_unit(latest.max() - origin)
     load = np.column_stack([nodes["load"], problem.needs])
@@ -122,6 +133,8 @@ def build_graph(network: Network, tolerant: bool = False) -> Graph:
         step=times.step / unit,
         least_ride=nodes["service"][: network.n] / unit,
         max_ride=times.max_ride / unit,
+        opens=(times.earliest - origin) / unit,
+        free=times.free / unit,
         slack=_ROUNDING if tolerant else SLACK,
         time_unit=unit,
     )

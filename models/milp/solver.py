@@ -21,6 +21,7 @@ SUPPORTS = (
     *("optional_requests", "idling_cost", "fixed_costs", "own_driving_costs"),
     *("ride_limits", "duration_limits", "missing_roads"),
     *("resources", "groups", "private_rides", "cleaning"),
+    *("rider_wait_cost", "detour_cost", "lateness_cost"),
 )
 
 

@@ -11,16 +11,23 @@ from ..routing.network import Network
 
 # A gap between two moments is shortened if it is this many times what any route or limit lasts.
 _LONG_GAP = 100
+# Where no horizon is sure to be enough, it lies this many of the longest routes ahead.
+_SPARE_ROUTES = 10
 
 
 class Times(NamedTuple):
-    """Windows by node, steps by arc, and limits by rider and by vehicle type."""
+    """Windows by node, steps by arc, and limits by rider and by vehicle type.
+
+    `free` is [k, node]: how long after `earliest` a wait (k = 0) or lateness (k = 1) begins to
+    cost. It is negative if that began before, and infinite where there is no such cost.
+    """
 
     earliest: Floats
     latest: Floats
     step: Floats
     max_ride: Floats
     max_duration: Floats
+    free: Floats
 
 
 def stated_times(network: Network, step: Floats) -> Times:
@@ -36,44 +43,76 @@ def stated_times(network: Network, step: Floats) -> Times:
         step,
         np.array([_limit(each.max_ride_time) + each.pickup.service for each in requests]),
         np.array([_limit(vehicle_type.max_duration) for vehicle_type in vehicle_types]),
+        _costs_begin(network) - network.problem.nodes["earliest"],
     )
 
 
 def tolerated_times(network: Network, step: Floats) -> Times:
-    """With the checker's tolerance, and with huge steps and gaps cut short.
-
-    The same routes are feasible, and none waits for longer than it really does.
-    """
+    """With the checker's tolerance."""
     nodes, riders, vehicle_types = network.problem[:3]
-    limits = np.concatenate([riders["max_ride"], vehicle_types["max_duration"]])
-    longest_limit = limits[np.isfinite(limits)].max(initial=0.0)
     first_start = nodes["earliest"][vehicle_types["start"]].min()
-    windows = np.stack([np.maximum(nodes["earliest"], first_start), nodes["latest"]])
     # A stop that closes before then still needs a window.
-    windows[0] = np.minimum(*windows)
-    is_finite = np.isfinite(windows)
-    moments, ranks = np.unique(windows[is_finite], return_inverse=True)
+    earliest = np.minimum(np.maximum(nodes["earliest"], first_start), nodes["latest"])
+    limits = riders["max_ride"], vehicle_types["max_duration"]
+    return Times(earliest, nodes["latest"], step, *limits, _costs_begin(network) - earliest)
+
+
+def shortened(times: Times, network: Network) -> Times:
+    """With huge steps and gaps cut short.
+
+    The same routes are feasible, and no idling, wait, ride or lateness is longer than it really is.
+    """
+    limits = np.concatenate([times.max_ride, times.max_duration])
+    longest_limit = limits[np.isfinite(limits)].max(initial=0.0)
+    marks = np.vstack([times.earliest, times.latest, times.earliest + times.free.clip(min=0.0)])
+    is_finite = np.isfinite(marks)
+    moments, ranks = np.unique(marks[is_finite], return_inverse=True)
     # Such a step misses every limit and ends after every opening, however much longer it is.
-    step = np.minimum(step, 2 * max(np.ptp(moments), longest_limit) + 1)
-    times = Times(windows[0], windows[1], step, riders["max_ride"], vehicle_types["max_duration"])
+    longest_step = 2 * max(np.ptp(moments), longest_limit) + 1
+    if network.problem.prices_time and network.n:
+        # But riders pay for its length, so an ordinary step must keep that.
+        typical = max(np.median(times.step), np.median(network.problem.riders["direct_ride"]))
+        longest_step = max(longest_step, _LONG_GAP * typical)
+    times = times._replace(step=np.minimum(times.step, longest_step))
 
     lasting = max(_longest_route(times, network.n), longest_limit) or 1.0
     gaps = np.diff(moments)
-    if np.any(gaps > _LONG_GAP * lasting):
-        gaps = np.where(gaps > _LONG_GAP * lasting, 2 * lasting, gaps)
-        windows[is_finite] = np.concatenate([[0.0], np.cumsum(gaps)])[ranks]
-    return times._replace(earliest=windows[0], latest=windows[1])
+    if not np.any(gaps > _LONG_GAP * lasting):
+        return times
+    gaps = np.where(gaps > _LONG_GAP * lasting, 2 * lasting, gaps)
+    marks[is_finite] = np.concatenate([[0.0], np.cumsum(gaps)])[ranks]
+    free = np.where(times.free < 0, times.free, marks[2:] - marks[0])
+    return times._replace(earliest=marks[0], latest=marks[1], free=free)
 
 
-def finite_windows(times: Times, n: int) -> tuple[Floats, Floats]:
+def finite_windows(times: Times, n: int, horizon: float | None) -> tuple[Floats, Floats]:
     """Big-M needs windows, and short ones.
 
-    Every route has a shortest schedule that waits for nothing after the last window has opened,
-    and one that does not set out earlier than the first deadline demands.
+    Every route has a best schedule that waits for nothing after the last window has opened, and
+    that does not set out earlier than the first deadline, or the first price on time, demands.
+
+    With a `horizon`, a user's rows depend on times. Then no early schedule is lost, and routes may
+    wait until that long after the last opening.
     """
     longest_route = _longest_route(times, n)
-    latest = np.minimum(times.latest, times.earliest.max() + longest_route)
-    return np.maximum(times.earliest, latest.min() - longest_route), latest
+    first_cost = (times.earliest + times.free.clip(min=0.0)).min()
+    last_wait = times.earliest.max()
+    if horizon is not None:
+        first_cost = times.earliest[:n].min(initial=last_wait)
+        # One route more keeps the closing clear of every schedule that matters.
+        last_wait += longest_route + (
+            _SPARE_ROUTES * longest_route if horizon == math.inf else horizon
+        )
+    latest = np.minimum(times.latest, last_wait + longest_route)
+    return np.maximum(times.earliest, min(latest.min(), first_cost) - longest_route), latest
+
+
+def _costs_begin(network: Network) -> Floats:
+    riders, n = network.problem.riders, network.n
+    moments = np.full((2, len(network.problem.nodes)), math.inf)
+    moments[0, :n] = np.where(riders["wait_cost"] > 0, riders["asked"], math.inf)
+    moments[1, : 2 * n] = np.concatenate([riders["pickup_due"], riders["dropoff_due"]])
+    return moments
 
 
 def _longest_route(times: Times, n: int) -> float:

@@ -93,6 +93,10 @@ class Model:
         The waiting times.
     z
         [i]: how much of the graph's leeway a stop takes. `overtime` creates it.
+    overrun
+        The most leeway that any limit takes, where more than idling depends on times.
+    costs
+        What the rows beyond the paper cost, as pairs of a price and a variable.
     q, room
         [node, k] and [h, k]: the seats (k = 0) or the resource that a stop takes and a vehicle has.
         A model with leeway counts huge ones in larger units, and may then have `rounded_loads`.
@@ -112,6 +116,8 @@ class Model:
         self.B = [self.continuous(f"B_{i + 1}") for i in self.stops]
         self.w: list[Variable] = []
         self.z: dict[int, Variable] = {}
+        self.overrun: Variable | None = None
+        self.costs: list[tuple[float, Variable]] = []
         # The x of each vehicle and node, and those of each pair of stops over all vehicles.
         self.leaving: dict[tuple[int, int], list[Variable]] = defaultdict(list)
         self.entering: dict[tuple[int, int], list[Variable]] = defaultdict(list)
@@ -153,6 +159,14 @@ class Model:
     def driven(self, h: int) -> list[Arc]:
         """The vehicle's arcs, without the one on which it stays unused."""
         return self._driven[h]
+
+    def start(self, stop: int) -> Expression:
+        """B[i] · s[i]."""
+        raise NotImplementedError
+
+    def route_limits(self) -> Iterator[tuple[str, Expression, float]]:
+        """The finishes and durations of routes, each with a name and its limit before leeway."""
+        raise NotImplementedError
 
 
 class Load(NamedTuple):
@@ -200,6 +214,15 @@ class VehicleModel(Model):
     def load(self, symbol: str, q: Iterable[int], capacity: list[int]) -> Load:
         taken = [self.continuous(f"{symbol}_{i + 1}") for i in self.stops]
         return Load([*map(int, q)], taken, capacity)
+
+    def start(self, stop: int) -> Expression:
+        """It needs the rows of `unserved_at_rest`."""
+        return self.B[stop] - float(self.graph.earliest[stop]) * (1 - self.s[stop % self.graph.n])
+
+    def route_limits(self) -> Iterator[tuple[str, Expression, float]]:
+        for h, car in enumerate(self.graph.cars):
+            yield f"{h + 1}_end", self.finish[h], self.graph.latest[car.end] - self.graph.leeway
+            yield f"{h + 1}_duration", self.finish[h] - self.departure[h], car.max_duration
 
     @cached_property
     def headcount(self) -> Load:
