@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ..instances.support.lazy import lazy_exports
+from .checking import check
 from .runtime.result import Generation, Result, TracePoint, write_solution
-from .solution.checker import check
+from .runtime.variant import Variant
 from .solution.plan import Drive, Route, Solution, Visit
 from .solution.reading import read_solution
 from .solution.service import Service
@@ -14,10 +15,11 @@ if TYPE_CHECKING:
     from .exact import solve_exact
     from .exports import export_plan, stops_frame
     from .exports.tables import export_requests, requests_frame
-    from .milp import solve_milp, write_lp
+    from .milp import build_milp, solve_milp, write_lp
 else:
     __getattr__ = lazy_exports(
         __name__,
+        build_milp="milp",
         export_plan="exports",
         export_requests="exports.tables",
         requests_frame="exports.tables",
@@ -37,9 +39,11 @@ __all__ = [
     "TimedRoute",
     "TimedStop",
     "TracePoint",
+    "Variant",
     "Verdict",
     "Violation",
     "Visit",
+    "build_milp",
     "check",
     "export_plan",
     "export_requests",

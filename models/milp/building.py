@@ -52,10 +52,10 @@ def build_model(
         families.append(overtime)
     for family in families:
         for name, row in limits.watch(family(model)):
-            model.problem.addConstraint(row, f"{family.__name__}_{name}")
+            model.add_row(f"{family.__name__}_{name}", row)
+    model.instance, model.gains = instance, [*limits.watch(eq1_profit(model)), *model.penalties]
     unit = _objective_unit(instance)
-    loss = weighted((-gain / unit, each) for gain, each in limits.watch(eq1_profit(model)))
-    model.problem.setObjective(loss)
+    model.problem.setObjective(weighted((-gain / unit, each) for gain, each in model.gains))
     return model
 
 

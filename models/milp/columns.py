@@ -9,8 +9,8 @@ from pulp import LpConstraintGE, lpSum
 
 from ..jit.arrays import Floats
 from ..runtime.highs.engine import Highs
-from ..solution.plan import Solution
-from .variables import Constraint, Model
+from ..solution.plan import Route, Solution
+from .variables import Constraint, Expression, Model, Terms
 
 
 class Columns:
@@ -19,6 +19,22 @@ class Columns:
         self.position = {each.name: column for column, each in enumerate(model.problem.variables())}
         self.arcs = list(model.x)
         self.of_arcs = np.array([self.position[x.name] for x in model.x.values()], np.int32)
+        of_firsts = [self.position[x.name] for x in model.first_stops.values()]
+        self.of_routes = np.array([*self.of_arcs, *of_firsts], np.int32)
+
+    def weights(self, terms: Terms) -> Floats:
+        weights = np.zeros(len(self.position))
+        for weight, variable in terms:
+            if weight:
+                weights[self.position[variable.name]] += weight
+        return weights
+
+    def value(self, expression: Expression, values: Floats) -> float:
+        expression = lpSum([expression])
+        terms = (
+            weight * values[self.position[v.name]] for v, weight in expression.items() if weight
+        )
+        return math.fsum([expression.constant, *terms])
 
     def add_row(self, highs: Highs, inequality: Constraint) -> None:
         terms = {self.position[variable.name]: weight for variable, weight in inequality.items()}
@@ -32,6 +48,7 @@ class Columns:
         arcs = [(h, i, j) for h in model.vehicles for i, j in model.driven(h)]
         left_out = lpSum(1 - model.x[arc] for arc in arcs if arc in chosen)
         first_arcs = (arc for arc in arcs if arc[1] not in model.stops and arc not in chosen)
+        left_out += lpSum(1 - model.first_stops[each] for each in self._first_stops(values))
         return left_out + lpSum(model.x[arc] for arc in first_arcs) >= 1
 
     def without_routes(self, plan: Solution) -> list[Constraint]:
@@ -58,7 +75,17 @@ class Columns:
                 stops.append(node)
                 node = successor.pop((h, node), model.pools[h].end)
             routes.append((type_at[start], stops))
-        return model.graph.network.solution(routes)
+        network = model.graph.network
+        if not model.first_stops:
+            return network.solution(routes)
+        route_from = {stops[0]: (type_, stops) for type_, stops in routes if stops}
+        return Solution(
+            [
+                Route(model.instance.vehicles[vehicle].id, route.stops)
+                for vehicle, stop in sorted(self._first_stops(values))
+                for route in network.solution([route_from[stop]]).routes
+            ]
+        )
 
     def values(self, plan: Solution) -> Floats | None:
         """The plan's x and s, from which HiGHS works out the rest; None if it lacks an arc."""
@@ -73,7 +100,18 @@ class Columns:
                     values[self.position[model.x[h, i, j].name]] += 1
                     if i in model.riders:
                         values[self.position[model.s[i].name]] = 1.0
+        if model.first_stops:
+            number = {vehicle.id: k for k, vehicle in enumerate(model.instance.vehicles)}
+            driven = (number[route.vehicle] for route in plan.routes if route.stops)
+            for vehicle, (_, nodes) in zip(
+                driven, model.graph.network.routes_of(plan), strict=True
+            ):
+                values[self.position[model.first_stops[vehicle, nodes[0]].name]] = 1.0
         return values
+
+    def _first_stops(self, values: Floats) -> list[tuple[int, int]]:
+        firsts = self.model.first_stops.items()
+        return [first for first, x in firsts if values[self.position[x.name]] > 0.5]
 
     def _chosen(self, values: Floats) -> list[tuple[int, int, int]]:
         return [self.arcs[index] for index in np.flatnonzero(values[self.of_arcs] > 0.5)]

@@ -179,7 +179,7 @@ def order(m: Model) -> Rows:
     instant = _INSTANT * graph.span
     arcs = [arc for arc in m.between if graph.step[arc] <= instant]
     stops = sorted({stop for arc in arcs for stop in arc})
-    u = {i: m.problem.add_variable(f"u_{i + 1}", 1, len(stops)) for i in stops}
+    u = {i: m.variable(f"u_{i + 1}", 1, len(stops)) for i in stops}
     for i, j in arcs:
         yield f"{i + 1}_{j + 1}", _if(lpSum(m.between[i, j]), u[j] - u[i], 1, big_m=len(stops))
     for i in stops:

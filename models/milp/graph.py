@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..jit.arrays import Floats
 from ..routing.network import Network
-from .times import finite_windows, shortened, stated_times, tolerated_times
+from .times import finite_windows, last_opening, shortened, stated_times, tolerated_times
 
 Mask = NDArray[np.bool_]
 Arc = tuple[int, int]
@@ -84,6 +85,20 @@ class Graph:
     @property
     def span(self) -> float:
         return float(self.latest.max() - self.earliest.min())
+
+    def clock(self, moment: float) -> float:
+        """A moment of the instance as a time here, if no gap has been shortened."""
+        there, here = self._same_moment
+        return here + (moment - there) / self.time_unit
+
+    def moment(self, time: float) -> float:
+        """The reverse of `clock`, without the last digits' noise."""
+        there, here = self._same_moment
+        return max(0.0, round(there + (time - here) * self.time_unit, 9))
+
+    @cached_property
+    def _same_moment(self) -> tuple[float, float]:
+        return last_opening(self.network.instance), float(self.opens.max())
 
     def nodes_of(self, car: Car) -> NDArray[np.intp]:
         """The rows and columns of the vehicle's table of arcs: all stops, its start, its end."""

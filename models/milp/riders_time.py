@@ -53,7 +53,7 @@ def overrun(m: Model) -> Rows:
     gain = graph.n * (per_rider + 2 * prices.lateness_cost) * graph.time_unit
     least = _LEAST_PRICE_OF_OVERRUN * Tolerance(instance).cost_scale(None) / max(graph.span, 1.0)
     m.overrun = m.continuous("overrun")
-    m.costs.append((max(gain, least), m.overrun))
+    m.penalties.append((-max(gain, least), m.overrun))
     for name, time, limit in (*limits, *m.route_limits()):
         if limit < graph.span:
             yield name, time - m.overrun <= float(limit)

@@ -11,9 +11,9 @@ from ..runtime.run import Run
 from ..runtime.tolerance import Tolerance
 from ..solution.checker import check
 from ..solution.plan import Solution
+from .additions import ExtendedModel
 from .columns import Columns
 from .cuts import cut_trips
-from .equations import eq1_profit
 from .flows import FlowModel
 from .limits import Limits
 from .variables import Model
@@ -42,14 +42,28 @@ _UNITS_PER_COST_SCALE = 100
 _LARGEST_COEFFICIENT = 1e7
 # Rounded loads can let more plans through than could be cut off one by one.
 _MOST_CUT_OFFS = 30
+_DISAGREEMENT = (
+    "not proved: the added rows allow a better plan than the check does; "
+    "'ridebench validate --variant' looks for the cause"
+)
 
 
 class Search:
-    def __init__(self, model: Model, run: Run, limits: Limits, threads: int) -> None:
+    """`extended` is there if the model has a user's rows or costs."""
+
+    def __init__(
+        self,
+        model: Model,
+        run: Run,
+        limits: Limits,
+        threads: int,
+        extended: ExtendedModel | None = None,
+    ) -> None:
+        self._extended = extended
         self._model, self._run, self._limits, self._threads = model, run, limits, threads
         self._highs, self._columns = from_pulp(model.problem), Columns(model)
-        self._objective = Objective(model, self._columns)
-        self._scaling_doubt = _scaling_doubt(model, self._highs)
+        self._objective = Objective(model, self._columns, self._highs)
+        self._model_doubt = _scaling_doubt(model, self._highs) or (extended and extended.doubt)
         self._best_cut_off, self._cut_offs = -math.inf, 0
 
     def solve(self) -> str:
@@ -81,6 +95,8 @@ class Search:
             if self._model.rounded_loads and self._cut_offs >= _MOST_CUT_OFFS:
                 return "not proved: the loads span too many orders of magnitude"
             self._cut_off(outcome.values)
+            if self._best_cut_off > run.profit + run.tolerance:
+                return _DISAGREEMENT
             self._objective.load(highs, run)
         return "" if run.is_settled or run.interrupted else "time limit reached"
 
@@ -122,14 +138,16 @@ class Search:
         self._cut_offs += 1
         verdict = check(self._run.instance, plan)
         if verdict.feasible:
-            self._best_cut_off = max(self._best_cut_off, verdict.objective)
+            worth = self._extended.worth(plan) if self._extended else verdict.objective
+            self._best_cut_off = max(self._best_cut_off, worth)
         faulty = {violation.vehicle for violation in verdict.violations}
         routes = Solution([route for route in plan.routes if route.vehicle in faulty])
         for row in self._columns.without_routes(routes) or [self._columns.other_than(values)]:
             self._columns.add_row(self._highs, row)
 
     def _offer(self, values: Floats) -> bool:
-        return self._run.offer(self._columns.plan(values))
+        plan = self._columns.plan(values)
+        return self._run.offer(self._extended.with_best_times(plan) if self._extended else plan)
 
     def _tighten(self, bound: float) -> None:
         if not self._doubt:
@@ -138,7 +156,7 @@ class Search:
     @property
     def _doubt(self) -> str:
         """Why HiGHS's bound cannot be trusted; empty if it can."""
-        return self._scaling_doubt or self._objective.doubt
+        return self._model_doubt or self._objective.doubt
 
 
 def _scaling_doubt(model: Model, highs: Highs) -> str:
@@ -157,17 +175,17 @@ class Objective:
     A huge cost is capped, which can only raise the bound. A huge fare leaves `doubt`.
     """
 
-    def __init__(self, model: Model, columns: Columns) -> None:
-        self._gains = np.zeros(len(columns.position))
-        for gain, variable in eq1_profit(model):
-            self._gains[columns.position[variable.name]] += gain
+    def __init__(self, model: Model, columns: Columns, highs: Highs) -> None:
+        self._gains, lp = columns.weights(model.gains), highs.getLp()
         for i, served in enumerate(model.s):
             if not all(
                 any(model.entering[h, stop] for h in model.vehicles)
                 for stop in (i, i + model.graph.n)
             ):
                 self._gains[columns.position[served.name]] = 0.0
-        self._of_arcs = columns.of_arcs
+        self._of_arcs, self._may_be_negative = columns.of_arcs, np.array(lp.col_lower_) < 0
+        best_values = np.where(self._gains > 0, lp.col_upper_, lp.col_lower_)
+        self._most_gain = float(self._gains @ np.where(self._gains, best_values, 0.0))
         self._cost_scale = Tolerance(model.graph.network.instance).cost_scale(None)
         self._is_capped = np.zeros(len(self._gains), bool)
         self._is_loaded = False
@@ -183,12 +201,12 @@ class Objective:
         if self._is_loaded:
             self._cost_scale = run.cost_scale
         self._is_loaded = True
-        largest, fares = _LARGEST_COEFFICIENT * self._cost_scale, self._gains[self._gains > 0]
-        if fares.max(initial=0.0) > largest:
+        largest = _LARGEST_COEFFICIENT * self._cost_scale
+        if np.where(self._may_be_negative, abs(self._gains), self._gains).max() > largest:
             self.doubt = "the fares span too many orders of magnitude"
         gains = np.clip(self._gains, -largest, largest)
         # No plan that beats the run's can drive a more expensive arc.
-        most_cost = fares.sum() - run.profit + self._cost_scale
+        most_cost = self._most_gain - run.profit + self._cost_scale
         gains[self._of_arcs] = np.maximum(gains[self._of_arcs], -most_cost)
         self._is_capped = gains > self._gains
         highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains / self.unit)

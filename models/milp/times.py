@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...instances import Instance
 from ..jit.arrays import Floats
 from ..routing.network import Network
 
@@ -36,7 +37,7 @@ def stated_times(network: Network, step: Floats) -> Times:
     vehicle_types = [network.instance.vehicles[group[0]] for group in network.fleet]
     stops = [request.pickup for request in requests] + [request.dropoff for request in requests]
     windowed = [*stops, *vehicle_types, *vehicle_types]
-    zero = Decimal(repr(max(each.earliest for each in windowed)))
+    zero = Decimal(repr(last_opening(network.instance)))
     return Times(
         np.array([float(Decimal(repr(each.earliest)) - zero) for each in windowed]),
         np.array([float(Decimal(repr(each.latest)) - zero) for each in windowed]),
@@ -105,6 +106,11 @@ def finite_windows(times: Times, n: int, horizon: float | None) -> tuple[Floats,
         )
     latest = np.minimum(times.latest, last_wait + longest_route)
     return np.maximum(times.earliest, min(latest.min(), first_cost) - longest_route), latest
+
+
+def last_opening(instance: Instance) -> float:
+    stops = (stop for each in instance.requests for stop in (each.pickup, each.dropoff))
+    return max(each.earliest for each in (*stops, *instance.vehicles))
 
 
 def _costs_begin(network: Network) -> Floats:

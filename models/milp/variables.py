@@ -1,5 +1,6 @@
 """The model's variables, under the paper's names, and the pools of vehicles that share them."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
@@ -15,6 +16,7 @@ from .graph import Arc, Car, Graph, Mask
 Variable = Any
 Expression = Any
 Constraint = Any
+Terms = list[tuple[float, Variable]]
 Rows = Iterator[tuple[str, Constraint]]
 Family = Callable[[Any], Rows]
 
@@ -95,8 +97,12 @@ class Model:
         [i]: how much of the graph's leeway a stop takes. `overtime` creates it.
     overrun
         The most leeway that any limit takes, where more than idling depends on times.
-    costs
-        What the rows beyond the paper cost, as pairs of a price and a variable.
+    first_stops
+        [vehicle, i]: 1 if that vehicle of the instance begins at i, if a user tells them apart.
+    gains
+        The objective, as pairs of an amount and a variable.
+    costs, penalties
+        Such pairs for riders' time, and for the overrun. A cost's amount is its price.
     q, room
         [node, k] and [h, k]: the seats (k = 0) or the resource that a stop takes and a vehicle has.
         A model with leeway counts huge ones in larger units, and may then have `rounded_loads`.
@@ -104,7 +110,11 @@ class Model:
 
     def __init__(self, graph: Graph, pools: list[Pool]) -> None:
         self.graph, self.pools = graph, pools
+        # `build_model` puts the user's own here, which may have wider windows.
+        self.instance = graph.network.instance
         self.problem = LpProblem("ridebench")
+        self.row_names: set[str] = set()
+        self.bounds: dict[Variable, tuple[float, float]] = {}
         self.riders, self.stops = range(graph.n), range(2 * graph.n)
         self.vehicles = range(len(pools))
         self.q, self.room = graph.load, np.array([pool.room for pool in pools], np.int64)
@@ -116,8 +126,11 @@ class Model:
         self.B = [self.continuous(f"B_{i + 1}") for i in self.stops]
         self.w: list[Variable] = []
         self.z: dict[int, Variable] = {}
-        self.overrun: Variable | None = None
-        self.costs: list[tuple[float, Variable]] = []
+        self.overrun: Variable = None
+        self.first_stops: dict[tuple[int, int], Variable] = {}
+        self.gains: Terms = []
+        self.costs: Terms = []
+        self.penalties: Terms = []
         # The x of each vehicle and node, and those of each pair of stops over all vehicles.
         self.leaving: dict[tuple[int, int], list[Variable]] = defaultdict(list)
         self.entering: dict[tuple[int, int], list[Variable]] = defaultdict(list)
@@ -125,10 +138,19 @@ class Model:
         self._driven: dict[int, list[Arc]] = defaultdict(list)
 
     def integer(self, name: str, most: int = 1) -> Variable:
-        return self.problem.add_variable(name, 0, most, "Integer")
+        return self.variable(name, 0, most, is_integer=True)
 
     def continuous(self, name: str) -> Variable:
-        return self.problem.add_variable(name, 0)
+        return self.variable(name, 0, math.inf)
+
+    def variable(self, name: str, least: float, most: float, is_integer: bool = False) -> Variable:
+        variable = new_variable(self.problem, name, least, most, is_integer)
+        self.bounds[variable] = least, most
+        return variable
+
+    def add_row(self, name: str, row: Constraint) -> None:
+        self.problem.addConstraint(row, name)
+        self.row_names.add(name)
 
     def add_arcs(self, h: int, arcs: Iterable[Arc]) -> None:
         """These, and the arcs on which vehicles stay unused, which take no time or money."""
@@ -246,6 +268,19 @@ def _in_larger_units(q: Amounts, room: Amounts) -> tuple[Amounts, Amounts, bool]
     room = room // unit
     sizes = np.where(fits, sizes // unit, room.max(axis=0) + 1)
     return np.sign(q) * sizes, room, bool(is_fine.any())
+
+
+def new_variable(
+    problem: LpProblem, name: str, least: float, most: float, is_integer: bool = False
+) -> Variable:
+    bounds = (None if math.isinf(bound) else bound for bound in (least, most))
+    return problem.add_variable(name, *bounds, "Integer" if is_integer else "Continuous")
+
+
+def bounds_of(variable: Variable) -> tuple[float, float]:
+    """For no bound, PuLP 3 has None and PuLP 4 infinity."""
+    least, most = variable.lowBound, variable.upBound
+    return -math.inf if least is None else least, math.inf if most is None else most
 
 
 def weighted(terms: Iterable[tuple[Any, Variable]]) -> Expression:

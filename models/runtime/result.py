@@ -23,6 +23,7 @@ REASONS = {
     "unprofitable": "no gain from adding one to this plan; they may pay together or in another",
     "overlooked": "adding one to this plan would gain, so it is not optimal",
     "declined": "the live dispatcher turned them down",
+    "variant": "they fit into this plan, but the variant's cost and rules have a say too",
 }
 
 # Past this many generations, only one is kept for each thousandth by which their number grows.
@@ -103,6 +104,8 @@ class Result(ShowsFigures):
         How many it made, if it counts them.
     interrupted
         Whether Ctrl-C ended it.
+    variant
+        The name of the variant that the status, profit and bound belong to; empty without one.
     """
 
     instance: Instance = field(repr=False)
@@ -118,6 +121,7 @@ class Result(ShowsFigures):
     message: str = ""
     iterations: int | None = None
     interrupted: bool = False
+    variant: str = ""
 
     @property
     def profit(self) -> float | None:
@@ -139,12 +143,15 @@ class Result(ShowsFigures):
         """The reason for each request that the plan leaves out, by request id.
 
         One of ``too_many_seats``, ``no_equipped_vehicle``, ``unreachable``, ``displaced``,
-        ``unprofitable`` and ``overlooked``; docs/formats.md defines them. The last three hold for
-        this plan only.
+        ``unprofitable``, ``overlooked`` and ``variant``; docs/formats.md defines them. The last
+        four hold for this plan only.
         """
         from .unserved import explain_unserved
 
-        return explain_unserved(self.instance, self.solution or Solution())
+        reasons = explain_unserved(self.instance, self.solution or Solution())
+        # What a rider would add in the plain model says nothing of a variant.
+        unsure = ("overlooked", "unprofitable") if self.variant else ()
+        return {id_: "variant" if why in unsure else why for id_, why in reasons.items()}
 
     def _figures(self) -> Figures:
         units, effort = self.instance.units, [f"{self.seconds:.2f} s"]
@@ -152,6 +159,7 @@ class Result(ShowsFigures):
         effort += [counted(count, noun) for noun, count in counts.items() if count is not None]
         return {
             "instance": self.instance.name,
+            "variant": self.variant,
             "solver": self.solver,
             "method": self.method,
             "status": self.status,
@@ -182,7 +190,7 @@ def write_solution(result: Result, path: PathLike) -> None:
 
 def _result_document(result: Result) -> dict[str, Any]:
     solution, verdict = result.solution or Solution(), result.verdict
-    notes = {"method": result.method, "message": result.message}
+    notes = {"variant": result.variant, "method": result.method, "message": result.message}
     return {
         "format": FORMAT,
         "instance": result.instance.name,

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 from ...instances import InputError, Instance
@@ -17,6 +17,7 @@ from ..solution.plan import Solution
 from ..solution.verdict import Verdict, is_missing_rider
 from .result import Generation, Result, Status, TracePoint, add_generation
 from .tolerance import Tolerance
+from .variant import Variant
 
 ProgressCallback = Callable[[TracePoint], None]
 
@@ -32,7 +33,7 @@ class Run:
     its best plan. A second one raises as usual.
 
     A solver names what it `supports` from `instances.features.FEATURES`, and an instance with any
-    other feature is refused.
+    other feature is refused. Plans are judged by `check`, which includes any `variant`.
     """
 
     def __init__(
@@ -43,11 +44,15 @@ class Run:
         on_progress: ProgressCallback | None = None,
         *,
         supports: Collection[str] | None = None,
+        variant: Variant | None = None,
     ) -> None:
         self.instance = valid.checked("instance", instance, valid.instance_of(Instance))
         if supports is not None:
             refuse_unsupported(instance, solver, supports)
-        self.solver = solver
+        self.solver, self.variant = solver, variant.label if variant else ""
+        self.check: Callable[[Solution], Verdict] = partial(
+            variant.check if variant else check, instance
+        )
         limit = valid.checked("time_limit", time_limit, valid.optional(valid.non_negative))
         self.time_limit = math.inf if limit is None else limit
         self.interrupted = False
@@ -113,15 +118,15 @@ class Run:
         """Take the user's starting plan, which must be valid, and the empty plan if that is."""
         if start is not None:
             valid.checked("start", start, valid.instance_of(Solution))
-            if violations := check(self.instance, start).violations:
+            if violations := self.check(start).violations:
                 raise InputError(f"the starting plan is not valid: {violations[0]}", "start")
-            # A solver chooses its own times, and the best ones earn no less.
-            self.offer(start.untimed())
+            # A solver chooses its own times. Only under a variant can the plan's earn more.
+            self.offer(start if self.variant else start.untimed())
         self.offer(Solution())
 
     def offer(self, solution: Solution) -> bool:
         """Keep the plan if it is the best so far. Returns whether the checker accepts it."""
-        verdict = check(self.instance, solution)
+        verdict = self.check(solution)
         if verdict.feasible and verdict.objective > self.profit:
             self.solution, self._verdict, self.profit = solution, verdict, verdict.objective
             self.trace_profit(self.profit)
@@ -164,7 +169,7 @@ class Run:
         """Close the run with the best plan offered or, if given, with `plan` whatever it is."""
         solution, verdict = self.solution, self._verdict
         if plan is not None:
-            solution, verdict = plan, check(self.instance, plan)
+            solution, verdict = plan, self.check(plan)
         profit = None if verdict is None else verdict.profit
         bound = self.bound
         if profit is not None and bound < profit - self._tolerances.above(verdict):
@@ -184,6 +189,7 @@ class Run:
         return Result(
             instance=self.instance,
             solver=self.solver,
+            variant=self.variant,
             status=status,
             solution=solution,
             verdict=verdict,

@@ -16,7 +16,7 @@ from ridebench.models.runtime.highs.engine import new_highs, run_highs
 from tests.models.milp.forms import FORMS
 from tests.models.seeds import with_stride
 from tests.support.brute_force import best_profit
-from tests.support.data import read_case
+from tests.support.data import priced_optima, read_case
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
 
@@ -136,6 +136,14 @@ def test_the_rows_alone_hold_riders_and_vehicles_to_their_differences(load, form
                 highs = load(instance, tighten=form is not None)
             found = optimum(highs) * _objective_unit(instance)
             assert found == pytest.approx(best, abs=1e-3), instance.name
+
+
+@pytest.mark.parametrize("form", [None, "events", "riders", "vehicles"])
+def test_the_lp_file_prices_riders_time(load, form):
+    for case in ("rider-time", "idle-or-wait", "worth-being-late"):
+        with FORMS[form]() if form else nullcontext():
+            highs = load(read_case(case), tighten=form is not None)
+        assert optimum(highs) == pytest.approx(priced_optima()[case], abs=1e-4), case
 
 
 def test_the_optimum_rises_without_integrality(load):

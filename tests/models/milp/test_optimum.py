@@ -4,18 +4,23 @@ from dataclasses import replace
 
 import pytest
 
-from ridebench.instances import Travel, generate, read
+from ridebench.instances import Economics, Travel, generate, read
 from ridebench.models import solve_milp
 from tests.models.milp.forms import FORMS, solve_in_form
 from tests.models.seeds import mostly_slow, with_stride
 from tests.support.brute_force import best_plan, best_profit
-from tests.support.data import expected_optima, read_case
+from tests.support.data import expected_optima, priced_optima, read_case
 from tests.support.edges import edge_instance, false_claim, in_other_units
 from tests.support.lines import car, on_a_line, ride
 from tests.support.mixed import mixed_instance
+from tests.support.priced import priced_instance
 from tests.support.tiny import UNIX_CLOCK, tiny_instance
 
 CASES = [case for case in expected_optima() if not case.startswith("paper-")]
+
+
+def slow(value):
+    return pytest.param(value, marks=pytest.mark.slow)
 
 
 def assert_proves(result, optimum, within=1e-5):
@@ -56,6 +61,31 @@ def test_each_form_against_brute_force(form, stride):
 def test_riders_and_vehicles_that_differ(seed, tighten):
     instance = mixed_instance(seed)
     assert_proves(solve_milp(instance, tighten=tighten), best_profit(instance))
+
+
+@pytest.mark.parametrize("case", priced_optima())
+def test_cases_with_prices_on_riders_time(case):
+    assert_proves(solve_milp(read_case(case)), priced_optima()[case], within=1e-4)
+
+
+@pytest.mark.parametrize("seed", [*range(12), *(slow(seed) for seed in range(12, 500))])
+def test_prices_on_riders_time(seed):
+    instance = priced_instance(seed)
+    assert_proves(solve_milp(instance), best_profit(instance), within=1e-4)
+
+
+@pytest.mark.parametrize("seed", mostly_slow(range(60)))
+def test_prices_on_riders_time_in_each_form(seed):
+    instance, form = priced_instance(seed), [None, *FORMS][seed % 6]
+    result = solve_in_form(form, instance) if form else solve_milp(instance, tighten=False)
+    assert_proves(result, best_profit(instance), within=1e-4)
+
+
+@pytest.mark.parametrize("tighten", [True, False])
+def test_an_early_rider_is_not_made_to_wait_for_a_much_later_one(tighten):
+    riders = [ride("A", 1, 5), ride("B", 9, 12, board=(UNIX_CLOCK, None))]
+    instance = replace(on_a_line([car()], riders), economics=Economics(rider_wait_cost=2))
+    assert_proves(solve_milp(instance, tighten=tighten), 186)
 
 
 @pytest.mark.parametrize("tighten", [True, False])
