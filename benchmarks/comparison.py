@@ -11,6 +11,7 @@ import pandas as pd
 from ..instances import InputError
 from ..instances.support.display import counted
 from ..instances.support.files import PathLike
+from ..models import Variant
 from .campaigns import Store, plan_campaign
 from .running import run_campaign
 from .statistics import Findings, measure
@@ -34,6 +35,7 @@ def compare(
     instances: Any,
     solvers: Any = None,
     *,
+    variant: Variant | str | None = None,
     seeds: int | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -62,6 +64,8 @@ def compare(
     solvers
         A list of names such as ``"ga:population=100"``, and of functions
         ``f(instance, time_limit, seed)`` that return a `Solution`.
+    variant
+        A `Variant`, or ``"FILE.py:NAME"``, to solve in place of the plain model.
     seeds
         Runs of each solver that takes a seed, numbered from 0.
     time_limit, iterations, evaluations, threads
@@ -100,6 +104,7 @@ def compare(
     campaign = plan_campaign(
         instances,
         solvers=solvers,
+        variant=variant,
         seeds=seeds,
         time_limit=time_limit,
         iterations=iterations,

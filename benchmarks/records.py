@@ -44,6 +44,8 @@ def update_records(folders: Sequence[Path], table: Path) -> list[Row]:
 
 def _cases_of_the_set(store: Store, rows: dict[str, Row]) -> Iterator[Case]:
     findings = measure(store)
+    if findings.variant:
+        raise InputError(f"holds runs of the variant {findings.variant}", file=str(store.folder))
     if findings.contradictions:
         raise InputError(findings.contradictions[0], file=str(store.folder))
     cases = [case for case in findings.cases.values() if case.instance["fingerprint"] in rows]

@@ -12,6 +12,12 @@ InstanceArgument = Annotated[
         help="A file, a bundled name (paper, shuttle-small) or a downloaded one (lc101).",
     ),
 ]
+VariantOption = Annotated[
+    str | None,
+    Option(
+        metavar="FILE.py:NAME", help="A Variant, which adds your own cost or rules to the model."
+    ),
+]
 InstanceOut = Annotated[Path, Option(metavar="FILE", help="The instance file to write (JSON).")]
 PlotOption = Annotated[
     Path | None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..instances.support import validation as valid
+from .arguments import VariantOption
 from .terminal import complain
 
 if TYPE_CHECKING:
@@ -37,10 +38,11 @@ def compare(
         _option(
             "NAME",
             "A solver, such as ga:fitness=length, hga:time_limit=1 or package.module:function. "
-            "Repeat it for each. Default: exact, hga and ga.",
+            "Repeat it for each. Default: exact, hga and ga; with a variant, milp and ga.",
             "--solver",
         ),
     ] = None,
+    variant: VariantOption = None,
     seeds: Annotated[
         int | None, _option("N", "Runs of each solver that takes a seed. Default: 3.")
     ] = None,
@@ -110,6 +112,7 @@ def compare(
     campaign = plan_campaign(
         instances,
         solvers=solvers or None,
+        variant=variant,
         seeds=seeds,
         time_limit=time_limit,
         iterations=iterations,

@@ -8,7 +8,7 @@ from ..instances.datasets.best_known import best_known
 from ..instances.datasets.catalog import PAPER_NOTE, is_from_paper
 from ..instances.problem import has_due_times
 from ..instances.support.display import amount
-from ..models import Verdict
+from ..models import Variant, Verdict
 from ..models.runtime.result import REASONS
 from ..models.solution.plan import signed
 from ..models.solution.service import describe_service
@@ -19,15 +19,18 @@ _MOST_LISTED_ROUTES = 12
 _MOST_LISTED_STOPS = 24
 
 
-def describe_instance(instance: Instance) -> None:
+def describe_instance(instance: Instance, variant: Variant | None = None) -> None:
     requests, vehicles = len(instance.requests), len(instance.vehicles)
     sizes = f"{counted(requests, 'request')}, {counted(vehicles, 'vehicle')}"
     say("instance", f"{instance.name}: {sizes}")
+    if variant:
+        say("variant", variant.label)
     if is_from_paper(instance):
         say("note", PAPER_NOTE, "dim")
 
 
-def describe_plan(instance: Instance, verdict: Verdict) -> None:
+def describe_plan(instance: Instance, verdict: Verdict, is_plain: bool = True) -> None:
+    """The best-known value is that of the plain model."""
     units = instance.units
     parts = (
         f"fares {verdict.fares:.4f} - driving {verdict.driving_cost:.4f} "
@@ -51,7 +54,8 @@ def describe_plan(instance: Instance, verdict: Verdict) -> None:
     if has_due_times(instance):
         late = [stop.lateness for route in verdict.routes for stop in route.stops if stop.lateness]
         say("lateness", f"{amount(sum(late), units.time)} in all, at {counted(len(late), 'stop')}")
-    _describe_record(instance)
+    if is_plain:
+        _describe_record(instance)
     _list_routes(instance, verdict)
 
 

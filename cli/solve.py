@@ -1,5 +1,6 @@
 """`ridebench solve`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,11 +8,18 @@ from typer import Exit, Option
 
 from .. import models
 from ..benchmarks.solvers.registry import find_solver
+from ..benchmarks.solvers.user_code import find_variant
 from ..instances import InputError, Instance, read
 from ..instances.support import validation as valid
 from ..instances.support.display import amount
-from ..models import Result, Solution, read_solution, write_solution
-from .arguments import ExportOption, ExportRequestsOption, InstanceArgument, PlotOption
+from ..models import Result, Solution, Variant, read_solution, write_solution
+from .arguments import (
+    ExportOption,
+    ExportRequestsOption,
+    InstanceArgument,
+    PlotOption,
+    VariantOption,
+)
 from .outputs import check_outputs, check_views, write_views
 from .plan_summary import describe_instance, describe_plan, list_unserved, list_violations
 from .progress import solve_progress
@@ -25,12 +33,14 @@ _USED_UP = 0.9
 def solve(
     source: InstanceArgument,
     solver: Annotated[
-        str,
+        str | None,
         Option(
             metavar="NAME",
-            help="hga, ga, milp, exact or a peer, with any parameters: ga:population=100.",
+            help="hga, ga, milp, exact or a peer, with any parameters: ga:population=100. "
+            "Default: hga; with a variant, milp, or ga if it has no milp part.",
         ),
-    ] = "hga",
+    ] = None,
+    variant: VariantOption = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")] = None,
     iterations: Annotated[
         int | None,
@@ -52,9 +62,12 @@ def solve(
     valid.checked("--time-limit", time_limit, valid.optional(valid.non_negative))
     valid.checked("--iterations", iterations, valid.optional(valid.whole))
     valid.checked("--seed", seed, valid.seed)
-    chosen = find_solver(solver)
+    added = find_variant(variant)
+    default = "hga" if added is None else "milp" if added.milp else "ga"
+    chosen = replace(find_solver(default if solver is None else solver), variant=added)
+    chosen.refuse_variant()
     instance = read(source)
-    first_plan = _starting_plan(start, instance) if start else None
+    first_plan = _starting_plan(start, instance, added) if start else None
     if out and out.suffix.lower() in (".csv", ".geojson"):
         raise InputError(
             "--out writes the JSON solution; use --export for this form", file=str(out)
@@ -62,9 +75,9 @@ def solve(
     check_outputs([out, plot, lp, *exports, export_requests], inputs=[source])
     check_views(instance, plot, exports, export_requests)
 
-    describe_instance(instance)
+    describe_instance(instance, added)
     if lp:
-        models.write_lp(instance, lp)
+        models.write_lp(instance, lp, variant=added)
         say("wrote", str(lp))
     chosen.warm_up()
     with solve_progress(chosen.label) as on_progress:
@@ -90,9 +103,9 @@ def solve(
         raise Exit(1)
 
 
-def _starting_plan(path: Path, instance: Instance) -> Solution:
+def _starting_plan(path: Path, instance: Instance, variant: Variant | None) -> Solution:
     plan = read_solution(path, instance)
-    if violations := models.check(instance, plan).violations:
+    if violations := models.check(instance, plan, variant=variant).violations:
         raise InputError(f"the starting plan is not valid: {violations[0]}", file=str(path))
     return plan
 
@@ -110,7 +123,7 @@ def _describe(result: Result, solver: str, time_limit: float | None) -> None:
     if result.bound is not None:
         say("bound", amount(result.bound, result.instance.units.money))
     if result.verdict is not None:
-        describe_plan(result.instance, result.verdict)
+        describe_plan(result.instance, result.verdict, is_plain=not result.variant)
         list_violations(result.verdict, _MOST_VIOLATIONS)
     list_unserved(result.unserved)
 

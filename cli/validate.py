@@ -5,26 +5,28 @@ from pathlib import Path
 from typing import Annotated
 
 from rich.text import Text
-from typer import Exit, Option
+from typer import BadParameter, Exit, Option
 
 from ..instances.support import validation as valid
 from . import terminal
+from .arguments import VariantOption
 
 _STYLES = {
     "respected": "green",
-    "short": "yellow",
-    "broken|false|crashed|hung": "bold red",
+    "short|untested": "yellow",
+    "broken|disagrees|false|crashed|hung": "bold red",
 }
 
 
 def validate(
     solver: Annotated[
-        str,
+        str | None,
         Option(
             metavar="NAME",
             help="The solver to test, such as ga:fitness=length or package.module:function.",
         ),
-    ],
+    ] = None,
+    variant: VariantOption = None,
     time_limit: Annotated[
         float,
         Option(
@@ -49,25 +51,29 @@ def validate(
         bool, Option("--verbose", help="Print every rule, not only those that need attention.")
     ] = False,
 ) -> None:
-    """Test whether a solver respects the model, rule by rule.
+    """Test whether a solver respects the model, rule by rule; or test a variant.
 
-    It exits with 1 if the solver returns an invalid plan, makes a false claim, crashes or hangs.
+    It exits with 1 if the solver returns an invalid plan, makes a false claim, crashes or hangs,
+    or if the variant's milp part disagrees with its other parts.
     """
     from .. import benchmarks
 
+    if solver is None and variant is None:
+        raise BadParameter("give the solver to test, or a --variant", param_hint="--solver")
     valid.checked("--time-limit", time_limit, valid.positive)
     valid.checked("--grace", grace, valid.optional(valid.non_negative))
     valid.checked("--seed", seed, valid.seed)
     with terminal.err.status("starting") if terminal.err.is_terminal else nullcontext() as status:
         validation = benchmarks.validate(
             solver,
+            variant=variant,
             time_limit=time_limit,
             grace=grace,
             seed=seed,
             out=out,
             on_progress=status.update if status else None,
         )
-    text = Text(str(validation) if verbose else validation.summary())
+    text = Text(str(validation) if verbose or variant else validation.summary())
     for outcomes, style in _STYLES.items():
         text.highlight_regex(f"(?<=  )({outcomes})(?=  )", style)
     terminal.out.print(text)

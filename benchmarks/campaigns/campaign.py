@@ -12,8 +12,10 @@ from typing import Any
 
 from ...instances import InputError, Instance
 from ...instances.support import validation as valid
+from ...models import Variant
 from ..solvers.provenance import Code
-from ..solvers.registry import Solver
+from ..solvers.registry import Solver, variant_on_record
+from ..solvers.user_code import find_variant
 
 _GRACE_PER_SECOND, _LEAST_GRACE, _MOST_GRACE = 10, 10.0, 300.0
 
@@ -34,6 +36,7 @@ class Settings:
     jobs: int = 1
     scheduler: str | None = None
     out: Path | None = None
+    variant: Variant | None = None
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -51,6 +54,7 @@ class Settings:
             scheduler=valid.optional(valid.identifier),
             out=valid.optional(path),
         )
+        object.__setattr__(self, "variant", find_variant(self.variant))
         if self.scheduler is not None and self.jobs > 1:
             raise InputError("does not go with a scheduler, whose workers set the pace", "jobs")
 
@@ -98,7 +102,9 @@ class Entrant:
     @cached_property
     def setup(self) -> dict[str, Any]:
         """All that can change a run's outcome, apart from the instance and the seed."""
+        variant = self.solver.variant
         return {
+            **({"variant": variant_on_record(variant)} if variant else {}),
             # Where a user's function is imported from makes no difference to it.
             "name": self.solver.name.rpartition(":")[2],
             "version": self.solver.engine.version(),
@@ -133,6 +139,11 @@ class Campaign:
     problems: list[Problem]
     entrants: list[Entrant]
     settings: Settings
+
+    @property
+    def variant(self) -> str | None:
+        """As the result folder knows it."""
+        return self.entrants[0].setup.get("variant")
 
     @cached_property
     def jobs(self) -> list[Job]:

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 FORMAT = 1
 DEFAULT_SOLVERS = ("exact", "hga", "ga")
+_SOLVERS_OF_VARIANTS = ("milp", "ga")
 
 _SETTINGS = [field.name for field in fields(Settings)]
 
@@ -45,9 +46,8 @@ def plan_campaign(instances: Any, **arguments: Any) -> Campaign:
     else:
         given["instances"] = _load_each(sources, load_instances)
     problems = name_problems(given.pop("instances"))
-    entries = (
-        given.pop("solvers") if "solvers" in given else _load_each(DEFAULT_SOLVERS, _load_entries)
-    )
+    defaults = _SOLVERS_OF_VARIANTS if "variant" in given else DEFAULT_SOLVERS
+    entries = given.pop("solvers") if "solvers" in given else _load_each(defaults, _load_entries)
     sweep = valid.checked("sweep", given.pop("sweep", {}), valid.instance_of(dict))
     settings = valid.parameters(Settings, given)
     name = files[0].stem if files else "compare"
@@ -65,7 +65,10 @@ def _read_campaign(file: Path) -> dict[str, Any]:
         check_format(document, FORMAT)
         given = members(document, ["instances"], ["format", "solvers", "sweep", *_SETTINGS])
         given.pop("format", None)
-        settings = Settings(**{key: given[key] for key in _SETTINGS if key in given})
+        with chdir(file.parent):
+            settings = Settings(**{key: given[key] for key in _SETTINGS if key in given})
+    if settings.variant is not None:
+        given["variant"] = settings.variant
     if settings.out is not None:
         given["out"] = file.parent / settings.out
     given["references_from"] = [file.parent / folder for folder in settings.references_from]
@@ -139,9 +142,9 @@ def enter(entries: list[Entry], sweep: Mapping[str, Any], settings: Settings) ->
     if settings.evaluations and not any(each.solver.accepts("evaluations") for each in entries):
         raise InputError("no solver here counts them", "evaluations")
     entrants = [
-        _entrant(variant, settings)
+        _entrant(each, settings)
         for entry in entries
-        for variant in entry.varied({key: sweep[key] for key in sweep if _is_open(entry, key)})
+        for each in entry.varied({key: sweep[key] for key in sweep if _is_open(entry, key)})
     ]
     if not any(entrant.ranked for entrant in entrants):
         raise InputError("expected at least one solver to rank, found none", "solvers")
@@ -159,7 +162,7 @@ def _is_open(entry: Entry, key: str) -> bool:
 
 
 def _entrant(entry: Entry, settings: Settings) -> Entrant:
-    solver = entry.solver
+    solver = replace(entry.solver, variant=settings.variant)
     if settings.evaluations and _is_open(entry, "evaluations"):
         solver = solver.with_options({"evaluations": settings.evaluations})
     iterations, threads = (

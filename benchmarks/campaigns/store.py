@@ -137,7 +137,7 @@ def _manifest(campaign: Campaign) -> Document:
         "name": campaign.name,
         "reference": campaign.settings.reference,
         "target": campaign.settings.target,
-        "instances": [_describe(problem) for problem in campaign.problems],
+        "instances": [_describe(problem, campaign.variant) for problem in campaign.problems],
         "solvers": [
             {
                 "label": each.label,
@@ -152,14 +152,19 @@ def _manifest(campaign: Campaign) -> Document:
     }
 
 
-def _describe(problem: Problem) -> Document:
-    """What the measures need to know of an instance, so that they need not read it."""
+def _describe(problem: Problem, variant: str | None) -> Document:
+    """What the measures need to know of an instance, so that they need not read it.
+
+    A variant has no published value, and is not ranked by vehicles and distance.
+    """
     instance = problem.instance
-    known = best_known(instance)
+    known = None if variant else best_known(instance)
     is_classical = not any(instance.revenues) and all(each.required for each in instance.requests)
+    is_classical = is_classical and not variant
     return {
         "name": problem.name,
         "fingerprint": problem.fingerprint,
+        **({"variant": variant} if variant else {}),
         "requests": len(instance.requests),
         "from_paper": is_from_paper(instance),
         "tolerance": gap_tolerance(instance),

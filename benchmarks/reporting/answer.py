@@ -148,6 +148,8 @@ def _fleets(summary: pd.DataFrame, labels: list[str]) -> Iterator[str]:
 
 def _warnings(findings: Findings) -> Iterator[str]:
     summary, compared = findings.summary, findings.compared
+    if findings.variant:
+        yield f"All profits, bounds and gaps are those of the variant {findings.variant}."
     if findings.missing:
         yield (
             f"The campaign is unfinished, with {say.counted(findings.missing, 'run')} to go. "

@@ -145,7 +145,10 @@ def invalid_plan_charts(findings: Findings, store: Store) -> Iterator[Chart]:
         draw_routes(axes, instance, verdict, is_small=True)
         axes.set_title(f"Invalid plan ({label(run['solver'], 32)})")
         faults = [str(each) for each in verdict.violations[:_MOST_LISTED]]
-        if rest := len(verdict.violations) - len(faults):
+        if not faults:
+            # A report does not run a variant's code, but the run has the names of its rules.
+            faults = [f"it breaks the variant's {say.listed(list(run['violations']))}"]
+        elif rest := len(verdict.violations) - len(faults):
             faults.append(f"and {rest:,} more")
         note = f"{run['solver']} on {described['name']}, seed {run['seed']}: {'; '.join(faults)}."
         yield Chart(f"invalid-{number}", note, figure)

@@ -69,7 +69,7 @@ def _local_modules(entrant: Entrant) -> set[Any]:
     """Those of a user's functions, unless they are installed, as they then are on the workers."""
     files = {
         module: getattr(module, "__file__", None)
-        for module in map(home_of, entrant.solver.users_functions)
+        for module in map(home_of, entrant.solver.users_code)
     }
     return {module for module, file in files.items() if file and not is_installed(Path(file))}
 

@@ -96,7 +96,9 @@ def _differences(before: Document, job: Job, store: Store) -> Iterable[str]:
     now = job.entrant.setup
     if before["on"] != job.problem.fingerprint:
         yield "the instance changed"
-    if before.get("code") != now["code"]:
+    if (was := before.get("variant", "none")) != (variant := now.get("variant", "none")):
+        yield f"the variant went from {was} to {variant}"
+    elif before.get("code") != now["code"]:
         record = store.code(before.get("code"))
         yield from job.entrant.code.changes_since(record) if record else [_NO_RECORD]
     elif (before["name"], before["version"]) != (now["name"], now["version"]):

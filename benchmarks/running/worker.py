@@ -22,6 +22,7 @@ import psutil
 
 from ...instances import InputError
 from ...instances.features import UnsupportedError
+from ...models.runtime.variant import VariantError
 from ..solvers.registry import Solver
 from ..solvers.sources import loaded_modules
 from .outcome import Outcome, from_result, without_plan
@@ -250,7 +251,7 @@ def _children_cpu_seconds() -> float:
 
 
 def _with_modules(answer: Any, solver: Solver, at_start: set[str]) -> Any:
-    if not isinstance(answer, dict) or not solver.users_functions:
+    if not isinstance(answer, dict) or not solver.users_code:
         return answer
     loaded = {name: entry for name, entry in loaded_modules().items() if name not in at_start}
     return answer | {"loaded": loaded}
@@ -258,6 +259,8 @@ def _with_modules(answer: Any, solver: Solver, at_start: set[str]) -> Any:
 
 def _is_refusal(error: InputError, solver: Solver) -> bool:
     """With a user's code, any other InputError is a slip in building a plan or a chromosome."""
+    if isinstance(error, VariantError):
+        return False
     return not solver.users_functions or isinstance(error, UnsupportedError)
 
 

@@ -9,9 +9,11 @@ from typing import Any, Protocol
 
 from ...instances import InputError, Instance
 from ...instances.errors import in_file, suggestion
+from ...instances.features import UnsupportedError
 from ...instances.support import validation as valid
-from ...models import Result, Solution
+from ...models import Result, Solution, Variant
 from ...models.runtime.run import ProgressCallback
+from ...models.runtime.variant import PARTS
 from .provenance import Code, code_of_function, code_of_module
 from .user_code import UserFunction, UserOperator, as_operator, load_function
 
@@ -28,7 +30,7 @@ class Engine(Protocol):
 
     @property
     def takes(self) -> Collection[str]:
-        """Those of ``seed``, ``iterations``, ``threads`` and ``start`` that make a difference."""
+        """Those of ``seed``, ``iterations``, ``threads``, ``start`` and ``variant`` it can use."""
 
     def has_parameter(self, name: str) -> bool: ...
 
@@ -84,8 +86,8 @@ class BuiltIn:
 
 BUILT_IN = {
     "hga": BuiltIn("...heuristics.hga", "solve_hga", ("seed", "iterations", "threads", "start")),
-    "ga": BuiltIn("...heuristics.ga", "solve_ga", ("seed", "iterations", "start")),
-    "milp": BuiltIn("...models.milp", "solve_milp", ("threads", "start")),
+    "ga": BuiltIn("...heuristics.ga", "solve_ga", ("seed", "iterations", "start", "variant")),
+    "milp": BuiltIn("...models.milp", "solve_milp", ("threads", "start", "variant")),
     "exact": BuiltIn("..seeded_exact", "solve_exact", ("threads", "start")),
     "pyvrp": BuiltIn("..peers.pyvrp", "solve", ("seed",), "pyvrp"),
     "ortools": BuiltIn("..peers.ortools", "solve", (), "ortools"),
@@ -96,11 +98,15 @@ BUILT_IN = {
 
 @dataclass(frozen=True)
 class Solver:
-    """A solver with the options that followed its name: its parameters, and `SETTINGS`."""
+    """A solver with the options that followed its name: its parameters, and `SETTINGS`.
+
+    It solves the `variant` if there is one, or declines to.
+    """
 
     name: str
     engine: Engine = field(repr=False)
     options: Mapping[str, Any] = field(default_factory=dict)
+    variant: Variant | None = None
 
     @property
     def label(self) -> str:
@@ -120,6 +126,12 @@ class Solver:
         return [each.function for each in self._operators.values()]
 
     @property
+    def users_code(self) -> list[Callable[..., Any]]:
+        """Those functions, and the variant's."""
+        parts = (getattr(self.variant, part, None) for part in PARTS)
+        return [*self.users_functions, *filter(None, parts)]
+
+    @property
     def _operators(self) -> dict[str, UserOperator]:
         return {key: each for key, each in self.options.items() if isinstance(each, UserOperator)}
 
@@ -129,11 +141,11 @@ class Solver:
         return self.engine.resolve(self.parameters) | names
 
     def code(self) -> Code:
-        if not self._operators:
-            return self.engine.code()
-        operators = sorted(self._operators.items())
-        names = "(), ".join(each.name for _, each in operators)
-        return self.engine.code() | code_of_function(names, [e.function for _, e in operators])
+        code = self.engine.code()
+        if operators := sorted(self._operators.items()):
+            names = "(), ".join(each.name for _, each in operators)
+            code |= code_of_function(names, [each.function for _, each in operators])
+        return code if self.variant is None else code | _code_of(self.variant)
 
     def accepts(self, option: str) -> bool:
         if option in SETTINGS:
@@ -170,26 +182,45 @@ class Solver:
         """Solve. A setting that followed the solver's name wins over the same argument here."""
         with in_file(f"solver {self.name}"):
             self._refuse_unusable(iterations=iterations, start=start)
+        self.refuse_variant()
         offered = {
             "iterations": iterations,
             "seed": valid.checked("seed", seed, valid.seed),
             "threads": valid.checked("threads", threads, valid.count),
             "start": start,
+            "variant": self.variant,
             **self.options,
         }
         result = self.engine.solve(
             instance,
             time_limit=self.options.get("time_limit", time_limit),
             on_progress=on_progress,
-            **{key: offered[key] for key in self.engine.takes},
-            **self.parameters,
+            **{key: offered[key] for key in self.engine.takes} | self.parameters,
         )
         return replace(result, solver=self.label)
+
+    def refuse_variant(self) -> None:
+        if self.variant and ("variant" not in self.engine.takes or "variant" in self.options):
+            is_users = isinstance(self.engine, UserFunction)
+            advice = "give it an argument `variant`" if is_users else "milp and ga can"
+            raise UnsupportedError(
+                f"{self.name} cannot solve the variant {self.variant.label}; {advice}"
+            )
 
     def _refuse_unusable(self, **given: object) -> None:
         for key, value in given.items():
             if value is not None and key not in self.engine.takes:
                 raise InputError("this solver does not take it", key)
+
+
+def variant_on_record(variant: Variant) -> str:
+    """Its name and a digest of the user's code in it, which no new release of ridebench changes."""
+    own = {k: v for k, v in _code_of(variant).digests.items() if not k.startswith("ridebench/")}
+    return f"{variant.label} (code {Code(own).digest})"
+
+
+def _code_of(variant: Variant) -> Code:
+    return code_of_function(f"variant {variant.label}", variant)
 
 
 def find_solver(spec: str | Callable[..., Any]) -> Solver:

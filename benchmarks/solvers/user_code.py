@@ -1,4 +1,4 @@
-"""A user's function as a solver, or as a solver's parameter such as a mutation for `ga`."""
+"""A user's function as a solver or as a parameter such as a mutation, and a user's variant."""
 
 import inspect
 import math
@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from importlib import import_module
 from inspect import Parameter
@@ -19,7 +19,7 @@ from ...instances.errors import in_file, suggestion
 from ...instances.features import FEATURES
 from ...instances.support import validation as valid
 from ...instances.support.validation import home_of, name_of
-from ...models import Result, Solution
+from ...models import Result, Solution, Variant, check
 from ...models.runtime.run import ProgressCallback, Run
 from .provenance import Code, code_of_function, is_importable
 
@@ -49,24 +49,30 @@ class UserFunction:
         positional = [each for each in named[:2] if each.kind is not each.KEYWORD_ONLY]
         self._required = [each.name for each in positional if each.default is each.empty]
         self._supports = _declared_features(function)
+        # With another default, it is a parameter of the function's own.
+        self._asks_for_variant = any(
+            self._defaults.get("variant", 0) is each for each in (None, Parameter.empty)
+        )
         self._limit_name, self._seed_name = self._name_limit_and_seed()
         # The further keywords of ridebench's own solvers are their parameters.
         seeded = self._seed_name in self._defaults or (self._takes_any and not self.is_ours)
         self.takes = ("seed",) * seeded + tuple(key for key in _OPTIONAL if key in self._defaults)
+        self.takes += ("variant",) * self._asks_for_variant
 
     def _name_limit_and_seed(self) -> tuple[str, str]:
         """Under other names than ours, they are the second and third argument."""
         names = list(self._defaults)
+        supplied = (*_SUPPLIED, *["variant"] * self._asks_for_variant)
         if "time_limit" in names:
             return "time_limit", "seed"
         if self._takes_any:
             # Its keywords take ours, unless it cannot be called without other arguments.
-            others = (name for name in self._required if name not in _SUPPLIED)
+            others = (name for name in self._required if name not in supplied)
             return next(others, "time_limit"), "seed" if "seed" in names else next(others, "seed")
-        if len(names) < 2 or names[0] in _SUPPLIED:
+        if len(names) < 2 or names[0] in supplied:
             expected = f"{self.name}(instance, time_limit, seed)"
             raise InputError(f"expected {expected}, found {inspect.signature(self.function)}")
-        return names[0], "seed" if names[1] in _SUPPLIED else names[1]
+        return names[0], "seed" if names[1] in supplied else names[1]
 
     def _own_defaults(self) -> dict[str, Any]:
         supplied = (*_SUPPLIED, self._limit_name, self._seed_name)
@@ -124,7 +130,11 @@ class UserFunction:
         arguments[self._limit_name] = no_limit if time_limit is None else time_limit
         if "seed" in arguments:
             arguments[self._seed_name] = arguments.pop("seed")
-        run = Run(instance, self.name, time_limit, on_progress, supports=self._supports)
+        variant = given if isinstance(given := arguments.get("variant"), Variant) else None
+        run = Run(
+            instance, self.name, time_limit, on_progress, supports=self._supports, variant=variant
+        )
+        run.check = partial(check, instance, variant=variant)
         rejected: Solution | None = None
 
         def report(plan: Solution, evaluations: int | None = None) -> None:
@@ -168,6 +178,21 @@ def load_function(module_name: str, function_name: str) -> Callable[..., Any]:
     return function
 
 
+def find_variant(spec: object) -> Variant | None:
+    """The one given, or that of ``path/to/file.py:name`` or ``package.module:name``."""
+    if spec is None or isinstance(spec, Variant):
+        return spec
+    module_name, _, name = spec.rpartition(":") if isinstance(spec, str) else ("", "", "")
+    if not (module_name and name.isidentifier()):
+        raise InputError(valid.unexpected("a Variant, or FILE.py:NAME", spec).problem, "variant")
+    module = _import(module_name)
+    known = {key: each for key, each in vars(module).items() if isinstance(each, Variant)}
+    if name not in known:
+        hint = f"; {suggestion(name, known)}" if known else ""
+        raise InputError(f"{module_name} has no Variant called {name!r}{hint}", "variant")
+    return replace(known[name], name=known[name].name or name)
+
+
 def _declared_features(function: Callable[..., Any]) -> tuple[str, ...] | None:
     """Those in its attribute `supports`. A method of that name is no declaration."""
     declared = getattr(function, "supports", None)
@@ -196,9 +221,11 @@ def _close(run: Run, answer: object) -> Result:
         notes = {key: getattr(answer, key) for key in ("method", "message", "iterations")}
         run.interrupted = answer.interrupted
         run.history = list(answer.history) or run.history
-        if answer.status == "infeasible":
+        # What one of our solvers has proved of the plain model does not hold for a variant.
+        holds = not (run.variant and answer.trace and not answer.variant)
+        if holds and answer.status == "infeasible":
             run.tighten(-math.inf)
-        elif answer.bound is not None:
+        elif holds and answer.bound is not None:
             run.tighten(answer.bound)
         answer = answer.solution
     if answer is not None and not isinstance(answer, Solution):

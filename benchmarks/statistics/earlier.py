@@ -25,7 +25,15 @@ def with_earlier_runs(campaign: Campaign) -> Campaign:
         return campaign
     runs_on: dict[str, list[Document]] = defaultdict(list)
     for folder in folders:
-        for case in measure(Store(folder)).cases.values():
+        findings = measure(Store(folder))
+        if findings.variant != campaign.variant:
+            found, wanted = (
+                f"the variant {each}" if each else "the plain model"
+                for each in (findings.variant, campaign.variant)
+            )
+            problem = f"{folder} holds runs of {found}, which are no references for {wanted}"
+            raise InputError(problem, "references_from")
+        for case in findings.cases.values():
             own = [run | {"folder": str(folder)} for run in case.runs]
             runs_on[case.instance["fingerprint"]] += earlier_runs(case.instance) + own
     problems = [

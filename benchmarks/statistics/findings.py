@@ -80,6 +80,11 @@ class Findings:
         )
 
     @property
+    def variant(self) -> str | None:
+        """The name and digest of the one that all runs solved."""
+        return next(iter(self.solvers.values())).get("variant")
+
+    @property
     def contradictions(self) -> list[str]:
         return [text for case in self.cases.values() for text in case.evidence.contradictions]
 

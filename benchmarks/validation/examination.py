@@ -93,7 +93,7 @@ class Candidate:
 
     def __init__(self, spec: str | Callable[..., Any], settings: Settings) -> None:
         solver = find_solver(spec)
-        if isinstance(solver.engine, UserFunction):
+        if isinstance(solver.engine, UserFunction) and settings.variant is None:
             solver = replace(solver, engine=Verbatim(solver.engine.function))
         (entrant,) = enter([Entry(solver)], {}, settings)
         problem = Problem("any", next(iter(RULES[0].probes.values())), "")

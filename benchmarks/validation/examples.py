@@ -1,5 +1,6 @@
 """The smallest instance that still shows a failure, and its files."""
 
+import re
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -19,7 +20,7 @@ from .trial import BROKEN, SHORT, Attempt, Finding, Optimum, Trial
 _MARK = "validate: "
 # Shortfalls lie apart, so that each instance at the top of the folder shows a fault.
 _SHORT_FOLDER = "short"
-_MOST_BYTES = 100_000
+_MOST_BYTES, _LONGEST_STEM = 100_000, 60
 
 
 def shrink(attempt: Attempt, trial: Trial, finding: Finding, until: float) -> tuple[Trial, bool]:
@@ -46,8 +47,12 @@ def shrink(attempt: Attempt, trial: Trial, finding: Finding, until: float) -> tu
 def _steps(trial: Trial) -> Iterator[tuple[Instance, int]]:
     if trial.seed:
         yield trial.instance, 0
-    for instance in (*_smaller(trial.instance), *_plainer(trial.instance)):
-        yield without_spare_places(instance), trial.seed
+    yield from ((instance, trial.seed) for instance in simpler(trial.instance))
+
+
+def simpler(instance: Instance) -> Iterator[Instance]:
+    """Each has one thing less."""
+    return map(without_spare_places, (*_smaller(instance), *_plainer(instance)))
 
 
 def _smaller(instance: Instance) -> Iterator[Instance]:
@@ -99,10 +104,19 @@ def _one_name_less(amounts: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [{name: amounts[name] for name in amounts if name != gone} for gone in amounts]
 
 
+def marked(instance: Instance, row: Row) -> Instance:
+    return replace(instance, name=f"{_MARK}{row.name}")
+
+
+def example_files(row: Row, folder: Path) -> list[Path]:
+    """The instance, its plot, the plan at fault, the optimal plan and a log."""
+    subfolder = _SHORT_FOLDER if row.outcome == SHORT else ""
+    return _companions(folder / subfolder / f"{_stem(row.name)}.json")
+
+
 def write_example(row: Row, trial: Trial, solver: str, folder: Path) -> Path:
-    instance = replace(trial.instance, name=f"{_MARK}{row.name}")
-    file = folder / (_SHORT_FOLDER if row.outcome == SHORT else "") / f"{_stem(row.name)}.json"
-    _, plot, own_plan, best_plan, log = _companions(file)
+    instance = marked(trial.instance, row)
+    file, plot, own_plan, best_plan, log = example_files(row, folder)
     write(instance, file)
     found = Result(
         instance=instance,
@@ -146,7 +160,8 @@ def _companions(file: Path) -> list[Path]:
 
 
 def _stem(name: str) -> str:
-    return name.replace(" ", "-")
+    """A variant's rule may have any name."""
+    return re.sub(r"[^\w'-]", "-", name)[:_LONGEST_STEM]
 
 
 def _best_result(instance: Instance, optimum: Optimum | None) -> Result:

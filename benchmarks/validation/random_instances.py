@@ -12,6 +12,7 @@ from ...instances.problem import RIDERS_PRICES
 from .probes import every_request, every_stop, every_vehicle, without_spare_places
 
 _SIZES = (*[3] * 8, *[4] * 8, *[5] * 4, 6, 6, 7, 8)
+_ENUMERABLE = 26
 _RESOURCES = ("wheelchair", "stretcher")
 _SIDE = 12
 # Time for each request, so that a large instance has few orders of stops that are on time.
@@ -27,6 +28,22 @@ def random_instances(seed: int) -> list[Instance]:
     mixes = [*((4, pair) for pair in itertools.combinations(every, 2)), (5, every), (6, every)]
     mixes += [(4, (other, _Dice.riders_time)) for other in every]
     return alike + [next(dice).with_differences(*mix) for mix in mixes]
+
+
+def enumerable_instances(seed: int) -> list[Instance]:
+    """With three requests, so that every plan can be tried. In half, more orders are on time."""
+    extras = (_Dice.own_costs, _Dice.resources, _Dice.riders_time, _Dice.privacy, _Dice.groups)
+    made = []
+    for number in range(_ENUMERABLE):
+        dice = _Dice(f"{seed} enumerable {number}")
+        instance = dice.instance(3)
+        if number % 2:
+            instance = every_stop(window=lambda stop: (stop.earliest, stop.latest + _PACE))(
+                instance
+            )
+            instance = every_request(required=False)(extras[number % len(extras)](dice, instance))
+        made.append(instance)
+    return made
 
 
 class _Dice(random.Random):

@@ -11,7 +11,8 @@ from ...instances.support.display import counted, printable
 from .trial import BROKEN, CRASHED, FALSE, HUNG, SHORT, UNSUPPORTED
 
 RESPECTED, MASKED, NOT_RUN, NONE = "respected", "masked", "not run", "none"
-FAULTS = (BROKEN, FALSE, CRASHED, HUNG)
+DISAGREES, UNTESTED = "disagrees", "untested"
+FAULTS = (BROKEN, DISAGREES, FALSE, CRASHED, HUNG)
 # A summary only counts the rows with these outcomes, and names few of any others.
 _COUNTED = (RESPECTED, MASKED, NOT_RUN)
 _MOST_NAMED = 4
@@ -21,6 +22,8 @@ _LEGEND = {
     SHORT: "valid but short of the optimum: the solver is weak, too strict, or misprices",
     MASKED: "cannot be judged until the rule named is fixed",
     UNSUPPORTED: "the solver declines such instances",
+    DISAGREES: "the variant's MILP rows and its Python functions judge a plan differently",
+    UNTESTED: "it never came into play, so a mistake in it would not show",
     NOT_RUN: "left out, as the solver had hung or died too often",
 }
 
@@ -36,7 +39,7 @@ class Row:
     outcome
         ``respected``, ``short``, ``unsupported``, ``masked``, ``not run`` or, for a claim, crash
         or hang that never came, ``none``. The faults are ``broken``, ``false``, ``crashed``
-        and ``hung``.
+        and ``hung``. For a variant there are also ``untested`` and the fault ``disagrees``.
     right, runs
         How many runs had nothing wrong in this respect, and how many were made.
     note
@@ -73,7 +76,7 @@ class Validation:
 
     @property
     def passed(self) -> bool:
-        """Whether there was no invalid plan, false claim, crash or hang."""
+        """Whether there was no invalid plan, false claim, crash, hang or disagreement."""
         return not any(row.outcome in FAULTS for row in self.rows)
 
     def assert_passed(self, *, optimal: bool = False) -> None:
@@ -116,7 +119,11 @@ class Validation:
         """It names whatever a pass does not cover."""
         caveats = ", and ".join(
             f"{words} {_first_few(titles)}"
-            for outcome, words in ((SHORT, "falls short on"), (UNSUPPORTED, "declines"))
+            for outcome, words in (
+                (SHORT, "falls short on"),
+                (UNSUPPORTED, "declines"),
+                (UNTESTED, "is untested on"),
+            )
             if (titles := [row.title for row in self.rows if row.outcome == outcome])
         )
         if self.passed:

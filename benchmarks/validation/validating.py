@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...instances import InputError
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike, check_writable
+from ...models import Variant
 from ..campaigns.campaign import Settings
 from .examination import FIRST_SECONDS, Candidate, examine, list_questions
 from .examples import remove_examples, shrink, write_example
@@ -20,8 +22,9 @@ _SHRINKING_SECONDS, _SHRINKING_TIME_LIMITS = 20.0, 10
 
 
 def validate(
-    solver: str | Callable[..., Any],
+    solver: str | Callable[..., Any] | None = None,
     *,
+    variant: Variant | str | None = None,
     time_limit: float = 1.0,
     grace: float | None = None,
     seed: int = 0,
@@ -34,6 +37,9 @@ def validate(
     ----------
     solver
         A name such as ``"ga:fitness=length"``, or a function ``f(instance, time_limit, seed)``.
+    variant
+        A `Variant`, or ``"FILE.py:NAME"``. Its MILP rows are then tested against its Python
+        functions, and any solver on the variant only.
     time_limit
         The most seconds for a run. A run first gets 0.1, and these only if it falls short.
     grace
@@ -52,11 +58,24 @@ def validate(
     ...     validate(my_solver).assert_passed()
     """
     time_limit = valid.checked("time_limit", time_limit, valid.positive)
-    questions = list_questions(valid.checked("seed", seed, valid.seed))
-    settings = valid.parameters(Settings, {"time_limit": time_limit, "grace": grace, "out": out})
+    seed = valid.checked("seed", seed, valid.seed)
+    given = {"time_limit": time_limit, "grace": grace, "out": out, "variant": variant}
+    settings = valid.parameters(Settings, given)
     if settings.out is not None:
         check_writable(settings.out / "example.json")
     tell = on_progress or (lambda _: None)
+    if settings.variant is not None:
+        from .variants import examine_variant
+
+        with nullcontext() if solver is None else closing(Candidate(solver, settings)) as tested:
+            found = tuple(
+                examine_variant(settings.variant, tested, time_limit, seed, settings.out, tell)
+            )
+        subject = f"variant {settings.variant.label}"
+        return Validation(f"{tested.label} on {subject}" if tested else subject, found)
+    if solver is None:
+        raise InputError("expected a solver or a variant to test, found neither", "solver")
+    questions = list_questions(seed)
     with closing(Candidate(solver, settings)) as candidate:
         limits = min(FIRST_SECONDS, time_limit), time_limit
         if candidate.own_time_limit is not None:

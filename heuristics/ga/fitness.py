@@ -26,6 +26,8 @@ _DEFAULT_PRICE = 10
 class Handling:
     # Whether chromosomes end in a segment of declined riders.
     can_decline = False
+    # Scoring sees neither the clock nor Ctrl-C, so a call gets only about this many.
+    genes_per_call = 8000
 
     def __init__(self, instance: Instance, settings: Parameters) -> None:
         self.network = network = Network(instance)
@@ -131,13 +133,18 @@ def choose_handling(instance: Instance, settings: Parameters) -> Handling:
     return chosen(instance, settings)
 
 
+def default_penalty(instance: Instance) -> float:
+    """For a unit of a rule that is not about time."""
+    return _DEFAULT_PRICE * _typical_ride(instance)[0]
+
+
 def _penalty_weights(instance: Instance, settings: Parameters) -> dict[str, float]:
     """The user's weights. The others follow the instance, so that its units do not matter."""
-    money, time = _typical_ride(instance)
+    price, time = default_penalty(instance), _typical_ride(instance)[1]
     weights = {}
     for name, family in FAMILIES.items():
         given = getattr(settings, f"{name}_penalty", None)
-        default = _DEFAULT_PRICE * money / (time if family.unit == "time" else 1)
+        default = price / (time if family.unit == "time" else 1)
         weights[name] = default if given is None else given
     return weights
 

@@ -9,12 +9,10 @@ from ...models.jit.arrays import Floats, Ints, Records
 from ...models.jit.decorators import allocating_kernel, inline_kernel
 from ...models.solution.plan import Solution
 from ..chromosome import SEPARATOR
-from .fitness import SCORE, choose_handling
+from .fitness import SCORE, Handling, choose_handling
 from .operators.breeder import Breeder
 from .parameters import Parameters
 
-# Compiled code sees neither the clock nor Ctrl-C, so a call scores only about this many genes.
-_GENES_PER_CALL = 8000
 # A generation of this many takes about 1 GB.
 _MOST_GENES = 50_000_000
 
@@ -37,15 +35,16 @@ class Population:
         seed: int,
         start: Solution | None,
         is_over: Callable[[], bool],
+        handling: Handling | None = None,
     ) -> None:
         self._n, self._settings, self._is_over = len(instance.requests), settings, is_over
-        self._handling = choose_handling(instance, settings)
+        self._handling = handling or choose_handling(instance, settings)
         self._breeder = Breeder(instance, settings, seed, is_over)
         length = self._handling.length
         if settings.population > (most := _MOST_GENES // (length + 8)):
             problem = f"expected at most {most} for this instance, found {settings.population}"
             raise InputError(problem, "population")
-        self._batch = max(1, _GENES_PER_CALL // (length + 1))
+        self._batch = max(1, self._handling.genes_per_call // (length + 1))
         self.evaluations = 0
 
         genes = np.zeros((settings.population, length), np.int32)

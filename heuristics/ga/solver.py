@@ -1,10 +1,12 @@
 """The main loop."""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from ...instances import Instance, generate
+from ...instances.features import UnsupportedError
 from ...instances.support import validation as valid
 from ...instances.support.validation import name_of
 from ...models.jit.arrays import Ints
@@ -12,10 +14,16 @@ from ...models.jit.warming import WarmUp
 from ...models.routing.network import SUPPORTS
 from ...models.runtime.result import Result
 from ...models.runtime.run import ProgressCallback, Run
+from ...models.runtime.variant import Variant, checked_variant
 from ...models.solution.plan import Solution
+from ...models.solution.verdict import is_missing_rider
 from .operators.users import ARGUMENTS, compile_ahead
 from .parameters import CONSTRAINTS, GENERATIONS, Parameters
 from .population import Population
+from .variants import UnderVariant
+
+# Under a variant that depends on times, the best plan's are improved in this share of the limit.
+_SHARE_FOR_TIMES = 0.1
 
 
 class Champion(NamedTuple):
@@ -56,6 +64,7 @@ def solve_ga(
     seed: int = 0,
     start: Solution | None = None,
     on_progress: ProgressCallback | None = None,
+    variant: Variant | None = None,
     **parameters: Any,
 ) -> Result:
     """Run the paper's genetic algorithm, or one with other parts.
@@ -75,6 +84,8 @@ def solve_ga(
         A valid plan that joins the first population.
     on_progress
         Called with a `TracePoint` whenever the profit improves.
+    variant
+        A cost and rules to add. If they depend on times, the plan is timed.
     **parameters
         The fields of `Parameters`.
     """
@@ -83,23 +94,57 @@ def solve_ga(
     limit = valid.checked("iterations", iterations, valid.optional(valid.whole))
     if limit is None and settings.evaluations is None:
         limit = GENERATIONS
+    if (variant := checked_variant(variant)) is not None:
+        _refuse_unscorable(variant, settings)
     warm_up()
     for role in ARGUMENTS:
         compile_ahead(role, getattr(settings, role))
-    with Run(instance, "ga", time_limit, on_progress, supports=SUPPORTS) as run:
+    with Run(instance, "ga", time_limit, on_progress, supports=SUPPORTS, variant=variant) as run:
         if settings.fitness == "profit":
             run.start_from(start)
         else:
             # The plan must be valid here too, but it is no candidate: only the fittest is.
             Run(instance, "ga").start_from(start)
-        population = Population(instance, settings, seed, start, lambda: run.is_over)
-        champions, generations = _evolve(population, settings, limit, run)
+        handling = UnderVariant(instance, settings, variant) if variant else None
+        is_over = partial(_is_over, run, handling)
+        population = Population(instance, settings, seed, start, is_over, handling)
+        champions, generations = _evolve(population, settings, limit, run, is_over)
+        plan: Solution | None
         plan, message = _answer(population, champions, settings, run)
+        if handling is not None:
+            plan = _finished(plan, population.plan(champions.fittest.genes), handling, run)
         return run.result(plan, method=_method(settings), message=message, iterations=generations)
 
 
+def _is_over(run: Run, handling: UnderVariant | None) -> bool:
+    needs_times = handling is not None and handling.judge.depends_on_times
+    return run.is_over or (needs_times and run.remaining < _SHARE_FOR_TIMES * run.time_limit)
+
+
+def _refuse_unscorable(variant: Variant, settings: Parameters) -> None:
+    if variant.has_only_rows or settings.fitness == "length":
+        lack = "without its cost or violations" if variant.has_only_rows else "with fitness=length"
+        raise UnsupportedError(f"ga cannot solve the variant {variant.label} {lack}")
+
+
+def _finished(
+    plan: Solution, fittest: Solution, handling: UnderVariant, run: Run
+) -> Solution | None:
+    """Other times may earn more, or make the fittest plan valid. None if a rule stays broken."""
+    for each in dict.fromkeys((plan, fittest)):
+        run.offer(handling.judge.with_best_times(each, lambda: run.is_over))
+    verdict = run.check(plan := run.solution or plan)
+    if not all(map(is_missing_rider, verdict.violations)):
+        return None
+    return verdict.timed_plan() if handling.judge.depends_on_times else plan
+
+
 def _evolve(
-    population: Population, settings: Parameters, generations: int | None, run: Run
+    population: Population,
+    settings: Parameters,
+    generations: int | None,
+    run: Run,
+    is_over: Callable[[], bool],
 ) -> tuple[Champions, int]:
     """The best chromosomes, and how many generations were bred."""
     champions, generation = Champions(population), 0
@@ -109,7 +154,7 @@ def _evolve(
             run.trace_profit(champions.valid.value)
         run.record_generation(population.evaluations, **population.statistics())
         evaluations_left = (settings.evaluations or math.inf) - population.evaluations
-        if generation == generations or not evaluations_left or run.is_over:
+        if generation == generations or not evaluations_left or is_over():
             return champions, generation
         population.advance(int(min(settings.births, evaluations_left)))
         generation += 1
@@ -127,6 +172,8 @@ def _answer(
         return run.solution or fittest, ""
     if champions.valid is not None:
         run.offer(population.plan(champions.valid.genes))
+    if run.solution is None and run.variant:
+        return fittest, "" if run.interrupted else "no chromosome kept every rule"
     source = "what fits of it" if run.solution is fittest else "the best valid one that was seen"
     message = f"the fittest chromosome is invalid; the plan is {source}"
     return run.solution or fittest, "" if run.interrupted else message

@@ -92,10 +92,8 @@ def solve_milp(
     InputError
         If the model would not fit in memory.
     """
-    if (variant := checked_variant(variant)) is not None and variant.milp is None:
-        raise UnsupportedError(f"milp cannot solve the variant {variant.label} without a milp part")
     arguments = time_limit, start, on_progress, threads, parameters
-    return _solve(instance, variant, *arguments)[0]
+    return _solve(instance, _with_rows(variant), *arguments)[0]
 
 
 class MilpModel(Expressions):
@@ -152,16 +150,29 @@ def build_milp(instance: Instance, **parameters: Any) -> MilpModel:
 
 
 def additions_of(variant: Variant, instance: Instance) -> Additions:
-    model = MilpModel(instance)
-    if isinstance(answer := variant.call("milp", model), LpConstraint | LpAffineExpression):
-        raise variant.error(
-            f"milp returned a {type(answer).__name__}; give a row to model.problem.addConstraint "
-            "and a cost to model.add_cost, and return nothing"
-        )
+    model = _extended(MilpModel(instance), variant)
     try:
         return replace(model._read()[0], owner=f"variant {variant.label}")
     except InputError as error:
         raise variant.error(str(error)) from None
+
+
+def _with_rows(variant: Variant | None) -> Variant | None:
+    if (variant := checked_variant(variant)) is not None and variant.milp is None:
+        raise UnsupportedError(f"milp cannot solve the variant {variant.label} without a milp part")
+    return variant
+
+
+def _extended(model: MilpModel, variant: Variant) -> MilpModel:
+    answer = variant.call("milp", model)
+    # Under PuLP 4, a lambda that adds a row also returns it.
+    is_lost_row = isinstance(answer, LpConstraint) and not model._added_rows()
+    if is_lost_row or isinstance(answer, LpAffineExpression):
+        raise variant.error(
+            f"milp returned a {type(answer).__name__}; give a row to model.problem.addConstraint "
+            "and a cost to model.add_cost, and return nothing"
+        )
+    return model
 
 
 def _solve(
@@ -215,12 +226,17 @@ def _begin(
         run.offer(timed(first))
 
 
-def write_lp(instance: Instance, path: PathLike, **parameters: Any) -> None:
+def write_lp(
+    instance: Instance, path: PathLike, *, variant: Variant | None = None, **parameters: Any
+) -> None:
     """Write the model as an LP file, with rows named by equation. It minimises minus the profit.
 
-    `parameters` are those of `solve_milp`; ``tighten=False`` leaves the bare model.
+    The other arguments are those of `solve_milp`; ``tighten=False`` leaves the bare model.
     """
-    problem = _stated_model(instance, parameters).problem
+    if (variant := _with_rows(variant)) is None:
+        problem = _stated_model(instance, parameters).problem
+    else:
+        problem = _extended(build_milp(instance, **parameters), variant).problem
     with replacing(path) as scratch:
         problem.writeLP(str(scratch))
 
