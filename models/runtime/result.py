@@ -190,7 +190,10 @@ def write_solution(result: Result, path: PathLike) -> None:
 
 def _result_document(result: Result) -> dict[str, Any]:
     solution, verdict = result.solution or Solution(), result.verdict
-    notes = {"variant": result.variant, "method": result.method, "message": result.message}
+    method = "; ".join(
+        filter(None, [result.variant and f"variant {result.variant}", result.method])
+    )
+    notes = {"method": method, "message": result.message}
     return {
         "format": FORMAT,
         "instance": result.instance.name,

@@ -1,5 +1,7 @@
 """The benchmark's instances, and their proven optima."""
 
+from dataclasses import replace
+
 from ridebench.instances import generate, read
 from ridebench.instances.datasets.best_known import best_known
 
@@ -7,6 +9,11 @@ SMALL = [
     *map(read, ("paper", "paper-fast", "paper-untimed")),
     *(generate(requests, vehicles) for requests, vehicles in ((8, 2), (14, 3), (20, 4))),
 ]
+RIDERS_TIME = replace(
+    SMALL[4],
+    name="riders-time",
+    economics=replace(SMALL[4].economics, rider_wait_cost=0.2, detour_cost=0.1),
+)
 CITY = [generate(50, 8)]
 KINDS = [
     *("city", "day", "week", "sparse", "dear-idle"),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from .instances import SMALL
+from .instances import RIDERS_TIME, SMALL
 
 SOLVERS = [
     *("exact", "milp", "hga:time_limit=0.3", "ga", "ga:fitness=length"),
@@ -29,7 +29,7 @@ class HarnessClock:
 
 @pytest.mark.benchmark(timer=HarnessClock.now)
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("instance", SMALL, ids=lambda instance: instance.name)
+@pytest.mark.parametrize("instance", [*SMALL, RIDERS_TIME], ids=lambda instance: instance.name)
 def test_solve(benchmark, findings, instance, solver):
     runs = findings.runs.query("instance == @instance.name and solver == @solver")
     measured = iter(runs["seconds"])

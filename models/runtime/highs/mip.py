@@ -47,14 +47,20 @@ def solve_mip(
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
+    errors: list[Exception] = []
+
     def improved(event: Any) -> None:
-        on_solution(np.array(event.data_out.mip_solution))
+        try:
+            on_solution(np.array(event.data_out.mip_solution))
+        except Exception as error:
+            # HiGHS would swallow it, and it may come from a user's code.
+            errors.append(error)
 
     def polled(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             on_bound(2 * _ABSOLUTE_GAP - event.data_out.mip_dual_bound)
         # Said each time, as HiGHS remembers the answer from an earlier solve.
-        event.interrupt(run.is_over or should_stop())
+        event.interrupt(bool(errors) or run.is_over or should_stop())
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
@@ -62,6 +68,8 @@ def solve_mip(
         run_highs(highs, run.remaining, threads)
     finally:
         highs.clearCallbacks()
+    if errors:
+        raise errors[0]
     return _outcome(highs)
 
 
