@@ -1,5 +1,7 @@
 """The public `check`: the checker's verdict, under a variant if there is one."""
 
+from importlib import import_module
+
 from ..instances import Instance
 from .runtime.variant import Variant, checked_variant
 from .solution import checker
@@ -22,7 +24,5 @@ def check(instance: Instance, solution: Solution, *, variant: Variant | None = N
     verdict = variant.check(instance, solution)
     if not (variant.has_only_rows and verdict.feasible):
         return verdict
-    from .milp.additions import ExtendedModel
-    from .milp.solver import additions_of
-
-    return ExtendedModel(additions_of(variant, instance), plan=solution).judge(solution)
+    # By name, so that the stored runs of a solver that calls `check` outlive a change to `milp`.
+    return import_module(".milp.solver", __package__).check_by_rows(instance, solution, variant)

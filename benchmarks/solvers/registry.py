@@ -145,6 +145,8 @@ class Solver:
         if operators := sorted(self._operators.items()):
             names = "(), ".join(each.name for _, each in operators)
             code |= code_of_function(names, [each.function for _, each in operators])
+        if self.variant and self.variant.has_only_rows:
+            code |= BUILT_IN["milp"].code()
         return code if self.variant is None else code | _code_of(self.variant)
 
     def accepts(self, option: str) -> bool:

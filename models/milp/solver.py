@@ -17,6 +17,7 @@ from ..runtime.result import Result
 from ..runtime.run import ProgressCallback, Run
 from ..runtime.variant import Variant, checked_variant
 from ..solution.plan import Solution
+from ..solution.verdict import Verdict
 from .additions import Additions, ExtendedModel
 from .building import build_model
 from .expressions import Expressions
@@ -147,6 +148,10 @@ def build_milp(instance: Instance, **parameters: Any) -> MilpModel:
     `parameters` are those of `solve_milp`, and choose the form of its `problem`.
     """
     return MilpModel(instance, _stated_model(instance, parameters, horizon=math.inf))
+
+
+def check_by_rows(instance: Instance, solution: Solution, variant: Variant) -> Verdict:
+    return ExtendedModel(additions_of(variant, instance), plan=solution).judge(solution)
 
 
 def additions_of(variant: Variant, instance: Instance) -> Additions:

@@ -49,7 +49,7 @@ def test_a_campaign_belongs_to_its_variant(tmp_path, monkeypatch):
     file, out = tmp_path / "my_variant.py", tmp_path / "out"
     monkeypatch.syspath_prepend(tmp_path)
     file.write_text(SOURCE.format(200, 200))
-    solvers = ["milp", "ga:population=10,iterations=5", "hga", asks, ignores, has_its_own]
+    solvers = ["milp", "ga:population=50,iterations=5", "hga", asks, ignores, has_its_own]
     settings = {"variant": f"{file}:mine", "seeds": 1}
     with pytest.warns(UserWarning, match="variant mine: cost raised RuntimeError: no luck"):
         runs = compare(

@@ -26,7 +26,14 @@ ONE = on_a_line([car()], [ride("A", 1, 5, board=(0, 100))])
 @pytest.mark.parametrize("constraints", CONSTRAINTS)
 def test_it_finds_the_variants_optimum(constraints, name):
     variant = UNTIMED[name]
-    result = solve_ga(THREE, variant=variant, constraints=constraints, iterations=10, mutation=0.5)
+    result = solve_ga(
+        THREE,
+        variant=variant,
+        constraints=constraints,
+        iterations=10,
+        mutation=0.5,
+        mutation_operator="mixed",
+    )
     assert result.profit == pytest.approx(best_profit_under(variant, THREE))
     assert max(point.profit for point in result.trace) == pytest.approx(result.profit)
     assert not result.solution.timed
