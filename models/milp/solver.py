@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from pulp import LpAffineExpression, LpConstraint
+from pulp import LpAffineExpression, LpVariable
 
 from ...instances import InputError, Instance, generate
 from ...instances.features import UnsupportedError, refuse_unsupported
@@ -163,18 +163,20 @@ def additions_of(variant: Variant, instance: Instance) -> Additions:
 
 
 def _with_rows(variant: Variant | None) -> Variant | None:
-    if (variant := checked_variant(variant)) is not None and variant.milp is None:
+    if (variant := checked_variant(variant)) is None or variant.milp is not None:
+        return variant
+    if variant.cost or variant.violations:
         raise UnsupportedError(f"milp cannot solve the variant {variant.label} without a milp part")
-    return variant
+    return None
 
 
 def _extended(model: MilpModel, variant: Variant) -> MilpModel:
     answer = variant.call("milp", model)
     # Under PuLP 4, a lambda that adds a row also returns it.
-    is_lost_row = isinstance(answer, LpConstraint) and not model._added_rows()
-    if is_lost_row or isinstance(answer, LpAffineExpression):
+    is_row = getattr(answer, "sense", None) is not None and answer is not model.problem
+    if not model._added_rows() if is_row else isinstance(answer, LpAffineExpression | LpVariable):
         raise variant.error(
-            f"milp returned a {type(answer).__name__}; give a row to model.problem.addConstraint "
+            "milp returned a row or a cost; give a row to model.problem.addConstraint "
             "and a cost to model.add_cost, and return nothing"
         )
     return model

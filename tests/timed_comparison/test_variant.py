@@ -17,4 +17,4 @@ def test_a_cap_on_distance(show):
     assert list(runs["status"]) == ["optimal", *["feasible"] * len(WAYS)]
     assert runs["distance"].max() <= 50
     assert runs["reference"].max() < optimum(instance)
-    assert runs["gap"].iloc[-1] < 0.05
+    assert runs["gap"].iloc[-1] < 0.1

@@ -101,7 +101,8 @@ def test_each_solver_needs_its_part():
         solve_ga(ONE, variant=Variant(milp=cap(1).milp))
     with pytest.raises(InputError, match="milp cannot solve the variant over_cap without"):
         solve_milp(ONE, variant=replace(cap(1), milp=None))
-    with pytest.raises(InputError, match="milp returned a LpConstraint"):
-        solve_milp(ONE, variant=Variant(milp=lambda model: model.distance <= 1))
+    for lost in (lambda model: model.distance <= 1, lambda model: 2 * model.distance):
+        with pytest.raises(InputError, match="milp returned a row or a cost"):
+            solve_milp(ONE, variant=Variant(milp=lost))
     adding = Variant(milp=lambda model: model.problem.addConstraint(model.distance <= 1))
     assert solve_milp(ONE, variant=adding).profit == 0

@@ -6,11 +6,13 @@ import pulp
 import pytest
 
 from ridebench.instances import Economics, InputError, generate, read
+from ridebench.instances.problem import RIDERS_PRICES, direct_legs
 from ridebench.models import Variant, build_milp, check, solve_milp
 from ridebench.models.runtime.highs.engine import from_pulp, run_highs
 from tests.models.milp.forms import FORMS, solve_in_form
 from tests.models.milp.test_optimum import assert_proves
 from tests.models.seeds import mostly_slow
+from tests.support.brute_force import best_profit
 from tests.support.data import expected_optima
 from tests.support.lines import car, on_a_line, plan, ride
 from tests.support.priced import priced_instance
@@ -71,6 +73,28 @@ def test_times_are_worth_to_the_rows_what_they_are_to_the_checker(seed):
         assert result.profit >= untimed - 1e-4
         by_rows = check(instance, result.solution, variant=Variant(milp=TIMES.milp))
         assert by_rows.profit == pytest.approx(result.profit, abs=1e-4)
+
+
+# On 106 every step is a millionth of the time span, so there is no claim.
+@pytest.mark.parametrize("seed", mostly_slow(sorted(set(range(100, 160, 2)) - {106})))
+def test_riders_time_written_as_added_rows_has_the_same_optimum(seed):
+    """Brute force finds the best schedules by an LP of its own."""
+    priced = three_riders(seed + 1)
+    prices, free = priced.economics, dict.fromkeys(RIDERS_PRICES, 0)
+    model = build_milp(replace(priced, economics=replace(prices, **free)))
+    direct_times = direct_legs(priced)[1].tolist()
+    for request, price, direct in zip(
+        priced.requests, priced.rider_wait_costs, direct_times, strict=True
+    ):
+        id_, served = request.id, model.served[request.id]
+        model.add_cost(price * (model.start[id_, "pickup"] - request.pickup.earliest * served))
+        model.add_cost(prices.detour_cost * (model.ride[id_] - direct * served))
+        for action in ("pickup", "dropoff"):
+            if (due := getattr(request, action).due) is not None:
+                late = model.problem.add_variable(f"late_{id_}_{action}", 0)
+                model.problem += late >= model.start[id_, action] - due * served
+                model.add_cost(prices.lateness_cost * late)
+    assert_proves(model.solve(), best_profit(priced), within=1e-4)
 
 
 def test_without_additions_it_is_the_plain_model():
