@@ -50,10 +50,8 @@ def test_replan_takes_a_users_solver():
 
 
 def test_with_a_history_lookahead_keeps_its_vehicle_for_a_better_rider():
-    rides = [(0, -20, (0, 1), {"revenue": 25})] + [
-        (0, 1, (t, t + 1), {"revenue": 30}) for t in (3, 6, 9)
-    ]
-    day = line_day(*rides)
+    better = [(0, 1, (t, t + 1), {"revenue": 30}) for t in (3, 6, 9)]
+    day = line_day((0, -20, (0, 1), {"revenue": 25}), *better)
     assert vehicles_of(simulate(day)) == {"A": "v1"}
     assert set(vehicles_of(simulate(day, history=day))) == {"B", "C", "D"}
 
