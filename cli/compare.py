@@ -38,6 +38,7 @@ def compare(
         _option(
             "NAME",
             "A solver, such as ga:fitness=length, hga:time_limit=1 or package.module:function. "
+            "Or a live policy: insertion, replan, lookahead or live:policy=FILE.py:NAME. "
             "Repeat it for each. Default: exact, hga and ga; with a variant, milp and ga.",
             "--solver",
         ),

@@ -172,6 +172,9 @@ def _entrant(entry: Entry, settings: Settings) -> Entrant:
     time_limit = solver.options.get("time_limit", settings.time_limit)
     if time_limit is None and iterations is None and not _stops_at_evaluations(solver):
         time_limit = DEFAULT_TIME_LIMIT
+    if solver.is_policy:
+        # The campaign's limits are for a whole solve, and a policy's work is for each decision.
+        time_limit, iterations = solver.options.get("time_limit"), solver.options.get("iterations")
     return Entrant(
         label=entry.label or entry.solver.label,
         solver=solver,

@@ -53,4 +53,5 @@ insertion, replan = partial(solve, policy="insertion"), partial(solve, policy="r
 
 
 def warm_up() -> None:
-    """`simulate` does it, before its clock starts."""
+    """Any other kernels are loaded by `simulate`, before its clock starts."""
+    simulation.warm_up(False)

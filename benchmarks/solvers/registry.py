@@ -94,6 +94,13 @@ BUILT_IN = {
     "vroom": BuiltIn("..peers.vroom", "solve", ("threads",), "pyvroom"),
     "commiv": BuiltIn("..peers.commiv", "solve", ("seed",), "commiv"),
 }
+# They play the instance live. The last takes a user's function as its parameter `policy`.
+POLICIES = {
+    "insertion": BuiltIn("..live.entrants", "insertion", ()),
+    "replan": BuiltIn("..live.entrants", "replan", ("seed", "iterations")),
+    "lookahead": BuiltIn("..live.entrants", "solve", ("seed", "iterations")),
+    "live": BuiltIn("..live.entrants", "solve", ("seed", "iterations")),
+}
 
 
 @dataclass(frozen=True)
@@ -112,6 +119,10 @@ class Solver:
     def label(self) -> str:
         options = ",".join(f"{key}={_spelled(value)}" for key, value in self.options.items())
         return f"{self.name}:{options}" if options else self.name
+
+    @property
+    def is_policy(self) -> bool:
+        return self.name in POLICIES and self.engine == POLICIES[self.name]
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -145,13 +156,15 @@ class Solver:
         if operators := sorted(self._operators.items()):
             names = "(), ".join(each.name for _, each in operators)
             code |= code_of_function(names, [each.function for _, each in operators])
+        if self.is_policy and self.name == "replan":
+            code |= find_solver(self.parameters.get("solver", "hga")).code()
         if self.variant and self.variant.has_only_rows:
             code |= BUILT_IN["milp"].code()
         return code if self.variant is None else code | _code_of(self.variant)
 
     def accepts(self, option: str) -> bool:
         if option in SETTINGS:
-            return option == "time_limit" or option in self.engine.takes
+            return (option == "time_limit" and not self.is_policy) or option in self.engine.takes
         return self.engine.has_parameter(option)
 
     def with_options(self, options: Mapping[str, Any]) -> "Solver":
@@ -233,11 +246,11 @@ def find_solver(spec: str | Callable[..., Any]) -> Solver:
     if callable(spec):
         return _from_function(spec)
     name, _, options = valid.checked("solver", spec, valid.identifier).partition(":")
-    if name in BUILT_IN:
-        return Solver(name, BUILT_IN[name]).with_options(_parse_options(options))
+    if name in (known := BUILT_IN | POLICIES):
+        return Solver(name, known[name]).with_options(_parse_options(options))
     function, _, options = options.partition(":")
     if not function.isidentifier():
-        hint = suggestion(name, BUILT_IN)
+        hint = suggestion(name, known)
         raise InputError(f"unknown solver {name!r}; {hint} (your own: package.module:function)")
     solver = replace(_from_function(load_function(name, function)), name=f"{name}:{function}")
     return solver.with_options(_parse_options(options))

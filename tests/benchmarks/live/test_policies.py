@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from ridebench.benchmarks import simulate
+from ridebench.benchmarks import compare, simulate
 from ridebench.heuristics import solve_ga
 from ridebench.instances import generate
 
 from ...support.command import run
-from .days import day_of, line_day, street_day
+from .days import day_of, line_day, street_day, whimsical
 
 PAGE = Path(__file__).parents[3] / "docs/live.md"
 
@@ -82,3 +82,24 @@ def test_the_pages_policy_runs(capsys, tmp_path):
     assert len(code.splitlines()) <= 30
     assert outcome.code == 0
     assert float(re.search(r"profit +(\S+)", outcome.out)[1]) > 0
+
+
+def test_compare_takes_policies_beside_solvers_and_resumes(tmp_path):
+    def campaign():
+        policies = [
+            "insertion",
+            "lookahead:iterations=3,notice=2",
+            {"name": "live", "policy": whimsical},
+        ]
+        return compare(day, solvers=["exact", *policies], seeds=2, time_limit=20, out=tmp_path)
+
+    day = day_of("city", requests=8)
+    runs = campaign()
+    profits = runs.groupby("solver", sort=False, observed=True)["profit"].apply(list).tolist()
+    assert profits[1:] == [
+        [simulate(day, "insertion").profit],
+        [simulate(day, iterations=3, notice=2, seed=seed).profit for seed in range(2)],
+        [simulate(day, whimsical, seed=seed).profit for seed in range(2)],
+    ]
+    assert runs["profit"].max() == profits[0][0]
+    assert campaign()["seconds"].tolist() == runs["seconds"].tolist()
