@@ -49,7 +49,8 @@ class Demand:
                 each.known_at - board.origin, board.records_of(each), each.pickup, each.dropoff
             )
 
-    def observe(self, new: Sequence[int]) -> None:
+    def observe(self, new: Sequence[int], share: float) -> None:
+        """Futures will have only this `share` of the requests."""
         board, problem = self._board, self._board.fleet.problem
         for slot in () if self._has_history else new:
             own = problem.nodes[slot], problem.nodes[board.n + slot], problem.riders[slot]
@@ -64,17 +65,16 @@ class Demand:
         self._take(slice(first, first + _KEPT_TRIPS))
         self.horizon, self.expected = _TRIPS_AHEAD * self.trip_time, 0.0
         if self._has_history:
-            ahead = ahead[coming:][:_MOST_AHEAD]
+            ahead = ahead[coming:][: round(_MOST_AHEAD / share)]
             self.horizon = max(self.horizon, ahead[:_FEWEST_AHEAD].max(initial=0.0))
-            self.horizon = (
-                min(self.horizon, ahead[-1]) if len(ahead) == _MOST_AHEAD else self.horizon
-            )
+            if len(ahead) == round(_MOST_AHEAD / share):
+                self.horizon = min(self.horizon, ahead[-1])
             self._ahead = ahead[ahead <= self.horizon]
-            self.expected = len(self._ahead)
+            self.expected = share * len(self._ahead)
         elif ahead[0] < 0:
             # Requests that came together at the start of the sample tell nothing of the rate.
             since = min(ahead[-_RATE_SAMPLE:][0], ahead[ahead < 0][-1])
-            rate = np.count_nonzero(ahead > since) / -since
+            rate = share * np.count_nonzero(ahead > since) / -since
             self.expected = float(np.clip(rate * self.horizon, _FEWEST_AHEAD, _MOST_AHEAD))
             self.horizon = self.expected / rate
 

@@ -18,16 +18,21 @@ from .search import CHANGE, MOST_REMOVED, REMOVAL, Search, improve
 from .state import Decision, State
 
 # For a decision, unless `iterations` says otherwise. There are fewer where routes are longer than
-# so many nodes, or where all vehicles together would bid more often in one future.
-_FUTURES, _USUAL_LENGTH, _USUAL_BIDS = 200, 10, 8000
+# so many nodes, or where one future takes more than so many bids. A new rider needs about so many
+# plays of a single vehicle.
+_FUTURES, _USUAL_LENGTH, _USUAL_BIDS, _PLAYS = 200, 10, 3500, 6
+# Of a larger fleet only so many play, on their share of the demand. They are drawn so many times.
+_MOST_PLAYERS, _DRAWINGS = 32, 8
 # Steps of search for each new rider, and their first temperature in the cost of an average trip.
 _STEPS, _HEAT = 400, 0.03
+# There are fewer steps where the new riders times the vehicles are more than this.
+_USUAL_PAIRS = 500
 # So many of the cheapest offers are weighed, if they are within this share of a trip's cost.
 _CONTENDERS, _MARGIN = 4, 0.7
 # So many idle vehicles each weigh so many places. A move must gain by so many standard errors.
 _MOVERS, _GOALS, _CAUTION = 2, 3, 2.0
-# See `Futures.outlay_share`.
-_OUTLAY_SHARE = 0.3
+# How many futures' time may follow the present one, and share a fixed cost or past idling with it.
+_FEWEST_LEFT, _MOST_LEFT = 2.4, 20.0
 # The share of a vehicle's estimated surplus that counts as the worth of its time.
 _MARKUP = 0.8
 # Where waiting is free, a vehicle leaves when its slack is down to this share of a pickup window.
@@ -55,24 +60,24 @@ class Planner:
 
     def decide(self, state: State) -> Decision:
         board, new = self._board, state._new
-        self._demand.observe(new)
         self._vehicles = board.in_play(len(new) + 1)
+        self._demand.observe(new, min(1, _MOST_PLAYERS / len(self._vehicles)))
         self._values: dict[tuple[int, ...], float] = {}
-        self._futures = self._sample_futures()
+        self._futures = self._sample_futures(len(new))
         decision, problem = Decision(state), board.fleet.problem
         for slot in sorted(new, key=lambda s: (-board.priority[s], -problem.riders["revenue"][s])):
             self._answer(decision, slot)
-        self._search(new, _STEPS)
+        self._search(new, math.ceil(_STEPS * min(len(new), _USUAL_PAIRS / len(self._vehicles))))
         vehicle_of = board.fleet.plan.vehicle_of
         if any(board.priority[slot] == REQUIRED and vehicle_of[slot] == UNSERVED for slot in new):
-            self._search(new, 20 * _STEPS)
+            self._search(new, 20 * _STEPS * len(new))
         if self._futures is not None:
             self._reposition(decision)
         if not problem.waiting_cost and not problem.prices_time:
             self._hold_back(decision)
         return decision
 
-    def _sample_futures(self) -> Futures | None:
+    def _sample_futures(self, new: int) -> Futures | None:
         """With their prices. There are none before the demand shows a rate."""
         board, demand, vehicles = self._board, self._demand, self._vehicles
         # Riders who must be served and can wait leave time to plan again when more is known.
@@ -80,7 +85,8 @@ class Planner:
         if can_wait or not demand.expected or not self._effort:
             return None
         share = min(1, _USUAL_LENGTH / board.fleet.plan.routes["length"][vehicles].mean()) ** 2
-        share *= min(1, _USUAL_BIDS / (demand.expected * len(vehicles))) ** 0.7
+        players = min(len(vehicles), _MOST_PLAYERS)
+        share *= min(1, _USUAL_BIDS / (demand.expected * (players + _PLAYS * new)))
         draws = demand.draw(math.ceil(self._effort * share))
         board.make_room(draws.shape[1])
         live, cars, plan = board.fleet, board.cars, self._spare_plan()
@@ -90,12 +96,16 @@ class Planner:
         evaluator = new_insertion_evaluator(plan, is_metric=True)
         self._trial = Fleet(problem, plan, cars.copy(), evaluator, live.numbers)
         is_idle = cars["is_out"] & (live.plan.routes["length"] == cars["pinned"] + 2)
-        forgiven = (1 - _OUTLAY_SHARE) * is_idle * (cars["free_at"] - cars["since"])
+        outlay_share = 1 / (1 + self._futures_left())
+        forgiven = (1 - outlay_share) * is_idle * (cars["free_at"] - cars["since"])
         slots = np.array(board.free[-draws.shape[1] :])
-        futures = Futures(demand.trips, draws, slots, self._markup, _OUTLAY_SHARE, forgiven)
-        surplus = set_prices(live, self._trial, futures, vehicles)
+        futures = Futures(demand.trips, draws, slots, self._markup, outlay_share, forgiven)
+        surplus = 0.0
+        for some in np.array_split(draws, min(_DRAWINGS, len(draws))):
+            drawn = self._rng.permutation(vehicles)[:players]
+            surplus += set_prices(live, self._trial, futures._replace(draws=some), drawn)
         # A vehicle's time is worth what it makes above the prices. The next decision counts that.
-        rate = max(surplus, 0.0) / (len(draws) * len(vehicles) * demand.horizon)
+        rate = max(surplus, 0.0) / (len(draws) * players * demand.horizon)
         if demand.trip_cost:
             markup = _MARKUP * rate * demand.trip_time / demand.trip_cost
             self._markup = (self._markup + markup) / 2
@@ -124,11 +134,20 @@ class Planner:
             # A vehicle that would lose money can take nobody else.
             earnings = max(self._earnings(vehicle).mean(), 0.0)
             outlay = problem.waiting_cost * self._futures.forgiven[vehicle]
-            outlay += (1 - _OUTLAY_SHARE) * problem.vehicle_types["fixed_cost"][vehicle]
-            # What it earns after the futures end pays for the rest of its outlay, if it can.
-            later = min(outlay, earnings * (1 / _OUTLAY_SHARE - 1)) if stops else 0.0
-            self._values[key] = float(board.worth(vehicle) + earnings + later)
+            later = 1 - self._futures.outlay_share
+            outlay += later * problem.vehicle_types["fixed_cost"][vehicle]
+            # What it earns after the futures end must pay for that part of its outlay.
+            unpaid = max(0.0, outlay - earnings * later / (1 - later))
+            value = earnings + outlay - unpaid if stops else max(earnings - unpaid, 0.0)
+            self._values[key] = float(board.worth(vehicle) + value)
         return self._values[key]
+
+    def _futures_left(self) -> float:
+        """The day is taken to last as long again, if the shifts say that it lasts so long."""
+        board = self._board
+        left = max(each.latest for each in board.vehicles) - board.origin - board.now
+        left = 0.0 if left == math.inf else min(left, board.now - board.opening)
+        return min(max(left / self._demand.horizon, _FEWEST_LEFT), _MOST_LEFT)
 
     def _answer(self, decision: Decision, slot: int) -> None:
         board = self._board
@@ -165,7 +184,7 @@ class Planner:
             changes=np.zeros(2 * MOST_REMOVED, CHANGE),
         )
         before = {vehicle: board.stops(vehicle) for vehicle in search.vehicles.tolist()}
-        improve(board.fleet, search, steps * len(new), _HEAT * demand.trip_cost)
+        improve(board.fleet, search, steps, _HEAT * demand.trip_cost)
         routes = {each: stops for each in before if (stops := board.stops(each)) != before[each]}
         for vehicle in routes:
             board.edited.setdefault(vehicle, before[vehicle])
