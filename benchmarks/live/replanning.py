@@ -25,7 +25,7 @@ from .board import OPTIONAL, PROMISED, Board, bookings_of, changed, with_request
 from .driving import Step, Traffic
 from .motion import ROUNDING
 from .present import solve_again
-from .simulation import warm_up
+from .simulation import judge_on, warm_up
 from .state import Decision, Settings, State
 
 # Times that differ by less are the same, and so are amounts of money.
@@ -127,7 +127,7 @@ def replan(
             )
         desk.move_back()
         outcome = desk.finish()
-        run.instance = _as_it_stands(day, outcome, cancel, withdraw, now)
+        judge_on(run, _as_it_stands(day, outcome, cancel, withdraw, now))
         result = run.result(outcome)
     assert result.verdict is not None
     return Replanning(result, tuple(_changes(instance, day, before, result.verdict, cancel)))

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import groupby
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from ...instances import InputError, Instance, generate
 from ...instances.support import validation as valid
 from ...instances.support.display import Figures, amount
-from ...models import Result, Solution
+from ...models import Result, Solution, check
 from ...models.jit.warming import WarmUp
 from ...models.runtime.run import Run
 from ..solvers.registry import find_solver
@@ -175,12 +175,16 @@ def _play(
             on_progress(len(answer_times), len(bookings))
         run.interrupted |= state._is_stopped
         if run.interrupted:
-            run.instance = with_requests(
-                run.instance, [b.request for b in bookings[: len(answer_times)]]
-            )
+            answered = [each.request for each in bookings[: len(answer_times)]]
+            judge_on(run, with_requests(run.instance, answered))
             break
     traffic.advance(math.inf)
     return traffic.record(), answer_times
+
+
+def judge_on(run: Run, instance: Instance) -> None:
+    """For a run whose instance has changed since it began."""
+    run.instance, run.check = instance, partial(check, instance)
 
 
 def _batches(bookings: Sequence[Booking], batch: float) -> Iterator[tuple[float, list[Booking]]]:
