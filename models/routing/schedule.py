@@ -11,7 +11,7 @@ import math
 
 from ..jit.arrays import Records
 from ..jit.decorators import inline_kernel, kernel
-from .problem import Problem, dropoff_of, is_pickup, rider_at
+from .problem import Problem, is_pickup, rider_at
 from .segments import Segment
 from .timetable import NO_RIDE, allowance
 
@@ -66,12 +66,19 @@ def schedule_best(problem: Problem, vehicle_type: int, route: Segment, timetable
     for position in range(len(timetable) - 1):
         entry = timetable[position]
         if entry.boarded_at != NO_RIDE:
-            pickup = timetable[entry.boarded_at]
-            cost += stop_cost(problem, entry.rider, pickup.departure + pickup.busy)
-            cost += stop_cost(
-                problem, dropoff_of(problem, entry.rider), entry.departure + entry.busy
-            )
+            cost += _ride_cost(problem, timetable[entry.boarded_at], entry)
     return cost
+
+
+@inline_kernel
+def _ride_cost(problem: Problem, pickup: Records, dropoff: Records) -> float:
+    """The sum of a rider's two `stop_cost`s, without the large terms that cancel in it."""
+    rider = problem.riders[dropoff.rider]
+    boards, alights = pickup.departure + pickup.busy, dropoff.departure + dropoff.busy
+    ride = (dropoff.departure - pickup.departure) + (dropoff.busy - pickup.busy)
+    late = max(boards - rider.pickup_due, 0.0) + max(alights - rider.dropoff_due, 0.0)
+    cost = rider.wait_cost * (boards - rider.asked) + problem.lateness_cost * late
+    return cost + problem.detour_cost * (ride - rider.direct_ride)
 
 
 @kernel
@@ -200,7 +207,7 @@ def _push(timetable: Records, source: int, sink: int) -> None:
 @inline_kernel
 def _put_off(timetable: Records, count: int, lateness_cost: float) -> bool:
     """Delay the queued stops until one meets a limit. False if, by rounding, none would."""
-    delay = math.inf
+    delay, reached, target = math.inf, 0.0, 0.0
     for index in range(count):
         position = timetable[index].queued
         entry = timetable[position]
@@ -209,12 +216,14 @@ def _put_off(timetable: Records, count: int, lateness_cost: float) -> bool:
             limit = min(limit, timetable[position + 1].departure)
         if entry.allowance < math.inf and timetable[entry.boarded_at].reached_from == _UNREACHED:
             limit = min(limit, _ride_ends_by(timetable, entry))
-        delay = min(delay, limit - entry.departure)
+        if limit - entry.departure < delay:
+            delay, reached, target = limit - entry.departure, entry.departure, limit
     if not 0 < delay < math.inf:
         return False
     for index in range(count):
         entry = timetable[timetable[index].queued]
-        entry.departure += delay
+        # Not by adding the delay, which may be far larger than the times that it leads to.
+        entry.departure = target + (entry.departure - reached)
         _fall_due(entry, lateness_cost)
     return True
 

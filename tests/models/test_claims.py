@@ -73,12 +73,12 @@ def test_edge_instances(prover, count, stride):
 @with_stride
 def test_edge_instances_with_riders_time(prover, stride):
     proved = 0
-    for instance in map(with_time_prices, map(edge_instance, range(0, 125, stride))):
+    for instance in map(with_time_prices, map(edge_instance, range(0, 210, stride))):
         result = PROVERS[prover](instance)
         assert false_claim(result) is None, instance.name
         assert result.status in ("optimal", "infeasible") or result.message, instance.name
         proved += result.status in ("optimal", "infeasible")
-    assert proved >= 0.85 * 125 / stride
+    assert proved >= 0.85 * 210 / stride
 
 
 @pytest.mark.parametrize("prover", ["exact", "exact by pricing"])

@@ -74,6 +74,7 @@ def false_claim(result):
 def _allowed_error(instance, best):
     """Worked out from the optimal plan alone, so that no number that it avoids can count."""
     amounts = [best.fares, best.driving_cost, best.waiting_cost]
+    amounts += [best.rider_wait_cost, abs(best.detour_cost), best.lateness_cost]
     smallest = min([amount for amount in amounts if amount > 0], default=0.0)
     waiting = 2.1e-6 * instance.economics.waiting_cost * len(instance.vehicles)
     return 1e-5 * smallest + 2e-13 * (sum(amounts) + best.fixed_cost) + waiting
