@@ -39,7 +39,7 @@ def check(
     instance = read(source)
     plan = models.read_solution(solution, instance)
     check_outputs([plot, *exports, export_requests], inputs=[source, solution])
-    check_views(instance, plot, exports, export_requests)
+    check_views(instance, plot, exports, export_requests, added)
     verdict = models.check(instance, plan, variant=added)
 
     describe_instance(instance, added)
@@ -49,6 +49,6 @@ def check(
         say("status", f"invalid: {counted(len(verdict.violations), 'violation')}", "bold red")
     describe_plan(instance, verdict, is_plain=not added)
     list_violations(verdict)
-    write_views(instance, plan, verdict, plot, exports, export_requests)
+    write_views(instance, plan, verdict, plot, exports, export_requests, added)
     if not verdict.feasible:
         raise Exit(1)

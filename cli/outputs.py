@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import models
 from ..instances import InputError, Instance
 from ..instances.support.files import PathLike, check_writable
-from ..models import Result, Solution, Verdict
+from ..models import Result, Solution, Variant, Verdict
 from ..models.exports import check_export, export_plan
 from .terminal import say
 
@@ -42,12 +42,13 @@ def write_views(
     plot: Path | None,
     exports: Sequence[Path],
     requests: Path | None,
+    variant: Variant | None = None,
 ) -> None:
     for path in exports:
         export_plan(instance, solution, path)
         say("wrote", str(path))
     if requests:
-        models.export_requests(instance, solution, requests)
+        models.export_requests(instance, solution, requests, variant=variant)
         say("wrote", str(requests))
     if plot:
         from ..benchmarks.plan_plots import plot_plan

@@ -73,7 +73,7 @@ def solve(
             "--out writes the JSON solution; use --export for this form", file=str(out)
         )
     check_outputs([out, plot, lp, *exports, export_requests], inputs=[source])
-    check_views(instance, plot, exports, export_requests)
+    check_views(instance, plot, exports, export_requests, added)
 
     describe_instance(instance, added)
     if lp:
@@ -98,7 +98,9 @@ def solve(
         _describe(result, chosen.label, time_limit)
     if out:
         say("wrote", str(out))
-    write_views(instance, result.solution or Solution(), result, plot, exports, export_requests)
+    write_views(
+        instance, result.solution or Solution(), result, plot, exports, export_requests, added
+    )
     if result.profit is None:
         raise Exit(1)
 

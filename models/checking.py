@@ -1,5 +1,6 @@
 """The public `check`: the checker's verdict, under a variant if there is one."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from ..instances import Instance
@@ -25,4 +26,5 @@ def check(instance: Instance, solution: Solution, *, variant: Variant | None = N
     if not (variant.has_only_rows and verdict.feasible):
         return verdict
     # By name, so that the stored runs of a solver that calls `check` outlive a change to `milp`.
-    return import_module(".milp.solver", __package__).check_by_rows(instance, solution, variant)
+    by_rows = import_module(".milp.solver", __package__).check_by_rows(instance, solution, variant)
+    return replace(by_rows, variant=variant.label)

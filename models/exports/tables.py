@@ -10,6 +10,7 @@ from ...instances.features import prices_riders_time
 from ...instances.problem import direct_legs, has_due_times
 from ...instances.support.display import marked_as_utf8, show_amounts, spreadsheet_safe
 from ...instances.support.files import PathLike, write_text
+from ..runtime.variant import Variant
 from ..solution.checker import check
 from ..solution.journeys import journeys, party_size, time_cost
 from ..solution.plan import Route, Solution, visited_requests
@@ -57,19 +58,25 @@ def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) 
     )
 
 
-def requests_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
+def requests_frame(
+    instance: Instance, solution: Solution, *, variant: Variant | None = None
+) -> "pd.DataFrame":
     """A row for each request, with its times, wait, detour and fare, or why it is not served.
 
     docs/fleet.md lists the columns. Times stay numbers; an instance with a clock adds
     ``earliest_pickup_clock``, ``pickup_clock`` and ``dropoff_clock``.
     """
     clocks = {f"{moment}_clock": moment for moment in _REQUEST_MOMENTS}
-    return _frame(instance, _request_columns(instance), _request_rows(instance, solution), clocks)
+    return _frame(
+        instance, _request_columns(instance), _request_rows(instance, solution, variant), clocks
+    )
 
 
-def export_requests(instance: Instance, solution: Solution, path: PathLike) -> None:
+def export_requests(
+    instance: Instance, solution: Solution, path: PathLike, *, variant: Variant | None = None
+) -> None:
     """Write the rows of `requests_frame` as CSV, with clock times if the instance has a clock."""
-    rows = _request_rows(instance, solution)
+    rows = _request_rows(instance, solution, variant)
     write_text(path, format_table(instance, _request_columns(instance), rows, _REQUEST_MOMENTS))
 
 
@@ -184,9 +191,11 @@ def _timed_rows(
         yield terminal("end", vehicle.end, route.finish) | left
 
 
-def _request_rows(instance: Instance, solution: Solution) -> Iterator[_Row]:
+def _request_rows(
+    instance: Instance, solution: Solution, variant: Variant | None
+) -> Iterator[_Row]:
     made = journeys(instance, check(instance, solution).routes)
-    reasons = _reasons(instance, solution)
+    reasons = _reasons(instance, solution, variant)
     direct = zip(*(each.tolist() for each in direct_legs(instance)), strict=True)
     for request, fare, (distance, time) in zip(
         instance.requests, instance.revenues, direct, strict=True
@@ -210,13 +219,13 @@ def _request_rows(instance: Instance, solution: Solution) -> Iterator[_Row]:
             yield row | {"vehicle": "", "fare": 0.0, "lost_fare": fare, "reason": reason}
 
 
-def _reasons(instance: Instance, solution: Solution) -> dict[str, str]:
+def _reasons(instance: Instance, solution: Solution, variant: Variant | None) -> dict[str, str]:
     """The kernels are loaded only if somebody is left out."""
     if visited_requests(solution).issuperset(request.id for request in instance.requests):
         return {}
     from ..runtime.unserved import explain_unserved
 
-    return explain_unserved(instance, solution)
+    return explain_unserved(instance, solution, variant is not None)
 
 
 def _rider_cells(request: Request | None) -> _Row:

@@ -148,10 +148,7 @@ class Result(ShowsFigures):
         """
         from .unserved import explain_unserved
 
-        reasons = explain_unserved(self.instance, self.solution or Solution())
-        # What a rider would add in the plain model says nothing of a variant.
-        unsure = ("overlooked", "unprofitable") if self.variant else ()
-        return {id_: "variant" if why in unsure else why for id_, why in reasons.items()}
+        return explain_unserved(self.instance, self.solution or Solution(), bool(self.variant))
 
     def _figures(self) -> Figures:
         units, effort = self.instance.units, [f"{self.seconds:.2f} s"]

@@ -11,7 +11,9 @@ from ..solution.verdict import is_live, is_missing_rider
 from .tolerance import gap_tolerance
 
 
-def explain_unserved(instance: Instance, solution: Solution) -> dict[str, str]:
+def explain_unserved(
+    instance: Instance, solution: Solution, under_variant: bool = False
+) -> dict[str, str]:
     """The reason for each request that is on no route, by its id."""
     visited = visited_requests(solution)
     left_out = [r for r, request in enumerate(instance.requests) if request.id not in visited]
@@ -30,6 +32,9 @@ def explain_unserved(instance: Instance, solution: Solution) -> dict[str, str]:
             return "too_many_seats"
         if gain_alone == INFEASIBLE and not _is_equipped_for(network.problem, rider):
             return "no_equipped_vehicle"
+        if gain > INFEASIBLE and under_variant:
+            # What a rider would add in the plain model says nothing of a variant.
+            return "variant"
         if gain > INFEASIBLE:
             return "overlooked" if gain > tolerance else "unprofitable"
         return "unreachable" if gain_alone == INFEASIBLE else "displaced"

@@ -75,7 +75,9 @@ class Variant:
             if size > RULE_TOLERANCE
         )
         service = None if broken else verdict.service
-        return replace(verdict, violations=broken, service=service, variant_cost=cost)
+        return replace(
+            verdict, violations=broken, service=service, variant_cost=cost, variant=self.label
+        )
 
     def measure(self, instance: Instance, verdict: Verdict) -> tuple[float, dict[str, float]]:
         """The cost of a plan, and the size of each rule's violation."""

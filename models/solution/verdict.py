@@ -111,6 +111,7 @@ class Verdict(ShowsFigures):
     lateness_cost: float = 0.0
     timed: bool = False
     variant_cost: float = 0.0
+    variant: str = ""
 
     @property
     def feasible(self) -> bool:

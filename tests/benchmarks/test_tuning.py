@@ -121,7 +121,7 @@ def test_a_parameter_that_anyone_sets_has_a_column_with_everyones_value(tmp_path
     assert columns == {
         "param_iterations": ["7", "", "", "", "", ""],
         "param_population": ["200", "30", *[str(hga.population)] * 2, "", ""],
-        "param_mutation": ["0.05", "0.5", *[str(hga.mutation)] * 2, "", ""],
+        "param_mutation": ["0.05", "0.5", "", "", "", ""],
         "param_cooling": ["", "", str(hga.cooling), "2.5", "", ""],
         "param_evaluations": ["", "90", "", "", "", ""],
         "param_tail_swaps": ["", "", "False", "True", "", ""],

@@ -84,3 +84,11 @@ def test_the_best_known_value_of_the_plain_model_is_not_shown(capsys):
 def test_bad_variants_and_solvers_are_named(capsys, options, error):
     code, _, err = run(capsys, "solve", "city.json", "--variant", *options.split())
     assert (code, error in " ".join(err.split())) == (2, True), err
+
+
+def test_no_output_calls_a_rider_overlooked_whom_the_variant_keeps_out(capsys):
+    outputs = ["--export-requests", "riders.csv", "--plot", "plan.html"]
+    run(capsys, "solve", "city.json", "--variant", "ideas.py:green", *outputs)
+    assert ",variant" in Path("riders.csv").read_text()
+    for name in ("riders.csv", "plan.html"):
+        assert "overlooked" not in Path(name).read_text("utf-8")

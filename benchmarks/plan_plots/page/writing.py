@@ -62,7 +62,7 @@ def _reasons(instance: Instance, verdict: Verdict | None) -> dict[str, str]:
         return {}
     from ....models.runtime.unserved import explain_unserved
 
-    return explain_unserved(instance, verdict.timed_plan())
+    return explain_unserved(instance, verdict.timed_plan(), bool(verdict.variant))
 
 
 def _asset(name: str) -> str:

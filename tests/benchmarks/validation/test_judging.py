@@ -152,7 +152,9 @@ def test_a_solver_that_needs_the_whole_limit_gets_it():
     assert not not_respected(ending_in("unknown", lambda _, time_limit: time_limit < 1))
 
 
-@pytest.mark.parametrize(("status", "most_seconds"), [("hung", 0.3), ("unknown", 31)])
+@pytest.mark.parametrize(
+    ("status", "most_seconds"), [("hung", 0.3), ("unknown", 0.1 * len(QUESTIONS) + 8.9)]
+)
 def test_no_solver_gets_much_time_in_all(status, most_seconds):
     granted = []
     attempt = ending_in(status, lambda _, time_limit: not granted.append(time_limit))
@@ -190,7 +192,7 @@ def test_shrinking_lowers_a_capacity_with_the_riders():
 )
 def test_shrinking_keeps_only_the_differences_that_the_failure_needs(rule, groups, needs):
     attempt = attempts_of(WRONG[rule]["ignored"])
-    trials = (attempt(each.instance) for each in QUESTIONS[-8:])
+    trials = (attempt(each.instance) for each in QUESTIONS[-12:-4])
     first = next(trial for trial in trials if trial.finding("broken"))
     instance = shrink(attempt, first, first.finding("broken"), math.inf)[0].instance
     assert len({each.group for each in instance.requests} - {None}) == groups
