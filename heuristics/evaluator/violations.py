@@ -201,7 +201,7 @@ def _time_route(
     return whole
 
 
-@inline_kernel
+@kernel
 def _drive(
     problem: Problem, vehicle: int, route: Ints, timetable: Records, slack: float
 ) -> tuple[Segment, float, int]:

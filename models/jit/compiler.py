@@ -81,8 +81,9 @@ class Kernel(_SharingDispatcher):
 
 class _Callee(_SharingDispatcher):
     def get_call_template(self, arguments: Arguments, keywords: dict[str, Any]) -> Any:
-        """One version for all constants that are passed to it, unless its types depend on them."""
-        general = tuple(map(unliteral, arguments))
+        """One version for all constants and for integers of both widths, if that compiles."""
+        plain = map(unliteral, arguments)
+        general = tuple(types.int64 if each == types.int32 else each for each in plain)
         try:
             return super().get_call_template(general, keywords)
         except TypingError:
