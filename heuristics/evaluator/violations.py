@@ -141,7 +141,8 @@ def _follow_riders(
                 load += problem.nodes[node].load
             found.capacity += max(0, load - problem.vehicle_types[vehicle].capacity)
         elif use.aboard_since != NO_RIDE:
-            note_ride(problem, entry, rider, use.aboard_since)
+            if needs_timetable(problem):
+                note_ride(problem, entry, rider, use.aboard_since)
             use.aboard_since, boarding = NO_RIDE, -1
             load += problem.nodes[node].load
         space.boarding[position] = boarding
@@ -241,13 +242,14 @@ def _excess(
 @kernel
 def _ride_excess(whole: Segment, timetable: Records, slack: float) -> float:
     """What is left when pickups are put off as far as they can be, without making anyone later."""
+    if not slack and delay_pickups(timetable, gives_up=True):
+        return 0.0
     stops, latest = len(timetable) - 1, timetable[-1].latest_departure
     for position in range(stops - 1, 0, -1):
         entry = timetable[position]
         latest = entry.latest_departure = min(latest, entry.latest_departure)
-        entry.max_ride += slack
-    if delay_pickups(timetable, gives_up=False):
-        return 0.0
+        entry.departure, entry.max_ride = min(entry.departure, latest), entry.max_ride + slack
+    delay_pickups(timetable, gives_up=False)
     # Leaving as late as possible removes idling and lengthens no ride.
     excess, leaving = 0.0, min(whole.earliest, whole.latest)
     for dropoff in range(stops):

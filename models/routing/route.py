@@ -35,12 +35,12 @@ def route_profit(problem: Problem, vehicle_type: int, stops: Ints, timetable: Re
             revenue += problem.riders[node].revenue
         if needs_timetable(problem):
             enter(timetable[position], problem.nodes[previous].service + way[1], route, stop)
+            if not pair_up(problem, timetable, position, node):
+                return INFEASIBLE
         previous = node
     if not is_feasible(problem, vehicle_type, route):
         return INFEASIBLE
     entries = timetable[: len(stops) + 2]
-    if needs_timetable(problem):
-        pair_up(problem, stops, timetable)
     if problem.has_ride_limits and not delay_pickups(entries, gives_up=True):
         return INFEASIBLE
     if problem.has_loading_constraints and first_misfit(problem, vehicle_type, stops) != ALL_FIT:

@@ -6,9 +6,9 @@ on time. Along a route it grows by the cumulative idling, and by nothing else.
 
 import numpy as np
 
-from ..jit.arrays import Ints, Records, record_type
+from ..jit.arrays import Records, record_type
 from ..jit.decorators import inline_kernel
-from .problem import Problem, is_pickup, rider_at
+from .problem import Problem, is_dropoff, is_pickup, rider_at
 from .segments import Segment
 
 NO_RIDE = -1
@@ -60,15 +60,21 @@ def enter(entry: Records, step: float, route: Segment, stop: Segment) -> None:
 
 
 @inline_kernel
-def pair_up(problem: Problem, stops: Ints, timetable: Records) -> None:
-    """Note the rides of a route on which each pickup precedes its drop-off."""
-    for position in range(1, len(stops) + 1):
-        entry, rider = timetable[position], rider_at(problem, stops[position - 1])
-        entry.boarded_at = NO_RIDE
-        if is_pickup(problem, stops[position - 1]):
-            timetable[rider].pickup_position = position
-        else:
-            note_ride(problem, entry, rider, timetable[rider].pickup_position)
+def pair_up(problem: Problem, timetable: Records, position: int, node: int) -> bool:
+    """Note the ride that begins or ends at the stop just entered. Its pickup must come first.
+
+    False if driving and service alone make the ride too long, beyond doubt.
+    """
+    entry = timetable[position]
+    entry.boarded_at = NO_RIDE
+    if is_pickup(problem, node):
+        timetable[node].pickup_position = position
+    elif is_dropoff(problem, node):
+        rider = rider_at(problem, node)
+        note_ride(problem, entry, rider, timetable[rider].pickup_position)
+        least_ride = (1 - _CLEAR_MARGIN) * entry.busy - timetable[entry.boarded_at].busy
+        return least_ride <= entry.max_ride
+    return True
 
 
 @inline_kernel
