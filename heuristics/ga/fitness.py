@@ -9,7 +9,7 @@ from ...models.jit.decorators import kernel
 from ...models.routing.insertion import new_insertion_evaluator
 from ...models.routing.network import Network
 from ...models.routing.plan import new_plan
-from ...models.routing.problem import Problem, is_pickup, leg
+from ...models.routing.problem import Problem, is_pickup, leg, narrow_windows
 from ...models.solution.plan import Solution
 from ..chromosome import SEPARATOR, from_plan, segment_types, to_plan
 from ..evaluator.scoring import Batch, Scorer, Scores
@@ -32,7 +32,8 @@ class Handling:
     def __init__(self, instance: Instance, settings: Parameters) -> None:
         self.network = network = Network(instance)
         self.settings = settings
-        self.problem, self.vehicle_types = network.problem, segment_types(network)
+        # Narrower windows allow the same routes, and turn the others down sooner.
+        self.problem, self.vehicle_types = narrow_windows(network.problem), segment_types(network)
         self.length = 2 * network.n + len(self.vehicle_types) - 1 + self.can_decline
         self.space = new_workspace(self.problem, self.length)
 
