@@ -39,7 +39,7 @@ def check(
     instance = read(source)
     plan = models.read_solution(solution, instance)
     check_outputs([plot, *exports, export_requests], inputs=[source, solution])
-    check_views(instance, plot, exports, export_requests, added)
+    check_views(instance, plot, exports, export_requests)
     verdict = models.check(instance, plan, variant=added)
 
     describe_instance(instance, added)

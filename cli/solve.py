@@ -73,7 +73,7 @@ def solve(
             "--out writes the JSON solution; use --export for this form", file=str(out)
         )
     check_outputs([out, plot, lp, *exports, export_requests], inputs=[source])
-    check_views(instance, plot, exports, export_requests, added)
+    check_views(instance, plot, exports, export_requests)
 
     describe_instance(instance, added)
     if lp:
