@@ -1,4 +1,4 @@
-"""The speeds of docs/results.md: ``python -m tests.benchmarks.live.measure_speed WORD [FILE...]``.
+"""The simulator's speed: ``python -m tests.benchmarks.live.measure_speed WORD [FILE...]``.
 
 ``day`` plays all of `nyc-trips`. ``ridepy`` sets `insertion` beside RidePy's C++ dispatcher on the
 files given, and needs ``pip install ridepy``. Both count CPU time.
