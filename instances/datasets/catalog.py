@@ -114,7 +114,7 @@ def resolve(source: PathLike) -> list[Path | str]:
 
 
 def generated_name(source: PathLike) -> str | None:
-    """The instance of the set `services` that `source` stands for, unless it is a file."""
+    """The generated instance that `source` stands for, unless it is a file."""
     members = services.named(str(source))
     if not members or Path(source).is_file():
         return None
@@ -161,7 +161,7 @@ def _instances_in(folder: Path) -> list[Path]:
 def _downloaded(name: str) -> list[Path]:
     files = files_named(name)
     if not files:
-        known = [*BUNDLED, services.NAME, *services.PARTS, *set_names(), *instance_names()]
+        known = [*BUNDLED, *services.SETS, *set_names(), *instance_names()]
         nearest = get_close_matches(name.lower(), known, n=1, cutoff=0.75)
         hint = f"; did you mean {nearest[0]!r}?" if nearest else " such as 'paper'"
         raise InputError(f"no such file, and not a known name{hint}", file=name)

@@ -2,5 +2,6 @@
 
 service    how a service is drawn
 kinds      how each kind of service differs from that
-services   `generate`, and the named set that is made with it
+hubs       the kinds whose trips all start or end at a hub
+services   `generate`, and the named sets that are made with it
 """

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..problem import Economics, Instance, Request, Vehicle
+from ..problem import Economics, Instance, Request, Stop, Vehicle
 from ..travel import Floats, Travel
+from .hubs import Feeder, School, Shuttle, Stadium
 from .service import Point, PromisedService, Service
 
 _DAY_MIN = 24 * 60.0
@@ -108,38 +109,6 @@ class Thin(Service):
         if self.rng.random() < self._commuter_share:
             return self.near((2.0, 2.0)), self.near((self.side_km - 2.0, self.side_km - 2.0))
         return super().trip()
-
-
-class Shuttle(Service):
-    """Vans that start and end at an airport, where every trip starts or ends too."""
-
-    usual_requests, usual_vehicles, usual_minutes = 150, 8, 180.0
-    economics = Economics(fare=0.8, distance_cost=1.0, waiting_cost=0.3)
-    window, capacity, fixed_cost = 20.0, 10, 30.0
-    _airport = 22.0, 6.0
-
-    def adapt_to_size(self) -> None:
-        """Few riders come close together and their van costs less, or none would pay."""
-        share = min(1.0, self.requests / self.usual_requests)
-        self.minutes = self.usual_minutes * share
-        self.fixed_cost = round(self.fixed_cost * share, 2)
-
-    @cached_property
-    def _terminal(self) -> int:
-        return super().locate(self._airport)
-
-    def locate(self, point: Point) -> int:
-        return self._terminal if point == self._airport else super().locate(point)
-
-    def vehicle(self, number: int) -> Vehicle:
-        # The last riders may still be out in town, an hour's round trip away.
-        shift = 0.0, self.shift[1] + 60.0
-        base, cost = self._terminal, self.fixed_cost
-        return Vehicle(str(number), base, self.capacity, end=base, window=shift, fixed_cost=cost)
-
-    def trip(self) -> tuple[Point, Point]:
-        home = self.place()
-        return (home, self._airport) if self.rng.random() < 0.5 else (self._airport, home)
 
 
 class Wide(Service):
@@ -272,6 +241,103 @@ class Paratransit(Service):
         return replace(super().assemble(name, fleet, riders), cleaning=cleaning)
 
 
+class Carpool(Service):
+    """Drivers on their own way from a suburb to work, who allow a small detour."""
+
+    usual_requests, usual_vehicles = 200, 60
+    economics = Economics(fare=1.0, distance_cost=1.0, waiting_cost=0.3)
+    window, capacity, party_weights = 20.0, 3, (1.0,)
+    side_km, km_per_min, ring_km, spread_km, hot_spot_share = 44.0, 0.7, 16.0, 2.0, 1.0
+
+    @cached_property
+    def _offices(self) -> list[Point]:
+        return [self.anywhere(margin=self.side_km / 2 - 6.0) for _ in range(3)]
+
+    def trip(self) -> tuple[Point, Point]:
+        return self.place(), self.near(self.rng.choice(self._offices), spread_km=0.7)
+
+    def vehicle(self, number: int) -> Vehicle:
+        home, office = map(self.locate, self.trip())
+        direct = round(self.drive(home, office), 3)
+        leaves, longest = round(self.ready(), 1), round(1.4 * direct + 8, 1)
+        window = leaves, round(leaves + longest + 12, 1)
+        return Vehicle(
+            str(number), home, self.capacity, end=office, window=window, max_duration=longest
+        )
+
+
+class Intercity(Service):
+    """Door to door between the hot spots, which are towns. Each car ends in its own town."""
+
+    usual_requests, usual_vehicles, usual_minutes = 140, 12, 570.0
+    window, capacity, fixed_cost, flat_fare = 60.0, 6, 40.0, 55.0
+    stop_min, duty_min, way_home_min, party_weights = 2.0, 600.0, 130.0, (0.8, 0.2)
+    side_km, km_per_min, ring_km, spread_km, hot_spots = 130.0, 1.2, 50.0, 4.0, 3
+
+    def bases(self) -> list[Point]:
+        return self.centres or [self.middle]
+
+    def trip(self) -> tuple[Point, Point]:
+        if len(self.centres) < 2:
+            return super().trip()
+        origin, destination = map(self.near, self.rng.sample(self.centres, 2))
+        return origin, destination
+
+
+class Depot(Service):
+    """The paper's example, grown: one depot, clustered places, and no time but deadlines."""
+
+    usual_requests, usual_vehicles = 60, 8
+    economics = Economics(fare=3.0, distance_cost=1.0, waiting_cost=0.3)
+    window, stop_min = 150.0, 0.6
+    side_km, km_per_min, spread_km, hot_spots, hot_spot_share = 100.0, 80 / 60, 4.0, 5, 1.0
+    _depot, _longest_drive_min = (40.0, 50.0), 110.0
+
+    def bases(self) -> list[Point]:
+        return [self._depot]
+
+    def vehicle(self, number: int) -> Vehicle:
+        return replace(super().vehicle(number), end=None, window=(0.0, self.window + 450.0))
+
+    def request(self, number: int) -> Request:
+        origin, destination = map(self.locate, self.trip())
+        deadline = round(self.window * self.rng.uniform(0.2, 1.0), 1)
+        pickup = Stop(origin, (0.0, deadline), self.stop_min)
+        dropoff = Stop(destination, (0.0, self.window + self._longest_drive_min), self.stop_min)
+        return Request(str(number), pickup, dropoff)
+
+
+class Parcels(Service):
+    """Riders in a hurry, and parcels that may travel in the boot at any time."""
+
+    usual_requests, usual_vehicles, usual_minutes = 160, 8, 180.0
+
+    def vehicle(self, number: int) -> Vehicle:
+        return replace(super().vehicle(number), resources={"boot": 3})
+
+    def request(self, number: int) -> Request:
+        request = super().request(number)
+        if number % 8 not in (2, 5, 7):
+            return request
+        pickup, dropoff = (
+            replace(stop, window=self.shift) for stop in (request.pickup, request.dropoff)
+        )
+        needs = {"boot": min(request.seats, 2)}
+        return Request(request.id, pickup, dropoff, seats=0, needs=needs, revenue=5.0)
+
+
+class Rural(Service):
+    """A long day of a few minibuses, booked to the hour."""
+
+    usual_requests, usual_vehicles, usual_minutes = 110, 3, 600.0
+    economics = Economics(fare=1.2, distance_cost=1.0, waiting_cost=0.3)
+    window, capacity, duty_min, way_home_min = 60.0, 16, 540.0, 30.0
+    side_km, km_per_min, spread_km = 36.0, 0.9, 3.0
+
+    def bases(self) -> list[Point]:
+        return [self.place()]
+
+
 def _nearest_crossing(point: Point) -> tuple[int, int]:
     return round(1000 * point[0] / _BLOCK_EAST_M), round(1000 * point[1] / _BLOCK_NORTH_M)
 
@@ -291,4 +357,12 @@ KINDS: dict[str, type[Service]] = {
     "fleet-size": FleetSize,
     "streets": Streets,
     "paratransit": Paratransit,
+    "school": School,
+    "carpool": Carpool,
+    "stadium": Stadium,
+    "feeder": Feeder,
+    "intercity": Intercity,
+    "depot": Depot,
+    "parcels": Parcels,
+    "rural": Rural,
 }

@@ -4,10 +4,12 @@ Every figure that passes through a platform's `log`, `cos` or `hypot` is rounded
 so that their last digits do not show in the instance.
 """
 
+import cmath
 import math
 import random
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -18,14 +20,10 @@ from ..travel import Travel
 Point = tuple[float, float]
 
 FIRST_REQUEST_MIN = 5.0
-STOP_MIN = 0.5
 
-_HOT_SPOT_SPREAD_KM = 1.0
-_HOT_SPOT_SHARE = 0.75
 _SHORTEST_TRIP_KM = 1.5
 _OVERTIME_MIN = 75.0
 _RIDE_ALLOWANCE = 1.5
-_SEATS, _SEAT_WEIGHTS = (1, 2, 3), (0.75, 0.2, 0.05)
 
 
 class Service:
@@ -37,7 +35,15 @@ class Service:
     window = 10.0
     capacity = 4
     hot_spots = 4
+    hot_spot_share = 0.75
+    spread_km = 1.0
+    ring_km = 0.0  # if set, the hot spots lie evenly on a circle around the middle
+    stop_min = 0.5
+    party_weights: tuple[float, ...] = 0.75, 0.2, 0.05  # of one seat, two and so on
+    flat_fare: float | None = None
     fixed_cost = 0.0
+    duty_min: float | None = None
+    way_home_min = 0.0
     economics = Economics(fare=2.5, distance_cost=1.0, waiting_cost=0.3)
     side_km = 12.0
     km_per_min = 0.5
@@ -48,7 +54,7 @@ class Service:
         self.adapt_to_size()
         vars(self).update(options)
         self.locations: list[Point] = []
-        self.centres = [self.anywhere(2 * _HOT_SPOT_SPREAD_KM) for _ in range(self.hot_spots)]
+        self.centres = [self._centre(number) for number in range(self.hot_spots)]
 
     @classmethod
     def fleet_for(cls, requests: int) -> int:
@@ -83,10 +89,25 @@ class Service:
     def travel(self) -> Travel:
         return Travel.euclidean(self.km_per_min)
 
+    def bases(self) -> list[Point]:
+        """Where the vehicles start and end, dealt out in turn. Without any, they are scattered."""
+        return []
+
+    @cached_property
+    def _base_locations(self) -> list[int]:
+        return [self.locate(base) for base in self.bases()]
+
     def vehicle(self, number: int) -> Vehicle:
-        start = self.locate(self.place())
+        bases = self._base_locations
+        start = bases[number % len(bases)] if bases else self.locate(self.place())
         return Vehicle(
-            str(number), start, self.capacity, window=self.shift, fixed_cost=self.fixed_cost
+            str(number),
+            start,
+            self.capacity,
+            end=start if bases else None,
+            window=(0.0, self.shift[1] + self.way_home_min),
+            max_duration=self.duty_min,
+            fixed_cost=self.fixed_cost,
         )
 
     @property
@@ -96,14 +117,16 @@ class Service:
     def request(self, number: int) -> Request:
         origin, destination = map(self.locate, self.trip())
         pickup, dropoff = self.stops(origin, destination, round(self.ready(), 1))
-        seats = self.rng.choices(_SEATS, _SEAT_WEIGHTS)[0]
-        return Request(str(number), pickup, dropoff, seats=seats)
+        seats = 1 + self.rng.choices(range(len(self.party_weights)), self.party_weights)[0]
+        return Request(str(number), pickup, dropoff, seats=seats, revenue=self.flat_fare)
 
     def stops(self, origin: int, destination: int, ready: float) -> tuple[Stop, Stop]:
-        due = ready + self.window + STOP_MIN + _RIDE_ALLOWANCE * self.drive(origin, destination)
+        due = (
+            ready + self.window + self.stop_min + _RIDE_ALLOWANCE * self.drive(origin, destination)
+        )
         return (
-            Stop(origin, (ready, max(ready, round(ready + self.window, 6))), STOP_MIN),
-            Stop(destination, (0.0, round(due, 1)), STOP_MIN),
+            Stop(origin, (ready, max(ready, round(ready + self.window, 6))), self.stop_min),
+            Stop(destination, (0.0, round(due, 1)), self.stop_min),
         )
 
     def ready(self) -> float:
@@ -123,13 +146,14 @@ class Service:
                 return origin, destination
 
     def place(self) -> Point:
-        if not self.centres or self.rng.random() > _HOT_SPOT_SHARE:
+        if not self.centres or self.rng.random() > self.hot_spot_share:
             return self.anywhere()
         return self.near(self.rng.choice(self.centres))
 
-    def near(self, centre: Point) -> Point:
+    def near(self, centre: Point, spread_km: float | None = None) -> Point:
+        spread = spread_km or self.spread_km
         x, y = (
-            round(min(max(self.rng.gauss(middle, _HOT_SPOT_SPREAD_KM), 0.0), self.side_km), 3)
+            round(min(max(self.rng.gauss(middle, spread), 0.0), self.side_km), 3)
             for middle in centre
         )
         return x, y
@@ -137,6 +161,16 @@ class Service:
     def anywhere(self, margin: float = 0.0) -> Point:
         x, y = (round(self.rng.uniform(margin, self.side_km - margin), 3) for _ in range(2))
         return x, y
+
+    @property
+    def middle(self) -> Point:
+        return self.side_km / 2, self.side_km / 2
+
+    def _centre(self, number: int) -> Point:
+        if not self.ring_km:
+            return self.anywhere(2 * self.spread_km)
+        offset = cmath.rect(self.ring_km, math.tau * number / self.hot_spots)
+        return round(self.middle[0] + offset.real, 3), round(self.middle[1] + offset.imag, 3)
 
 
 class PromisedService(Service):
@@ -160,7 +194,7 @@ class PromisedService(Service):
             ready = max(rider.pickup.earliest, _next_tenth(arrivals[first] - self.window))
             pickup, dropoff = self.stops(origin, destination, ready)
             booked[rider.id] = replace(rider, pickup=pickup, dropoff=dropoff)
-            ride = self.drive(origin, destination) + 2 * STOP_MIN
+            ride = self.drive(origin, destination) + 2 * self.stop_min
             free_at[first] = _next_tenth(max(arrivals[first], ready) + ride)
             places[first] = self.locations[destination]
         shift = 0.0, max(self.shift[1], free_at.max())

@@ -1,4 +1,4 @@
-"""`generate`, and the set `services`: each kind at three sizes, rebuilt from its seeds."""
+"""`generate`, and the sets that are rebuilt from its seeds: `services` and `depot-series`."""
 
 import random
 from collections.abc import Callable
@@ -10,10 +10,7 @@ from ..support import limits
 from ..support import validation as valid
 from .kinds import KINDS
 
-NAME = "services"
-SIZES = ("small", "medium", "large")
-PARTS = tuple(f"{NAME}-{size}" for size in SIZES)
-
+_SIZES = ("small", "medium", "large")
 _SMALL, _LARGE = 25, 1000
 
 
@@ -102,16 +99,26 @@ class Recipe(NamedTuple):
 def _recipe(kind: str, size: str) -> Recipe:
     usual = KINDS[kind].usual_requests
     requests = {"small": _SMALL, "medium": usual, "large": max(_LARGE, 2 * usual)}[size]
-    return Recipe(kind, requests, seed=SIZES.index(size) + 1)
+    return Recipe(kind, requests, seed=_SIZES.index(size) + 1)
 
 
-RECIPES = {f"{kind}-{size}": _recipe(kind, size) for size in SIZES for kind in KINDS}
+def _size(size: str) -> dict[str, Recipe]:
+    return {f"{kind}-{size}": _recipe(kind, size) for kind in KINDS}
+
+
+# With one seed, each instance of the series begins with the riders of the one before.
+_SERIES = {f"depot-{riders}": Recipe("depot", riders, seed=1) for riders in range(10, 101, 10)}
+_SERVICES = {name: recipe for size in _SIZES for name, recipe in _size(size).items()}
+
+RECIPES = _SERVICES | _SERIES
+SETS = {
+    "services": _SERVICES,
+    **{f"services-{size}": _size(size) for size in _SIZES},
+    "depot-series": _SERIES,
+}
 
 
 def named(name: str) -> list[str]:
-    """The instances of the set, of a part of it, or the single one of that name."""
-    return [
-        member
-        for member in RECIPES
-        if name.lower() in (NAME, f"{NAME}-{member.rpartition('-')[2]}", member)
-    ]
+    """The instances of a set, or the single one of that name."""
+    name = name.lower()
+    return [name] if name in RECIPES else list(SETS.get(name, ()))

@@ -2,12 +2,15 @@
 
 import math
 import statistics
+from collections import Counter
+from itertools import chain
 
 import numpy as np
 import pytest
 
 from ridebench.instances import InputError, generate
 from ridebench.instances.formats.json_format import fingerprint
+from ridebench.instances.generators.hubs import School
 from ridebench.instances.generators.kinds import KINDS
 from ridebench.instances.problem import direct_legs
 from ridebench.models import Route, Solution, Visit, check
@@ -30,9 +33,12 @@ def test_the_options_shape_the_instance(kind):
     instance = generate(50, 7, kind=kind, window=4, capacity=6)
     assert len(instance.vehicles) == 7
     assert min(vehicle.capacity for vehicle in instance.vehicles) == 6
-    assert [r.pickup.latest - r.pickup.earliest for r in instance.requests] == pytest.approx(
-        [4] * 50
-    )
+    riders = [each for each in instance.requests if "boot" not in each.needs]
+    widths = [each.pickup.latest - each.pickup.earliest for each in riders]
+    if kind == "depot":
+        assert 0.8 <= min(widths) < max(widths) <= 4
+    else:
+        assert widths == pytest.approx([4] * len(riders))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -40,7 +46,7 @@ def test_the_options_shape_the_instance(kind):
 def test_a_direct_ride_from_the_latest_pickup_is_on_time(kind, requests):
     instance = generate(requests, kind=kind)
     assert len(instance.requests) == requests
-    for request in instance.requests:
+    for request in (each for each in instance.requests if "boot" not in each.needs):
         _, drive = instance.legs(request.pickup.location, request.dropoff.location)
         assert request.pickup.latest + request.pickup.service + drive <= request.dropoff.latest
 
@@ -84,6 +90,34 @@ def test_the_required_riders_can_all_be_served(kind, options):
         instance = generate(kind=kind, seed=seed, **options)
         assert any(rider.required for rider in instance.requests)
         assert check(instance, one_party_at_a_time(instance)).violations == ()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"vehicles": 1}, {"window": 12}, {"capacity": 2, "hot_spots": 5}, {"capacity": 90}],
+)
+def test_the_required_pupils_can_all_be_served(options, monkeypatch):
+    runs, fill = [], School._run
+
+    def recorded(service, pupils):
+        runs.append(list(fill(service, pupils))[::-1])
+        return runs[-1]
+
+    monkeypatch.setattr(School, "_run", recorded)
+    instance = generate(70, kind="school", **options)
+    routes = [
+        Route(bus.id, [Visit(each.id, action) for action in ("pickup", "dropoff") for each in run])
+        for bus, run in zip(instance.vehicles, runs, strict=True)
+    ]
+    assert any(pupil.required for pupil in instance.requests)
+    assert check(instance, Solution(routes)).violations == ()
+
+
+@pytest.mark.parametrize(("kind", "places"), [("school", 3), ("stadium", 1), ("feeder", 1)])
+def test_every_trip_starts_or_ends_at_a_hub(kind, places):
+    trips = [{r.pickup.location, r.dropoff.location} for r in generate(kind=kind).requests]
+    hubs = {place for place, _ in Counter(chain(*trips)).most_common(places)}
+    assert all(trip & hubs for trip in trips)
 
 
 def test_paratransit_has_every_difference():

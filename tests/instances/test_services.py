@@ -1,7 +1,8 @@
-"""The set `services`."""
+"""The sets `services` and `depot-series`."""
 
 import math
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -9,6 +10,7 @@ from ridebench.instances import InputError, download, read, write
 from ridebench.instances.datasets import catalog
 from ridebench.instances.formats.json_format import fingerprint
 from ridebench.instances.generators.kinds import KINDS
+from ridebench.instances.generators.services import RECIPES
 
 PINNED = {row["instance"]: row["fingerprint"] for row in catalog.bundled_table("services.csv")}
 
@@ -26,13 +28,21 @@ def test_the_set_is_the_same_whatever_the_last_digits_of_a_platforms_mathematics
     skew(math, "dist")
     for name in ("_log", "_exp", "_cos", "_sin"):
         skew(random, name)
-    assert {name: fingerprint(read(name)) for name in catalog.resolve("services")} == PINNED
+    assert {name: fingerprint(read(name)) for name in RECIPES} == PINNED
 
 
 def test_each_part_has_each_kind():
     parts = [catalog.resolve(f"services-{size}") for size in ("small", "medium", "large")]
     assert parts[0] == [f"{kind}-small" for kind in KINDS]
-    assert [name for part in parts for name in part] == list(PINNED)
+    assert [name for part in parts for name in part] == catalog.resolve("services")
+
+
+def test_each_instance_of_the_series_begins_with_the_one_before():
+    series = [read(name) for name in catalog.resolve("depot-series")]
+    assert [len(each.requests) for each in series] == list(range(10, 101, 10))
+    for smaller, larger in pairwise(series):
+        assert larger.requests[:-10] == smaller.requests
+        assert larger.locations[:-20] == smaller.locations
 
 
 def test_a_file_wins_over_the_name_but_a_folder_of_results_does_not(tmp_path, monkeypatch):
@@ -43,7 +53,7 @@ def test_a_file_wins_over_the_name_but_a_folder_of_results_does_not(tmp_path, mo
     write(read("paper"), "services/mine.json")
     assert len(catalog.resolve("services")) == 1
     (tmp_path / "services" / "campaign.json").touch()
-    assert catalog.resolve("services") == list(PINNED)
+    assert len(catalog.resolve("services")) == 3 * len(KINDS)
 
 
 @pytest.mark.parametrize(
