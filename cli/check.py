@@ -47,7 +47,7 @@ def check(
         say("status", "feasible", "bold green")
     else:
         say("status", f"invalid: {counted(len(verdict.violations), 'violation')}", "bold red")
-    describe_plan(instance, verdict, is_plain=not added)
+    describe_plan(instance, verdict)
     list_violations(verdict)
     write_views(instance, plan, verdict, plot, exports, export_requests, added)
     if not verdict.feasible:

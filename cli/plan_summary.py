@@ -29,8 +29,7 @@ def describe_instance(instance: Instance, variant: Variant | None = None) -> Non
         say("note", PAPER_NOTE, "dim")
 
 
-def describe_plan(instance: Instance, verdict: Verdict, is_plain: bool = True) -> None:
-    """The best-known value is that of the plain model."""
+def describe_plan(instance: Instance, verdict: Verdict) -> None:
     units = instance.units
     parts = (
         f"fares {verdict.fares:.4f} - driving {verdict.driving_cost:.4f} "
@@ -54,7 +53,8 @@ def describe_plan(instance: Instance, verdict: Verdict, is_plain: bool = True) -
     if has_due_times(instance):
         late = [stop.lateness for route in verdict.routes for stop in route.stops if stop.lateness]
         say("lateness", f"{amount(sum(late), units.time)} in all, at {counted(len(late), 'stop')}")
-    if is_plain:
+    # The best-known value is that of the plain model.
+    if not verdict.variant:
         _describe_record(instance)
     _list_routes(instance, verdict)
 

@@ -125,7 +125,7 @@ def _describe(result: Result, solver: str, time_limit: float | None) -> None:
     if result.bound is not None:
         say("bound", amount(result.bound, result.instance.units.money))
     if result.verdict is not None:
-        describe_plan(result.instance, result.verdict, is_plain=not result.variant)
+        describe_plan(result.instance, result.verdict)
         list_violations(result.verdict, _MOST_VIOLATIONS)
     list_unserved(result.unserved)
 

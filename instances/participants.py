@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from .errors import InputError
 from .support import validation as valid
@@ -77,6 +77,8 @@ class Request:
         Whether it named no time to leave at, as on a trip to an appointment. It then has no wait.
     known_at
         When a live dispatcher hears of it; None is when its pickup window opens. Solvers ignore it.
+    notes
+        Text by name, such as ``{"Phone": "555 0100"}``. Only exports show it.
     """
 
     id: str
@@ -92,6 +94,7 @@ class Request:
     private: bool = False
     arrive_by: bool = False
     known_at: float | None = None
+    notes: Mapping[str, str] = field(default=EMPTY, repr=False)
 
     def __post_init__(self) -> None:
         valid.check_fields(
@@ -107,11 +110,18 @@ class Request:
             private=valid.flag,
             arrive_by=valid.flag,
             known_at=valid.optional(valid.non_negative),
+            notes=_notes,
         )
         if self.known_at is not None and self.known_at > self.pickup.earliest:
             expected = f"a time no later than the pickup window opens, at {self.pickup.earliest:g}"
             raise InputError(f"expected {expected}, found {self.known_at:g}", "known_at")
         valid.check_fields(self, seats=valid.whole if self.needs else valid.count)
+
+
+def _notes(value: Mapping[str, str] | None) -> Mapping[str, str]:
+    """In the user's order, which is that of the exports' columns."""
+    notes = valid.by_name(valid.text)(value)
+    return valid.FrozenDict({name: notes[name] for name in value}) if value else EMPTY
 
 
 def known_at(request: Request) -> float:

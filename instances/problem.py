@@ -95,6 +95,30 @@ class Units:
         return f"{time:.2f}"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """What an import assumed, as far as the instance does not show it. No solver reads it.
+
+    Parameters
+    ----------
+    defaults
+        The prices and the speed that nobody chose, as the values that they got.
+    speeds
+        How the times in a matrix came about, in words.
+    sampled, sampled_from
+        How many trips were drawn, and out of how many.
+    """
+
+    defaults: Mapping[str, float] = EMPTY
+    speeds: str = ""
+    sampled: int = 0
+    sampled_from: int = 0
+
+    def __post_init__(self) -> None:
+        valid.check_fields(self, defaults=valid.by_name(valid.non_negative), speeds=valid.text)
+        valid.check_fields(self, sampled=valid.whole, sampled_from=valid.whole)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance(ShowsFigures):
     """A fleet, its requests, and what driving takes and pays.
@@ -104,6 +128,8 @@ class Instance(ShowsFigures):
 
     `cleaning` gives a time for a group of riders, such as ``{"high-risk": 12}``. It passes after
     a stop of that group whenever the next stop belongs to another, and counts as service.
+
+    `place_names` go with the locations, for exports. One that is empty or absent is no name.
 
     Examples
     --------
@@ -125,6 +151,8 @@ class Instance(ShowsFigures):
     vehicles: Sequence[Vehicle]
     requests: Sequence[Request]
     cleaning: Mapping[str, float] = EMPTY
+    place_names: Sequence[str] = field(default=(), compare=False)
+    provenance: Provenance = field(default=Provenance(), compare=False)
     # Set by `read` to recognise a published file. A variant made with `replace` loses it.
     _file_sha256: str = field(default="", init=False, compare=False)
     # Likewise, to read VROOM's answers, which give a drop-off an id of its own.
@@ -146,6 +174,8 @@ class Instance(ShowsFigures):
             vehicles=valid.list_of(valid.instance_of(Vehicle)),
             requests=valid.list_of(valid.instance_of(Request)),
             cleaning=valid.by_name(valid.non_negative),
+            place_names=valid.list_of(valid.text),
+            provenance=valid.instance_of(Provenance),
         )
         if not self.vehicles:
             raise InputError("expected at least one vehicle, found none", "vehicles")
@@ -237,6 +267,9 @@ class Instance(ShowsFigures):
         if self.locations and len(self.locations) != known:
             problem = f"has {len(self.locations)} entries, but the matrices have {known} rows"
             raise InputError(problem, "locations")
+        if len(self.place_names) > known:
+            problem = f"has {len(self.place_names)} entries, for {counted(known, 'location')}"
+            raise InputError(problem, "place_names")
         for where, location in self._locations_in_use():
             if location >= known:
                 span = f"locations run from 0 to {known - 1}" if known else "there are no locations"
@@ -270,6 +303,22 @@ def direct_legs(
         [request.pickup.location for request in requests],
         [request.dropoff.location for request in requests],
     )
+
+
+def place_name(instance: Instance, location: int) -> str:
+    return instance.place_names[location] if location < len(instance.place_names) else ""
+
+
+def note_names(instance: Instance) -> list[str]:
+    """Of the notes that any request has."""
+    return list(dict.fromkeys(name for request in instance.requests for name in request.notes))
+
+
+def without_notes(instance: Instance) -> Instance:
+    """For copies that are handed on, as notes tell who the riders are."""
+    if not note_names(instance):
+        return instance
+    return replace(instance, requests=[replace(each, notes=EMPTY) for each in instance.requests])
 
 
 def has_due_times(instance: Instance) -> bool:

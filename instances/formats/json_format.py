@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..matrices import NO_ROAD, Floats, warn_of_stand_ins
-from ..problem import Economics, Instance, Request, Stop, Units, Vehicle
+from ..problem import Economics, Instance, Provenance, Request, Stop, Units, Vehicle
 from ..roads.streets import Streets
 from ..support import limits
 from ..support import validation as valid
@@ -31,7 +31,7 @@ _MatrixForm = Callable[[Any], object]
 _ALWAYS_STATED = ("economics", "travel", "fare", "distance_cost", "waiting_cost")
 
 # What a fingerprint leaves out.
-_LABELS = ("format", "name", "units")
+_LABELS = ("format", "name", "units", "place_names", "provenance")
 
 _MOST_DECIMALS = 6
 # Stands for infinity in a packed array.
@@ -57,6 +57,7 @@ def from_document(document: object, default_name: str) -> Instance:
         Instance,
         units=_builder(Units),
         economics=_builder(Economics),
+        provenance=_builder(Provenance),
         travel=_builder(Travel, distance=unpack, time=unpack, streets=_streets),
         vehicles=valid.list_of(_builder(Vehicle)),
         requests=valid.list_of(_builder(Request, pickup=_builder(Stop), dropoff=_builder(Stop))),
@@ -128,9 +129,11 @@ def _plain(value: Any, matrix: _MatrixForm) -> Any:
 
 
 def fingerprint(instance: Instance) -> str:
-    """A SHA-256 of everything but the name, the unit labels and the streets that maps show."""
+    """A SHA-256 of all that a solver reads: no names, units or notes, nor the streets of maps."""
     document = to_document(instance, matrix=_matrix_digest)
     document["travel"].pop("streets", None)
+    for request in document["requests"]:
+        request.pop("notes", None)
     content = {key: part for key, part in document.items() if key not in _LABELS}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 

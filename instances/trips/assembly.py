@@ -29,7 +29,7 @@ from .demand.riders import Groups
 from .fleet import alike_vehicles, drawn_roster, equip, read_fleet
 from .geography.places import Geography
 from .geography.travel import Places, StraightLines
-from .options import NODE_DEFAULTS, SECONDS_IN, TRIP_DEFAULTS, Options
+from .options import NODE_DEFAULTS, PRICES, SECONDS_IN, TRIP_DEFAULTS, Options
 from .shifts import Calendar, Roster, read_shifts
 from .tables.dates import DAY, is_dated, show_moment, show_span
 from .tables.loading import name_of_source
@@ -135,8 +135,8 @@ def _given(value: float) -> float | None:
 
 def _choose_prices(table: Table, defaults: Mapping[str, float], per_hour: float) -> Economics:
     """`per_hour` is the instance's time units in an hour."""
-    options, prices = table.options, ("fare", "distance_cost", "waiting_cost")
-    fare, driving, waiting = (options.or_default(name, defaults) for name in prices)
+    options = table.options
+    fare, driving, waiting = (options.or_default(name, defaults) for name in PRICES)
     table.note(
         "prices",
         f"{'fares from the table, and otherwise' if 'fare' in table else 'fare'} {fare:g} per km "

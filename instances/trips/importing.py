@@ -2,14 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..problem import Instance, Request, direct_legs
+from ..problem import Instance, Provenance, Request, direct_legs
 from ..support import validation as valid
 from ..support.files import reading
 from .assembly import from_node_table, from_trip_table
@@ -17,7 +17,7 @@ from .columns.doubts import doubts_about_unused
 from .columns.roles import NODE, TRIP
 from .geography.coordinates import FAR_KM, km_between, middle_of
 from .geography.places import Geography
-from .options import Options
+from .options import PRICES, Options
 from .report import Report, some
 from .tables.loading import is_path, load_table
 from .tables.table import Mask, Table
@@ -88,6 +88,7 @@ def import_trips(
         loaded = load_table(table, [TRIP, NODE], chosen, report)
         build = from_node_table if loaded.columns.kind is NODE else from_trip_table
         instance = build(loaded, geography, chosen.name or _name_for(table))
+    instance = replace(instance, provenance=_provenance(instance, chosen, report))
     _summarise(instance, report)
     report.warnings += doubts_about_unused(loaded.columns, _needless_roles(loaded, instance))
     for warning in report.warnings:
@@ -108,6 +109,13 @@ def _name_for(source: Any) -> str:
         return "trips"
     path = Path(source)
     return Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
+
+
+def _provenance(instance: Instance, options: Options, report: Report) -> Provenance:
+    values = {name: getattr(instance.economics, name) for name in PRICES}
+    values |= {"speed": instance.travel.speed} if instance.travel.speed else {}
+    defaults = {name: value for name, value in values.items() if getattr(options, name) is None}
+    return Provenance(defaults=defaults, **report.provenance)
 
 
 def _needless_roles(table: Table, instance: Instance) -> set[str]:

@@ -32,6 +32,7 @@ TRIP_DEFAULTS = {
 }
 NODE_DEFAULTS = {**TRIP_DEFAULTS, "speed": 80.0, "detour": 1.0, "fare": 3.0, "waiting_cost": 20.0}
 DETOUR_MINUTES = 10.0
+PRICES = ("fare", "distance_cost", "waiting_cost")
 
 
 def _columns(value: object) -> dict[str, str]:

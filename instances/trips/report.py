@@ -7,11 +7,13 @@ from typing import Any
 
 @dataclass
 class Report:
-    """Shared by all tables of an import. `TripImport` describes the fields."""
+    """Shared by all tables of an import. `TripImport` describes the first three fields."""
 
     settings: dict[str, str] = field(default_factory=dict)
     replaced: dict[str, list[int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The fields of the instance's `Provenance`, but for the defaults.
+    provenance: dict[str, Any] = field(default_factory=dict)
 
 
 def some(items: Sequence[object], most: int = 5, show: Callable[[Any], str] = str) -> str:

@@ -19,7 +19,7 @@ def explain_unserved(
     left_out = [r for r, request in enumerate(instance.requests) if request.id not in visited]
     if not left_out:
         return {}
-    if is_live(solution.routes):
+    if is_live(solution):
         return {instance.requests[rider].id: "declined" for rider in left_out}
     network = Network(instance)
     alone = _gains(network, Solution(), left_out)

@@ -63,7 +63,7 @@ class Variant:
 
     def check(self, instance: Instance, solution: Solution) -> Verdict:
         """The checker's verdict, with the cost taken off and the broken rules listed."""
-        verdict = check(instance, solution)
+        verdict = replace(check(instance, solution), variant=self.label)
         if not verdict.feasible:
             return verdict
         cost, sizes = self.measure(instance, verdict)
@@ -75,9 +75,7 @@ class Variant:
             if size > RULE_TOLERANCE
         )
         service = None if broken else verdict.service
-        return replace(
-            verdict, violations=broken, service=service, variant_cost=cost, variant=self.label
-        )
+        return replace(verdict, violations=broken, service=service, variant_cost=cost)
 
     def measure(self, instance: Instance, verdict: Verdict) -> tuple[float, dict[str, float]]:
         """The cost of a plan, and the size of each rule's violation."""

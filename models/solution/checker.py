@@ -87,6 +87,7 @@ def check(instance: Instance, solution: Solution) -> Verdict:
         detour_cost=detour_cost,
         lateness_cost=lateness_cost,
         timed=solution.timed,
+        replanned=solution.replanned,
     )
 
 

@@ -1,7 +1,7 @@
 """A plan: which vehicle visits which stops, in what order, and perhaps when."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -82,12 +82,18 @@ class Route:
 
 @dataclass(frozen=True)
 class Solution(ShowsFigures):
-    """The routes of a plan, valid or not. A request on none of them is declined."""
+    """The routes of a plan, valid or not. A request on none of them is declined.
+
+    `replanned` marks a plan that was changed under way, whose drives are no sign of a live run.
+    """
 
     routes: Sequence[Route] = ()
+    replanned: bool = field(default=False, kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        valid.check_fields(self, routes=valid.list_of(valid.instance_of(Route)))
+        valid.check_fields(
+            self, routes=valid.list_of(valid.instance_of(Route)), replanned=valid.flag
+        )
         if self.timed and (bare := [r.vehicle for r in self.routes if r.stops and not r.starts]):
             problem = f"the route of vehicle {bare[0]} has no times, and another has"
             raise InputError(f"{problem}; give `starts` to every route or to none", "routes")

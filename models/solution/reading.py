@@ -65,9 +65,10 @@ def solution_from_document(document: object) -> Solution:
     check_format(document, FORMAT)
     if isinstance(document, dict) and document.keys() & {"requests", "shipments"}:
         raise InputError("this is an instance, where a solution was expected")
-    given = members(document, ["routes"], ["timed", *_REPORTED])
+    given = members(document, ["routes"], ["timed", "replanned", *_REPORTED])
     route = partial(_route, timed=valid.checked("timed", given.get("timed", False), valid.flag))
-    return Solution(valid.checked("routes", given["routes"], valid.list_of(route)))
+    routes = valid.checked("routes", given["routes"], valid.list_of(route))
+    return Solution(routes, replanned=given.get("replanned", False))
 
 
 def plan_document(solution: Solution) -> dict[str, object]:
@@ -76,7 +77,12 @@ def plan_document(solution: Solution) -> dict[str, object]:
         {"vehicle": each.vehicle, "stops": stop_documents(each), **drive_documents(each.drives)}
         for each in solution.routes
     ]
-    return {"format": FORMAT, **({"timed": True} if solution.timed else {}), "routes": routes}
+    return {"format": FORMAT, **flags_of(solution), "routes": routes}
+
+
+def flags_of(solution: Solution) -> dict[str, bool]:
+    """The members of its file that say what kind of plan it is."""
+    return {flag: True for flag in ("timed", "replanned") if getattr(solution, flag)}
 
 
 def stop_documents(route: Route) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """What the checker finds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -112,6 +112,7 @@ class Verdict(ShowsFigures):
     timed: bool = False
     variant_cost: float = 0.0
     variant: str = ""
+    replanned: bool = False
 
     @property
     def feasible(self) -> bool:
@@ -130,7 +131,8 @@ class Verdict(ShowsFigures):
 
     def timed_plan(self) -> Solution:
         """The routes as a plan that fixes the times of this schedule."""
-        return Solution([_as_route(route, timed=True) for route in self.routes])
+        routes = [_as_route(route, timed=True) for route in self.routes]
+        return Solution(routes, replanned=self.replanned)
 
     def __repr__(self) -> str:
         worth = f"profit {amount(self.objective)}" if self.feasible else self.violations[0]
@@ -166,9 +168,10 @@ def further_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str
     return {name: cost for name, cost in costs.items() if cost or getattr(prices, name, 0)}
 
 
-def is_live(routes: Sequence[Route | TimedRoute]) -> bool:
-    """Whether they are the record of a live run, in which every route has its drives."""
-    return bool(routes) and all(route.drives is not None for route in routes)
+def is_live(plan: Solution | Verdict) -> bool:
+    """Whether it is the record of a live run, in which every route has its drives."""
+    has_drives = [route.drives is not None for route in plan.routes]
+    return any(has_drives) and all(has_drives) and not plan.replanned
 
 
 def is_missing_rider(violation: Violation) -> bool:

@@ -34,7 +34,7 @@ _SPAN_OF_A_POINT = 0.01
 
 def plan_document(instance: Instance, verdict: Verdict | None, reasons: Mapping[str, str]) -> _Json:
     """Riders and vehicles refer to each other by their positions in its lists."""
-    plan = _Plan(instance, verdict.routes if verdict else ())
+    plan = _Plan(instance, verdict)
     breaches = {id(breach.violation): breach for breach in find_breaches(instance, verdict)}
     violations = verdict.violations if verdict else ()
     return {
@@ -50,14 +50,15 @@ def plan_document(instance: Instance, verdict: Verdict | None, reasons: Mapping[
 
 
 class _Plan:
-    def __init__(self, instance: Instance, routes: tuple[TimedRoute, ...]) -> None:
+    def __init__(self, instance: Instance, verdict: Verdict | None) -> None:
+        routes = verdict.routes if verdict else ()
         self.instance, self.routes = instance, routes
         self.projection = _Projection(instance, routes)
         self.words = Wording(instance.units, routes)
         self.traits = find_traits(instance)
         self.rider_numbers = {each.id: number for number, each in enumerate(instance.requests)}
         self._closed = {each.id for each in instance.vehicles if each.end is not None}
-        self.is_live = is_live(routes)
+        self.is_live = verdict is not None and is_live(verdict)
         moments = [route.departure for route in routes]
         moments += [known_at(each) for each in instance.requests if self.is_live]
         self.first_moment = min(moments, default=0.0)

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import jinja2
 
 from ....instances import Instance
-from ....instances.datasets.catalog import PAPER_NOTE, is_from_paper
 from ....instances.roads.drawing import credit
 from ....instances.support.display import counted, printable
 from ....instances.support.files import PathLike, write_text
 from ....models import Result, Service, Verdict
 from ....models.runtime.result import REASONS
-from ....models.solution.verdict import FURTHER_COSTS, further_costs
+from ....models.solution.verdict import FURTHER_COSTS, further_costs, is_live
+from ...assumptions import Foresight, assumptions, has_default_prices
 from ..layout import NO_COORDINATES
 from .document import plan_document
 from .facts import Fact, Wording, quantity
@@ -26,7 +26,7 @@ _ASSETS = Path(__file__).with_name("assets")
 # while it loads.
 _SCRIPTS = ("drawing", "plan", "map", "traffic", "schedule", "panels", "main")
 
-_HEADLINE = ("profit", "bound", "served", "vehicles", "mean wait", "mean detour", "distance saved")
+_HEADLINE = ("served", "vehicles", "mean wait", "mean detour", "distance saved")
 
 
 def write_page(
@@ -98,6 +98,7 @@ class Summary(NamedTuple):
     headline: list[Measure]
     sections: dict[str, list[Measure]]
     notes: list[str]
+    assumptions: dict[str, str]
     reasons: list[Reason]
 
 
@@ -105,17 +106,22 @@ def _summarise(
     instance: Instance, verdict: Verdict | None, result: Result | None, reasons: Mapping[str, str]
 ) -> Summary:
     words = Wording(instance.units, verdict.routes if verdict else ())
-    sections = {}
-    notes = [PAPER_NOTE] if is_from_paper(instance) else []
+    sections, notes = {}, []
     if verdict is not None:
-        sections["Money"] = _money(instance, verdict, result.bound if result else None, words)
         sections["Fleet"] = _fleet(instance, verdict, words)
     if verdict is not None and verdict.service is not None:
         sections["Service"] = _service(verdict.service, words)
     else:
-        notes.insert(0, "Only a valid plan has a profit and service measures.")
+        notes.append("Only a valid plan has a profit and service measures.")
+    if verdict is not None:
+        sections["Money"] = _money(instance, verdict, result.bound if result else None, words)
     if verdict is not None and verdict.timed:
         notes.append("The times are fixed by the plan.")
+    lead = ["profit", "bound"]
+    if has_default_prices(instance):
+        lead = []
+        notes.append("The money is only a guide, as it rests on default prices.")
+    assumed = assumptions(instance, _foresight(verdict))
     measures = {each.name: each for section in sections.values() for each in section}
     solved = f"by {result.solver} in {result.seconds:.2f} s" if result else ""
     return Summary(
@@ -123,11 +129,18 @@ def _summarise(
         is_valid=verdict is not None and verdict.feasible,
         status=_status(verdict, result),
         source=printable(" · ".join(filter(None, [solved, words.first_day]))),
-        headline=[measures[name] for name in _HEADLINE if name in measures],
+        headline=[measures[name] for name in (*lead, *_HEADLINE) if name in measures],
         sections=sections,
         notes=notes,
+        assumptions={topic: printable(text) for topic, text in assumed.items()},
         reasons=[Reason(name, n, REASONS[name]) for name, n in Counter(reasons.values()).items()],
     )
+
+
+def _foresight(verdict: Verdict | None) -> Foresight:
+    if verdict is not None and is_live(verdict):
+        return "live"
+    return "replanned" if verdict and verdict.replanned else "advance"
 
 
 def _status(verdict: Verdict | None, result: Result | None) -> str:

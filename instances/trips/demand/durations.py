@@ -72,6 +72,7 @@ def _on_streets(
     if options.speed is not None:
         basis, minutes, factor = travel.distance, km, 60 / options.speed
         table.note("speed", f"{options.speed:g} km/h on every street (--speed)")
+        speeds = "at one speed on all of them"
     else:
         fitted = _fitted_factor(minutes, observed)
         factor = options.time_factor or fitted or 1.0
@@ -82,11 +83,19 @@ def _on_streets(
             f"{factor:g} x the streets' own times (--time-factor, --speed); "
             f"the median trip makes {speed:.1f} km/h",
         )
-        if fitted is None and options.time_factor is None:
+        speeds = (
+            "with no traffic"
+            if factor == 1
+            else f"taking {factor:g} times as long as with no traffic"
+        )
+        if observed and fitted and options.time_factor is None:
+            speeds += f", which fits {np.isfinite(observed.minutes).sum():,} recorded trips"
+        elif options.time_factor is None:
             table.warn(
                 "the table shows no trip times to fit the speed to, so cars drive as on empty "
                 "streets; for traffic say, for example, --time-factor 2, or else --time-factor 1"
             )
+    table.report.provenance["speeds"] = speeds
     if observed:
         is_given = options.speed is not None or options.time_factor is not None
         table.note(

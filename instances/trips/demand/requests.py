@@ -141,13 +141,16 @@ def _select_rows(
     # Python's generator gives the same sample in every version, which NumPy's does not promise.
     rng = random.Random(options.seed)
     draws = np.array(rng.sample(range(len(table)), size))
+    faults, advice = {}, ""
     if geography.streets:
         spares = np.flatnonzero(_all_but(draws, len(table))).tolist()
         rng.shuffle(spares)
         order = np.array([*draws, *spares])
         draws, faults, advice = geography.streets.sample(table, points[kept], order, size)
-        return kept[table.skip(faults | {_NOT_SAMPLED: _all_but(draws, len(table))}, advice)]
-    return kept[table.skip({_NOT_SAMPLED: _all_but(draws, len(table))})]
+    kept = kept[table.skip(faults | {_NOT_SAMPLED: _all_but(draws, len(table))}, advice)]
+    if spare := len(table.skipped.get(_NOT_SAMPLED, ())):
+        table.report.provenance |= {"sampled": len(kept), "sampled_from": len(kept) + spare}
+    return kept
 
 
 def _repeats(table: Table, options: Options) -> dict[str, Mask]:

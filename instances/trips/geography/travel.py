@@ -313,6 +313,8 @@ def _completed(table: Table, units: dict[str, str | None], values: dict[str, Flo
     derived = f"by {speed:g} km/h (--speed)"
     time = f"in {units['time'] or 'minutes'}" if "time" in units else derived
     distance = f"in {units['distance'] or 'km'}" if "distance" in units else derived
+    if "time" not in units:
+        table.report.provenance["speeds"] = "worked out from distances at one speed"
     table.note("units", f"times {time}, distances {distance} (--travel-units)")
     if options.detour is not None or (options.speed is not None and len(values) == 2):
         flag = "--speed" if options.detour is None else "--detour"

@@ -7,6 +7,7 @@ from selenium.webdriver import Keys
 
 from ridebench.benchmarks.plan_plots import plot_plan
 from ridebench.instances import Instance, Travel, Units, read
+from ridebench.instances.problem import Provenance
 from ridebench.models import Drive, Route, Solution, Visit
 from tests.benchmarks.live.days import line_day
 from tests.support import towns
@@ -64,8 +65,17 @@ def test_dragging_the_slider_moves_the_vehicles(open_page):
     assert page.texts("#census span") == ["vehicles out 2", "riders aboard 3", "waiting 0"]
 
 
-def test_it_says_that_requests_are_known_in_advance(open_page):
-    assert "every request is known in advance" in open_page().text("header")
+def test_it_lists_its_assumptions_and_leads_with_no_profit_of_default_prices(open_page):
+    page = open_page()
+    assert "Every request is known in advance" in page.text("header")
+    assert next(iter(page.facts("#headline"))) == "profit"
+    origin = Provenance(defaults={"distance_cost": 1}, sampled=4, sampled_from=90)
+    page = open_page(replace(LINE, provenance=origin))
+    assert next(iter(page.facts("#headline"))) == "served"
+    page.click("#assumptions-tab")
+    said = dict(zip(page.texts("#assumptions th"), page.texts("#assumptions td"), strict=True))
+    assert list(said) == ["foresight", "prices", "speeds", "wait", "detour", "sampling"]
+    assert "defaults stand in for driving" in said["prices"]
 
 
 def test_a_live_run_shows_requests_as_they_appear_and_cars_that_reposition(open_page):
@@ -87,6 +97,8 @@ def test_a_live_run_shows_requests_as_they_appear_and_cars_that_reposition(open_
     assert shown(2) == {"declined", "repositioning"}
     assert shown(4.5) == {"declined", "waiting"}
     assert shown(10) == {"waiting"}
+    page = open_page(day, Solution([Route("v1", visits, (18, 19), drives)], replanned=True))
+    assert "changed during the day" in page.text("#assumption")
 
 
 def test_playing_runs_to_the_end_and_stops(open_page):
