@@ -62,16 +62,17 @@ def extend(
     stop, is_opening = graph.nodes[node], is_pickup(graph, node)
     source, draft = labels.records[parent], labels.progress[0].count
     time, duration = piece.time, duration_at(graph, source, node, piece.time)
+    spare = min(task.deadline - time, task.max_duration - duration)
     if (
         time > stop.latest
         or not has_room(problem, task.vehicle_type, source.load + stop.load)
-        or duration > task.max_duration
+        or task.to_finish[node] > spare
     ):
         return False
     is_tested = problem.has_loading_constraints and is_opening
     if is_tested and not may_board(problem, task.vehicle_type, node, aboard):
         return False
-    if not _can_close_all(graph, node, time, aboard):
+    if not _can_close_all(graph, task, node, time, spare, aboard):
         return False
     label = labels.records[draft]
     set_piece(label, piece)
@@ -106,14 +107,20 @@ def window_slice(graph: Graph, node: int, time: float) -> int:
 
 
 @inline_kernel
-def _can_close_all(graph: Graph, node: int, time: float, aboard: Ints) -> bool:
-    """Every two riders must be closable in one order or the other, by the quickest paths."""
+def _can_close_all(
+    graph: Graph, task: Task, node: int, time: float, spare: float, aboard: Ints
+) -> bool:
+    """Every two riders must be closable in one order or the other, by the quickest paths.
+
+    And the way to the finish past each one's stop must take no more than the `spare` time.
+    """
     is_opening = is_pickup(graph, node)
     for index in range(len(aboard)):
         one = dropoff_of(graph, aboard[index])
         if one == node:
             continue
-        if time + graph.least_time[node, one] > graph.nodes[one].latest:
+        way = graph.least_time[node, one]
+        if time + way > graph.nodes[one].latest or way + task.to_finish[one] > spare:
             return False
         if is_opening and not _can_close_both(graph, node, time, one, dropoff_of(graph, node)):
             return False

@@ -53,6 +53,9 @@ class Task(NamedTuple):
     vehicle_type: int
     least_load: int
     max_duration: float
+    # The latest finish, and by node the least time to it, with that node's rider delivered.
+    deadline: float
+    to_finish: Floats
     node_cost: Floats
     # A subset row costs `row_cost` at every second visit to a node that `row_marks` flags for it.
     row_cost: Floats

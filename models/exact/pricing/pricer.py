@@ -116,14 +116,15 @@ class Pricer:
         return labeller, task._replace(compares_subsets=may_skip)
 
     def forward_task(self, vehicle_type: int, duals: Duals) -> Task:
-        start = self.problem.vehicle_types[vehicle_type].start
-        return _exact_task(self.graph, start, [vehicle_type], duals)
+        vehicle = self.problem.vehicle_types[vehicle_type]
+        return _exact_task(self.graph, vehicle.start, [vehicle.end], [vehicle_type], duals)
 
     def backward_task(self, group: list[int], duals: Duals, priced_at: int = 0) -> Task:
         # The earliest starter's end has the widest window.
         ends = self.problem.vehicle_types["end"][group]
         source = ends[np.argmin(self.problem.nodes["earliest"][ends])]
-        return _exact_task(self.backward.graph, source, group, duals, priced_at)
+        starts = self.problem.vehicle_types["start"][group].tolist()
+        return _exact_task(self.backward.graph, source, starts, group, duals, priced_at)
 
     def _varied(self, labeller: Labeller, best_first: Ints) -> Ints:
         """The very best labels are near copies, so add the best one for each last node."""
@@ -152,7 +153,12 @@ def aboard_keys(graph: Graph) -> Words:
 
 
 def _exact_task(
-    graph: Graph, source: int, vehicle_types: list[int], duals: Duals, priced_at: int = 0
+    graph: Graph,
+    source: int,
+    sinks: list[int],
+    vehicle_types: list[int],
+    duals: Duals,
+    priced_at: int = 0,
 ) -> Task:
     """For `vehicle_types` that are `alike_but_for_start`.
 
@@ -173,11 +179,16 @@ def _exact_task(
         )
         ahead = np.column_stack([reaches[:, row].any(axis=1) for row in marks[priced].T])
 
+    to_finish = graph.least_time[:, sinks].min(axis=1)
+    to_finish[:n] = graph.least_time[:n, n : 2 * n].diagonal() + to_finish[n : 2 * n]
+
     return Task(
         source=int(source),
         vehicle_type=int(vehicle_types[0]),
         least_load=int(nodes["load"][:n].min()),
         max_duration=_max_duration(problem, vehicle_types),
+        deadline=float(nodes["latest"][sinks].max()),
+        to_finish=to_finish,
         node_cost=node_cost,
         row_cost=duals.subsets[active],
         row_marks=as_words(marks),
