@@ -57,6 +57,10 @@ def import_trips(
     column: Annotated[
         list[str] | None, _option(_READING, "ROLE=NAME", "Override a guess; 'fare=' ignores one.")
     ] = None,
+    keep: Annotated[
+        _Entries,
+        _option(_READING, "COLUMNS", "Carry these along for exports, as in Name,Phone,Notes."),
+    ] = None,
     sheet: Annotated[
         _Text, _option(_READING, "NAME", "The sheet of a workbook, or the file in a zip.")
     ] = None,
@@ -194,6 +198,7 @@ def import_trips(
     options |= {"only": _values("--only", only), "without": _values("--without", without)}
     roles = _values("--column", column, "ROLE=NAME, such as time=pickup_at")
     options |= {"columns": {role: roles[role][-1] for role in roles}, "travel": travel or None}
+    options["keep"] = keep or None
     # Warnings are shown below the report, where they are seen.
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),

@@ -45,7 +45,7 @@ def write_views(
     variant: Variant | None = None,
 ) -> None:
     for path in exports:
-        export_plan(instance, solution, path)
+        export_plan(instance, solution, path, variant=variant)
         say("wrote", str(path))
     if requests:
         models.export_requests(instance, solution, requests, variant=variant)

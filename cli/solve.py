@@ -68,7 +68,7 @@ def solve(
     chosen.refuse_variant()
     instance = read(source)
     first_plan = _starting_plan(start, instance, added) if start else None
-    if out and out.suffix.lower() in (".csv", ".geojson"):
+    if out and out.suffix.lower() in (".csv", ".geojson", ".xlsx"):
         raise InputError(
             "--out writes the JSON solution; use --export for this form", file=str(out)
         )

@@ -310,8 +310,9 @@ def place_name(instance: Instance, location: int) -> str:
 
 
 def note_names(instance: Instance) -> list[str]:
-    """Of the notes that any request has."""
-    return list(dict.fromkeys(name for request in instance.requests for name in request.notes))
+    """Of the notes that any request has, in the order of those who have the most."""
+    fullest = sorted((request.notes for request in instance.requests), key=len, reverse=True)
+    return list(dict.fromkeys(name for notes in fullest for name in notes))
 
 
 def without_notes(instance: Instance) -> Instance:

@@ -17,6 +17,7 @@ from ..support.validation import Window
 from ..travel import Floats
 from .columns.names import unit_in
 from .demand.durations import fit_speed
+from .demand.notes import read_notes
 from .demand.requests import (
     Trips,
     Windows,
@@ -40,7 +41,7 @@ _UNIT_LABELS = {"seconds": "s", "minutes": "min", "hours": "h"}
 _REQUESTS_PER_VEHICLE = 3
 _LONGEST_HORIZON_IN_HOURS = 24
 _FOR_TRIPS_ONLY = """since until sample max_wait max_delay max_early places travel head_start
-    resources mobility cleaning roads osrm"""
+    resources mobility cleaning roads osrm keep"""
 _FLAGS = {"since": "from", "until": "to", "resources": "resource"}
 
 
@@ -86,14 +87,17 @@ def from_trip_table(table: Table, geography: Geography, name: str) -> Instance:
         travel=network.travel,
         locations=network.locations,
         vehicles=vehicles,
-        requests=_requests(trips, stops, windows, options),
+        requests=_requests(table, trips, stops, windows),
         cleaning=cleaning,
+        place_names=geography.names(network, roster.places, trips.places),
     )
 
 
 def _requests(
-    trips: Trips, stops: NDArray[np.intp], windows: Windows, options: Options
+    table: Table, trips: Trips, stops: NDArray[np.intp], windows: Windows
 ) -> list[Request]:
+    options = table.options
+
     def stops_at(locations: NDArray[np.intp], opens: Floats, closes: Floats) -> Iterator[Stop]:
         spans = zip(opens.tolist(), closes.tolist(), strict=True)
         return map(Stop, locations.tolist(), spans, windows.service.tolist())
@@ -116,6 +120,7 @@ def _requests(
         "max_ride_time": list(map(_given, windows.max_ride.tolist())),
         "required": [options.required] * len(stops),
         "arrive_by": np.isnan(trips.ready).tolist(),
+        "notes": read_notes(table),
     }
     return [
         Request(*parts, **{name: values[at] for name, values in fields.items()})

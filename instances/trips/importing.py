@@ -70,7 +70,7 @@ def import_trips(
         Those of ``ridebench import`` (docs/trips.md), with underscores. ``--from`` and ``--to`` are
         `since` and `until`, and `columns` maps roles to headers. `fleet`, `places` and `travel`
         may be DataFrames, and `travel` a list of tables. `only` and `without` map headers to a
-        value or a list of values.
+        value or a list of values. `keep` is a list of headers.
 
     Raises
     ------
@@ -96,7 +96,9 @@ def import_trips(
     return TripImport(
         instance,
         columns={role: loaded.name_of(role) for role in loaded.columns.positions},
-        unused_columns=list(map(loaded.columns.label, loaded.columns.unused())),
+        unused_columns=[
+            loaded.columns.label(at) for at in loaded.columns.unused() if at not in loaded.stored
+        ],
         skipped={reason: rows.tolist() for reason, rows in loaded.skipped.items()},
         settings=report.settings,
         replaced=report.replaced,

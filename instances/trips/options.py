@@ -46,6 +46,10 @@ def _cell_values(value: object) -> list[str]:
     return ["" if each is None else str(each) for each in values]
 
 
+def _headers(value: object) -> list[str]:
+    return [str(each) for each in ([value] if isinstance(value, str) else valid.items(value))]
+
+
 def _path(value: object) -> object:
     if not isinstance(value, str | os.PathLike):
         raise valid.unexpected("a file of streets; save a graph with osmnx.save_graphml", value)
@@ -125,6 +129,7 @@ class Options:
 
     name: Annotated[str | None, valid.identifier] = None
     columns: Annotated[Mapping[str, str], _columns] = field(default_factory=dict)
+    keep: Annotated[list[str] | None, _headers] = None
     encoding: Annotated[str | None, _encoding] = None
     sheet: Annotated[str | None, valid.identifier] = None
     decimal: Annotated[str | None, valid.one_of("point", "comma")] = None

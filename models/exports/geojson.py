@@ -5,11 +5,13 @@ from typing import Any
 
 from ...instances import InputError, Instance, Request, Vehicle
 from ...instances.formats.json_documents import format_json
+from ...instances.problem import place_name
 from ...instances.roads.drawing import credit
 from ...instances.travel import Floats
 from ..solution.plan import DROPOFF, PICKUP, Solution
 from ..solution.route_legs import Leg, leg_lines, route_legs, stop_of
 from ..solution.verdict import TimedRoute, Verdict
+from .tables import check_ids
 
 _Feature = dict[str, Any]
 
@@ -17,8 +19,7 @@ _Feature = dict[str, Any]
 def format_geojson(instance: Instance, solution: Solution, verdict: Verdict) -> str:
     if not (instance.is_geographic and instance.locations):
         raise InputError(f"GeoJSON needs longitudes and latitudes, and {instance.name} has none")
-    if len(verdict.routes) < sum(route.is_driven for route in solution.routes):
-        raise InputError(f"a route names a vehicle or a rider that {instance.name} lacks")
+    check_ids(instance, solution, verdict)
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     requests = {request.id: request for request in instance.requests}
     all_legs = route_legs(instance, verdict.routes)
@@ -91,7 +92,8 @@ def _stops(
 
 
 def _traits(request: Request) -> dict[str, object]:
-    return _those_set(needs=dict(request.needs), group=request.group, private=request.private)
+    needs, notes = dict(request.needs), dict(request.notes)
+    return _those_set(needs=needs, group=request.group, private=request.private, notes=notes)
 
 
 def _those_set(**properties: object) -> dict[str, object]:
@@ -103,6 +105,7 @@ def _moment(instance: Instance, time: float) -> str | float:
 
 
 def _point(instance: Instance, location: int, **properties: object) -> _Feature:
+    properties |= _those_set(place=place_name(instance, location))
     return _feature("Point", instance.locations[location], **properties)
 
 

@@ -2,12 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from ...instances import Instance, Request, Vehicle
+from ...instances import InputError, Instance, Request, Vehicle
 from ...instances.features import prices_riders_time
-from ...instances.problem import direct_legs, has_due_times
+from ...instances.problem import direct_legs, has_due_times, note_names, place_name
 from ...instances.support.display import marked_as_utf8, show_amounts, spreadsheet_safe
 from ...instances.support.files import PathLike, write_text
 from ..runtime.variant import Variant
@@ -39,6 +39,13 @@ _REQUEST_COLUMNS: _Columns = {
 # A table has these only where the instance uses them.
 _RIDER_COLUMNS: _Columns = {"needs": str, "group": str, "private": "boolean"}
 _VEHICLE_COLUMNS: _Columns = {"resources": str, "distance_cost": float}
+# No column of notes may have one of these names.
+_OWN_NAMES = {
+    *(_STOP_COLUMNS | _REQUEST_COLUMNS | _RIDER_COLUMNS | _VEHICLE_COLUMNS),
+    *("longitude", "latitude", "x", "y", "place", "pickup_place", "dropoff_place", "clock"),
+    *("cleaning", "people", "due", "lateness", "time_cost"),
+    *(f"{moment}_clock" for moment in _REQUEST_MOMENTS),
+}
 
 
 def stops_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
@@ -111,7 +118,7 @@ def format_table(
 
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(columns)
+    writer.writerow(map(spreadsheet_safe, columns))
     writer.writerows([shown(name, row[name]) for name in columns if name in row] for row in rows)
     return marked_as_utf8(text.getvalue())
 
@@ -125,6 +132,7 @@ def _stop_columns(instance: Instance) -> _Columns:
         **_in_use(_VEHICLE_COLUMNS, map(_vehicle_cells, instance.vehicles)),
         **_people_column(instance),
         **({"due": float, "lateness": float} if has_due_times(instance) else {}),
+        **_label_columns(instance, "place"),
     }
 
 
@@ -136,7 +144,35 @@ def _request_columns(instance: Instance) -> _Columns:
         **_people_column(instance),
         **({"lateness": float} if has_due_times(instance) else {}),
         **({"time_cost": float} if prices_riders_time(instance) else {}),
+        **_label_columns(instance, "pickup_place", "dropoff_place"),
     }
+
+
+def _label_columns(instance: Instance, *places: str) -> _Columns:
+    notes = note_headings(instance, _OWN_NAMES).values()
+    return dict.fromkeys([*(places if instance.place_names else ()), *notes], str)
+
+
+def note_headings(instance: Instance, taken: Collection[str]) -> dict[str, str]:
+    """For each note, a heading that no other column has."""
+    names, headings = note_names(instance), {}
+    for name in names:
+        heading = name
+        while heading in taken or (heading != name and heading in names):
+            heading += " (note)"
+        headings[name] = heading
+    return headings
+
+
+def _note_cells(request: Request | None, headings: dict[str, str]) -> _Row:
+    notes = request.notes if request else {}
+    return {heading: notes.get(name, "") for name, heading in headings.items()}
+
+
+def check_ids(instance: Instance, solution: Solution, verdict: Verdict) -> None:
+    """For a form that has no room for a route without times."""
+    if len(verdict.routes) < sum(route.is_driven for route in solution.routes):
+        raise InputError(f"a route names a vehicle or a rider that {instance.name} lacks")
 
 
 def _coordinates(instance: Instance) -> list[str]:
@@ -158,6 +194,7 @@ def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iter
     """A route that could not be timed fills only the first four columns."""
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     requests = {request.id: request for request in instance.requests}
+    headings = note_headings(instance, _OWN_NAMES)
     for route in routes_to_write(solution, verdict):
         if isinstance(route, Route):
             for number, visit in enumerate(route.stops, start=1):
@@ -171,6 +208,8 @@ def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iter
                 **dict(zip(_coordinates(instance), point, strict=True)),
                 **_rider_cells(requests.get(row["request"])),
                 **_vehicle_cells(vehicle),
+                "place": place_name(instance, row["location"]),
+                **_note_cells(requests.get(row["request"]), headings),
             }
 
 
@@ -195,7 +234,8 @@ def _request_rows(
     instance: Instance, solution: Solution, variant: Variant | None
 ) -> Iterator[_Row]:
     made = journeys(instance, check(instance, solution).routes)
-    reasons = _reasons(instance, solution, variant)
+    reasons = unserved_reasons(instance, solution, variant is not None)
+    headings = note_headings(instance, _OWN_NAMES)
     direct = zip(*(each.tolist() for each in direct_legs(instance)), strict=True)
     for request, fare, (distance, time) in zip(
         instance.requests, instance.revenues, direct, strict=True
@@ -210,6 +250,9 @@ def _request_rows(
             "direct_time": time,
             "direct_distance": distance,
             **_rider_cells(request),
+            "pickup_place": place_name(instance, request.pickup.location),
+            "dropoff_place": place_name(instance, request.dropoff.location),
+            **_note_cells(request, headings),
         }
         if journey := made.get(request.id):
             row["time_cost"] = time_cost(journey, instance.economics)
@@ -219,13 +262,13 @@ def _request_rows(
             yield row | {"vehicle": "", "fare": 0.0, "lost_fare": fare, "reason": reason}
 
 
-def _reasons(instance: Instance, solution: Solution, variant: Variant | None) -> dict[str, str]:
+def unserved_reasons(instance: Instance, solution: Solution, under_variant: bool) -> dict[str, str]:
     """The kernels are loaded only if somebody is left out."""
     if visited_requests(solution).issuperset(request.id for request in instance.requests):
         return {}
     from ..runtime.unserved import explain_unserved
 
-    return explain_unserved(instance, solution, variant is not None)
+    return explain_unserved(instance, solution, under_variant)
 
 
 def _rider_cells(request: Request | None) -> _Row:

@@ -8,6 +8,7 @@ import sys
 from dataclasses import replace
 
 import pytest
+from openpyxl import load_workbook
 
 from ridebench.instances import generate, read, write
 from ridebench.models import check, read_solution
@@ -36,6 +37,16 @@ def test_the_default_solver_is_hga_and_the_papers_assumptions_are_stated(capsys,
     outcome = run(capsys, "solve", "paper", "--iterations", 5, "--out", tmp_path / "plan.json")
     assert "our assumptions" in outcome.out
     assert json.loads((tmp_path / "plan.json").read_text())["solver"] == "hga"
+
+
+def test_kept_columns_reach_the_drivers_sheets_and_no_plan(capsys, tmp_path):
+    trips, day, plan, book = (tmp_path / n for n in ("t.csv", "day.json", "plan.json", "m.xlsx"))
+    trips.write_text("time,ox,oy,dx,dy,Name,Phone\n08:00,0,0,3,4,Ann,007 555\n")
+    assert run(capsys, "import", trips, "--keep", "Name,Phone", "--out", day).code == 0
+    assert run(capsys, "solve", day, *MILP, "--out", plan).code == 0
+    assert run(capsys, "check", day, plan, "--export", book).code == 0
+    assert {"08:00", "Pick up", "Ann", "007 555"} <= {*list(load_workbook(book)["1"].values)[5]}
+    assert "007 555" not in plan.read_text()
 
 
 def test_no_valid_plan_exits_1_and_still_writes(capsys, tmp_path):

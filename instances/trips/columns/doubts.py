@@ -9,7 +9,7 @@ from ..report import some, typed
 from . import looks
 from .matching import CANCELLING, PLACE_ROLE, STATUS, Columns
 from .names import has_remark, readings, respelled, squeezed, unit_in
-from .roles import BOOKED, COUNTS, FLEET, NODE, NOT_MODELLED, OBSERVED, TRAVEL, TRIP
+from .roles import BOOKED, COUNTS, FLEET, LABELS, NODE, NOT_MODELLED, OBSERVED, TRAVEL, TRIP
 
 
 class _Sign(NamedTuple):
@@ -188,7 +188,11 @@ def _name(columns: Columns, at: int) -> str:
 def _rival_role(columns: Columns, at: int, name: str = "") -> str | None:
     """The role that the column would have, but for a better name. Ids and places do no harm."""
     for role in columns.kind.roles if looks.has_content(columns.sample[at]) else ():
-        if role != "id" and not PLACE_ROLE.fullmatch(role) and columns.names_for(role, at, name):
+        if (
+            role not in ("id", *LABELS)
+            and not PLACE_ROLE.fullmatch(role)
+            and columns.names_for(role, at, name)
+        ):
             return _beside(columns, role, at) if role == "extra_seats" else role
     return None
 

@@ -29,6 +29,7 @@ from .roles import (
     COUNTS,
     DIFFERENCES,
     FLEET,
+    LABELS,
     NOT_MODELLED,
     OBSERVED,
     REQUESTED,
@@ -56,7 +57,7 @@ class Columns:
     """A table's header, the first cells below it, and the position of each role's column.
 
     `names` is the header without words that only say which table it is. `statuses` are unused
-    columns that may mark rows as cancelled.
+    columns that may mark rows as cancelled. `kept` has those that become notes, by their names.
     """
 
     kind: Kind
@@ -67,6 +68,7 @@ class Columns:
     positions: dict[str, int] = field(default_factory=dict)
     filters: list[RowFilter] = field(default_factory=list)
     statuses: list[int] = field(default_factory=list)
+    kept: dict[str, int] = field(default_factory=dict)
 
     @property
     def to_load(self) -> dict[str, int]:
@@ -167,6 +169,8 @@ class Matcher:
             for name, values in self.options.of(option, columns.kind.label).items():
                 at = _position(header, name, f"--{option}")
                 columns.filters.append(RowFilter(option, at, values))
+        if columns.kind is TRIP:
+            columns.kept = _kept(columns, self.options.keep or [])
         if "status" in columns.kind.roles.keys() - self._chosen.keys():
             columns.statuses = [
                 at
@@ -199,6 +203,18 @@ class Matcher:
             _pick_observed(columns)
             _pick_booking(columns)
         columns.positions = {r: picked[r] for r in roles if r in picked and r not in rivals}
+
+
+def _kept(columns: Columns, lists: Sequence[str]) -> dict[str, int]:
+    """Commas set names apart, unless they are part of one."""
+    header, kept = columns.header, dict[str, int]()
+    names = (
+        name for text in lists for name in ([text] if _called(header, text) else text.split(","))
+    )
+    for at in (_position(header, name.strip(), "--keep") for name in names if name.strip()):
+        name = " ".join(columns.label(at).split())
+        kept[name if kept.get(name, at) == at else f"{name} (column {at + 1})"] = at
+    return kept
 
 
 def _unit_allows(role: str, name: str) -> bool:
@@ -234,7 +250,7 @@ def _pick(columns: Columns, role: str) -> None:
     if len(candidates) > 1 and role == "id" and columns.kind in (TRIP, FLEET):
         # These ids are only labels, so the column that tells most rows apart will do.
         candidates = [max(candidates, key=lambda at: len(set(columns.sample[at])))]
-    if len(candidates) > 1:
+    if len(candidates) > 1 and role not in LABELS:
         both = " and ".join(repr(columns.header[at]) for at in candidates[:2])
         options = " or ".join(columns.option(role, at) for at in candidates)
         raise InputError(f"both {both} could be {role}; choose with {options}")

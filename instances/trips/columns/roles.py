@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from . import looks
-from .names import Names, names
+from .names import Names, is_called, names
 
 # For each role its names, best first. A role without names is filled only by `--column`.
 Roles = dict[str, list[Names]]
@@ -256,6 +256,15 @@ TRIP = Kind(
     },
 )
 
+
+def end_of_trip_in(header: str) -> str:
+    """ "origin" for a header such as "Pickup address", "destination" likewise, or else nothing."""
+    for end in ("origin", "destination"):
+        if any(is_called(header, each) for each in TRIP.roles[f"{end}_place"]):
+            return end
+    return ""
+
+
 NODE = Kind(
     places=(("",),),
     roles={
@@ -334,6 +343,12 @@ FLEET = Kind(
     },
 )
 
+# What people call a place. The first column that fits gets the role, as nothing depends on it.
+LABELS: Roles = {
+    "name": [names("PLACE? PLACE? NAME"), names("PLACE PLACE?", r"(?!\d)" + looks.LABEL)],
+    "address": [names("PLACE? PLACE? NAME, street streetaddress strasse anschrift")],
+}
+
 PLACES = Kind(
     label="places",
     places=(("",),),
@@ -349,6 +364,7 @@ PLACES = Kind(
         ],
         **_axes("", "*", "PLACE PLACE? *"),
         "point": [names("PLACE? PLACE? PAIR?", looks.POINT)],
+        **LABELS,
     },
 )
 

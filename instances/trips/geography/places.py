@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...travel import Floats
 from ..columns import looks
 from ..columns.matching import listed, nearest_form
-from ..columns.roles import PLACES
+from ..columns.roles import LABELS, PLACES
 from ..options import TRIP_DEFAULTS, Options
 from ..report import Report, some
 from ..tables.loading import load_side_table, load_table, reporting_on
@@ -103,6 +103,15 @@ class Geography:
     def connect(self, *parts: Places) -> Network:
         return self._source.connect(Places.joined(parts), self.in_degrees)
 
+    def names(self, network: Network, *parts: Places) -> list[str]:
+        """For each location, of the places that were connected. Empty if those have no ids."""
+        ids = Places.joined(parts).ids.tolist()
+        known = self._places.names if self._places else {}
+        names: list[list[str]] = [[] for _ in network.points]
+        for location, id_ in dict.fromkeys(zip(network.location_of.tolist(), ids, strict=True)):
+            names[location] += [known.get(id_, id_)] if id_ else []
+        return list(map(" / ".join, names)) if any(names) else []
+
     def _by_id(self, table: Table, roles: list[str]) -> tuple[Places, dict[str, Mask]]:
         columns = [read_place_ids(table.cells[role]) for role in roles]
         ids = np.column_stack([_shared_strings(column) for column in columns])
@@ -150,6 +159,9 @@ class _PlaceTable:
             usable = table.skip({"with no id": matches(ids, ""), **faults})
         self._columns = table.columns
         self._ids = ids.filter(usable)
+        labels = [table.cells[role].to_pylist() for role in LABELS if role in table]
+        rows = zip(self._ids.to_pylist(), *labels, strict=True)
+        self.names = {id_: _name(id_, labels) for id_, *labels in rows}
         # The last row answers for the ids that are not found.
         self._points = np.vstack([points[usable], [np.nan, np.nan]])
 
@@ -158,10 +170,16 @@ class _PlaceTable:
 
     def advice(self, ids: list[str]) -> str:
         """For ids of which none was found: another column that has them, if any."""
-        for at in self._columns.unused():
+        labels = [at for role, at in self._columns.positions.items() if role in LABELS]
+        for at in sorted(self._columns.unused() + labels):
             if not set(ids).isdisjoint(self._columns.sample[at]):
                 return f"; they are in another column, so say {self._columns.option('id', at)}"
         return f"; its own are {some(self._ids.to_pylist())}"
+
+
+def _name(id_: str, labels: list[str]) -> str:
+    name = ", ".join(dict.fromkeys(label for label in labels if label and label != id_))
+    return f"{name} ({id_})" if name else id_
 
 
 def _refuse_repeats(table: Table, ids: Cells, options: Options) -> None:

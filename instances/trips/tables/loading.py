@@ -151,20 +151,24 @@ def _from_sheet(sheet: Sheet, matcher: Matcher, report: Report) -> tuple[Table, 
     if not width or not (filled or len(head) == SAMPLE_ROWS):
         raise InputError(_NO_ROWS)
     columns = matcher.match(sheet.header, [[row[at] for row in filled] for at in range(width)])
-    positions = columns.to_load
+    positions, kept = columns.to_load, columns.kept.values()
+    wanted = [*positions.values(), *kept]
     widths: dict[int, int] = {}
     numbers = array("q")
     chunks: dict[str, list[Cells]] = {role: [] for role in positions}
+    stored: dict[int, list[Any]] = {at: [] for at in kept}
     to_cells = text_cells if sheet.delimiter else stored_cells
     rows = chain(head, sheet.rows)
-    for batch in _batches(rows, width, list(positions.values()), numbers, widths):
+    for batch in _batches(rows, width, wanted, numbers, widths):
         for index, (role, column) in enumerate(chunks.items()):
-            part = to_cells(batch[index :: len(positions)])
+            part = to_cells(batch[index :: len(wanted)])
             column.append(without_middles(part) if role == "path" else part)
+        for index, values in enumerate(stored.values(), start=len(positions)):
+            values += batch[index :: len(wanted)]
     cells = {role: pa.concat_arrays(chunks.pop(role)) for role in positions}
-    table = Table(
-        columns, cells, np.array(numbers, np.int64), matcher.options, report, sheet.delimiter
-    )
+    table = Table(columns, cells, np.array(numbers, np.int64), matcher.options, report)
+    table.stored = {at: np.array(values, object) for at, values in stored.items()}
+    table.delimiter = sheet.delimiter
     if widths and sheet.delimiter:
         _skip_ragged_rows(table, widths)
     return table, sheet.description + ("" if any(sheet.header) else ", no header")
@@ -224,15 +228,17 @@ def _from_parquet(path: Path, matcher: Matcher, report: Report) -> Table:
             columns = matcher.match(
                 header, [_first_cells(_typed_cells, head and head[at]) for at in range(len(header))]
             )
-            cells = {
-                role: _typed_cells(file.read([header[at]], use_threads=False).column(0))
-                for role, at in columns.to_load.items()
-            }
+
+            def whole(at: int) -> Any:
+                return file.read([header[at]], use_threads=False).column(0)
+
+            cells = {role: _typed_cells(whole(at)) for role, at in columns.to_load.items()}
+            stored = {at: whole(at).combine_chunks() for at in columns.kept.values()}
     except MemoryError:
         raise
     except (pa.ArrowException, UnicodeError) as error:
         raise InputError(f"is not a Parquet table that can be read ({error})") from None
-    return Table(columns, cells, np.arange(1, count + 1), matcher.options, report)
+    return Table(columns, cells, np.arange(1, count + 1), matcher.options, report, stored)
 
 
 def _from_frame(frame: Any, matcher: Matcher, report: Report) -> Table:
@@ -251,7 +257,8 @@ def _from_frame(frame: Any, matcher: Matcher, report: Report) -> Table:
         cells = {role: _series_cells(frame.iloc[:, at]) for role, at in columns.to_load.items()}
     except (pa.ArrowException, UnicodeError) as error:
         raise InputError(f"a column holds neither text, numbers nor times ({error})") from None
-    return Table(columns, cells, np.arange(1, len(frame) + 1), matcher.options, report)
+    stored = {at: frame.iloc[:, at].to_numpy(object, na_value=None) for at in columns.kept.values()}
+    return Table(columns, cells, np.arange(1, len(frame) + 1), matcher.options, report, stored)
 
 
 def _a_row_per_pair(frame: Any) -> Any:

@@ -161,6 +161,8 @@ class Table:
         Each row's number as a spreadsheet shows it.
     source, suffix
         What errors call a side table, and what tells its notes from those of another of its kind.
+    stored
+        By position, the whole of each column that is kept, as an array of its stored values.
     ordinals
         Each row's place among the rows of data, which a title or an empty row does not shift.
     skipped
@@ -172,6 +174,7 @@ class Table:
     rows: NDArray[np.int64]
     options: Options
     report: Report
+    stored: dict[int, Any] = field(default_factory=dict)
     delimiter: str = ""
     source: str = ""
     suffix: str = ""
