@@ -8,6 +8,7 @@ from typer import Argument, Exit
 from .. import models
 from ..benchmarks.solvers.user_code import find_variant
 from ..instances import read
+from ..models.solution.verdict import status_of
 from .arguments import (
     ExportOption,
     ExportRequestsOption,
@@ -17,7 +18,7 @@ from .arguments import (
 )
 from .outputs import check_outputs, check_views, write_views
 from .plan_summary import describe_instance, describe_plan, list_violations
-from .terminal import counted, say
+from .terminal import say
 
 
 def check(
@@ -43,10 +44,7 @@ def check(
     verdict = models.check(instance, plan, variant=added)
 
     describe_instance(instance, added)
-    if verdict.feasible:
-        say("status", "feasible", "bold green")
-    else:
-        say("status", f"invalid: {counted(len(verdict.violations), 'violation')}", "bold red")
+    say("status", status_of(verdict), "bold green" if verdict.feasible else "bold red")
     describe_plan(instance, verdict)
     list_violations(verdict)
     write_views(instance, plan, verdict, plot, exports, export_requests, added)

@@ -3,7 +3,7 @@
 import csv
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,23 +25,27 @@ from .terminal import complain, counted, first_few, say
 if TYPE_CHECKING:
     from ..instances import TripImport
 
-_READING, _CHOICE, _FLEET = "Reading the table", "Which trips", "Fleet"
-_TRAVEL, _SERVICE, _PRICES = "Places and travel", "Service", "Prices"
-_STREETS = "Streets"
 _Text = str | None
 _Count = int | None
 _Amount = float | None
-_PAIRED = ("resource", "mobility", "cleaning", "only", "without")
+_File = Path | None
 _Entries = list[str] | None
+_PAIRED = ("resource", "mobility", "cleaning", "only", "without")
 
 
-def _option(panel: str, metavar: str, text: str, *flags: str, default: str = "") -> Any:
-    shown = f"{TRIP_DEFAULTS[default]:g}" if default else False
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=shown)
+def _panel(title: str) -> Callable[..., Any]:
+    """Declares the options under one title of the help."""
+
+    def option(metavar: str | None, text: str, *flags: str, default: str = "") -> Any:
+        shown = f"{TRIP_DEFAULTS[default]:g}" if default else False
+        return Option(*flags, metavar=metavar, help=text, rich_help_panel=title, show_default=shown)
+
+    return option
 
 
-def _flag(panel: str, flag: str, text: str) -> Any:
-    return Option(flag, help=text, rich_help_panel=panel)
+_reading, _choice, _fleet = map(_panel, ("Reading the table", "Which trips", "Fleet"))
+_travel, _streets = map(_panel, ("Places and travel", "Streets"))
+_service, _prices = map(_panel, ("Service", "Prices"))
 
 
 def import_trips(
@@ -51,140 +55,120 @@ def import_trips(
     ],
     out: InstanceOut,
     name: Annotated[_Text, Option(metavar="TEXT", help="The instance's name.")] = None,
-    skipped: Annotated[
-        Path | None, Option(metavar="FILE", help="List every row left out (CSV).")
-    ] = None,
+    skipped: Annotated[_File, Option(metavar="FILE", help="List every row left out (CSV).")] = None,
     column: Annotated[
-        list[str] | None, _option(_READING, "ROLE=NAME", "Override a guess; 'fare=' ignores one.")
+        _Entries, _reading("ROLE=NAME", "Override a guess; 'fare=' ignores one.")
     ] = None,
     keep: Annotated[
-        _Entries,
-        _option(_READING, "COLUMNS", "Carry these along for exports, as in Name,Phone,Notes."),
+        _Entries, _reading("COLUMNS", "Carry these along for exports, as in Name,Phone,Notes.")
     ] = None,
     sheet: Annotated[
-        _Text, _option(_READING, "NAME", "The sheet of a workbook, or the file in a zip.")
+        _Text, _reading("NAME", "The sheet of a workbook, or the file in a zip.")
     ] = None,
-    encoding: Annotated[_Text, _option(_READING, "NAME", "Such as gbk or cp1252.")] = None,
-    decimal: Annotated[_Text, _option(_READING, "MARK", "point or comma.")] = None,
+    encoding: Annotated[_Text, _reading("NAME", "Such as gbk or cp1252.")] = None,
+    decimal: Annotated[_Text, _reading("MARK", "point or comma.")] = None,
     time_format: Annotated[
         _Text,
-        _option(
-            _READING,
+        _reading(
             "FORM",
             "day-first, month-first, year-first, unix, seconds, minutes, hours, milliseconds, "
             "spreadsheet, or a pattern such as %H%M. Join two as day-first,%H%M.",
         ),
     ] = None,
     timezone: Annotated[
-        _Text, _option(_READING, "ZONE", "The local zone, for UTC times and clock changes.")
+        _Text, _reading("ZONE", "The local zone, for UTC times and clock changes.")
     ] = None,
     coordinates: Annotated[
-        _Text,
-        _option(_READING, "UNIT", "degrees, km or m; lat-lon or lon-lat for pairs in a cell."),
+        _Text, _reading("UNIT", "degrees, km or m; lat-lon or lon-lat for pairs in a cell.")
     ] = None,
     only: Annotated[
-        _Entries, _option(_CHOICE, "COLUMN=VALUE", "Take only such rows. May be repeated.")
+        _Entries, _choice("COLUMN=VALUE", "Take only such rows. May be repeated.")
     ] = None,
     without: Annotated[
-        _Entries, _option(_CHOICE, "COLUMN=VALUE", "Leave out such rows. May be repeated.")
+        _Entries, _choice("COLUMN=VALUE", "Leave out such rows. May be repeated.")
     ] = None,
-    since: Annotated[_Text, _option(_CHOICE, "TIME", "The period's start.", "--from")] = None,
-    until: Annotated[_Text, _option(_CHOICE, "TIME", "Its end, not included.", "--to")] = None,
-    sample: Annotated[_Count, _option(_CHOICE, "N", "Draw N of the usable trips.")] = None,
-    seed: Annotated[_Count, _option(_CHOICE, "N", "Seeds the sample and the starts.")] = None,
+    since: Annotated[_Text, _choice("TIME", "The period's start.", "--from")] = None,
+    until: Annotated[_Text, _choice("TIME", "Its end, not included.", "--to")] = None,
+    sample: Annotated[_Count, _choice("N", "Draw N of the usable trips.")] = None,
+    seed: Annotated[_Count, _choice("N", "Seeds the sample and the starts.")] = None,
     keep_far: Annotated[
-        bool, _flag(_CHOICE, "--keep-far", "Keep trips far outside the area of the rest.")
+        bool, _choice(None, "Keep trips far outside the area of the rest.", "--keep-far")
     ] = False,
     keep_repeats: Annotated[
-        bool, _flag(_CHOICE, "--keep-repeats", "Keep rows that repeat an earlier one.")
+        bool, _choice(None, "Keep rows that repeat an earlier one.", "--keep-repeats")
     ] = False,
-    vehicles: Annotated[_Count, _option(_FLEET, "M", "How many vehicles.")] = None,
-    fleet: Annotated[Path | None, _option(_FLEET, "FILE", "A table of vehicles.")] = None,
-    capacity: Annotated[_Count, _option(_FLEET, "N", "Seats.", default="capacity")] = None,
-    resource: Annotated[
-        list[str] | None, _option(_FLEET, "NAME=N", "Other places, such as wheelchair=1.")
-    ] = None,
+    vehicles: Annotated[_Count, _fleet("M", "How many vehicles.")] = None,
+    fleet: Annotated[_File, _fleet("FILE", "A table of vehicles.")] = None,
+    capacity: Annotated[_Count, _fleet("N", "Seats.", default="capacity")] = None,
+    resource: Annotated[_Entries, _fleet("NAME=N", "Other places, such as wheelchair=1.")] = None,
     head_start: Annotated[
-        _Amount, _option(_FLEET, "MIN", "How long before the first rider they may set out.")
+        _Amount, _fleet("MIN", "How long before the first rider they may set out.")
     ] = None,
     places: Annotated[
-        Path | None, _option(_TRAVEL, "FILE", "Coordinates for ids of zones, stops or nodes.")
+        _File, _travel("FILE", "Coordinates for ids of zones, stops or nodes.")
     ] = None,
     travel: Annotated[
-        list[Path] | None,
-        _option(_TRAVEL, "FILE", "Times, distances or both between ids. May be repeated."),
+        list[Path] | None, _travel("FILE", "Times, distances or both between ids. May be repeated.")
     ] = None,
     travel_units: Annotated[
-        _Text, _option(_TRAVEL, "UNITS", "Those of that table, such as seconds,m.")
+        _Text, _travel("UNITS", "Those of that table, such as seconds,m.")
     ] = None,
     roads: Annotated[
-        _Text,
-        _option(_STREETS, "FILE", "An OpenStreetMap extract, an OSMnx graph, or nyc-streets."),
+        _Text, _streets("FILE", "An OpenStreetMap extract, an OSMnx graph, or nyc-streets.")
     ] = None,
-    osrm: Annotated[_Text, _option(_STREETS, "URL", "Or your own OSRM server.")] = None,
+    osrm: Annotated[_Text, _streets("URL", "Or your own OSRM server.")] = None,
     osrm_timeout: Annotated[
-        _Amount, _option(_STREETS, "S", "The longest wait for an answer.", default="osrm_timeout")
+        _Amount, _streets("S", "The longest wait for an answer.", default="osrm_timeout")
     ] = None,
     street_radius: Annotated[
-        _Amount, _option(_STREETS, "M", "How far a place may lie off.", default="street_radius")
+        _Amount, _streets("M", "How far a place may lie off.", default="street_radius")
     ] = None,
     time_factor: Annotated[
-        _Amount, _option(_STREETS, "FACTOR", "On the streets' own times, in place of a fit.")
+        _Amount, _streets("FACTOR", "On the streets' own times, in place of a fit.")
     ] = None,
     straight: Annotated[
-        bool, _flag(_STREETS, "--straight", "The same trips, but driven in straight lines.")
+        bool, _streets(None, "The same trips, but driven in straight lines.", "--straight")
     ] = False,
-    speed: Annotated[_Amount, _option(_TRAVEL, "KM/H", "Speed.", default="speed")] = None,
+    speed: Annotated[_Amount, _travel("KM/H", "Speed.", default="speed")] = None,
     detour: Annotated[
-        _Amount, _option(_TRAVEL, "FACTOR", "Road over straight line.", default="detour")
+        _Amount, _travel("FACTOR", "Road over straight line.", default="detour")
     ] = None,
-    max_wait: Annotated[
-        _Amount, _option(_SERVICE, "MIN", "The longest wait.", default="max_wait")
-    ] = None,
-    max_ride: Annotated[_Amount, _option(_SERVICE, "MIN", "The longest time aboard.")] = None,
+    max_wait: Annotated[_Amount, _service("MIN", "The longest wait.", default="max_wait")] = None,
+    max_ride: Annotated[_Amount, _service("MIN", "The longest time aboard.")] = None,
     max_ride_factor: Annotated[
-        _Amount, _option(_SERVICE, "FACTOR", "The same, as a multiple of the direct time.")
+        _Amount, _service("FACTOR", "The same, as a multiple of the direct time.")
     ] = None,
     max_delay: Annotated[
-        _Amount, _option(_SERVICE, "MIN", "The most time lost against a direct ride at once.")
+        _Amount, _service("MIN", "The most time lost against a direct ride at once.")
     ] = None,
     max_early: Annotated[
-        _Amount,
-        _option(_SERVICE, "MIN", "How early a trip to arrive by may arrive.", default="max_early"),
+        _Amount, _service("MIN", "How early a trip to arrive by may arrive.", default="max_early")
     ] = None,
     max_late: Annotated[
-        _Amount, _option(_SERVICE, "MIN", "Make each window's end a due time, missed by no more.")
+        _Amount, _service("MIN", "Make each window's end a due time, missed by no more.")
     ] = None,
-    service: Annotated[
-        _Amount, _option(_SERVICE, "MIN", "Time per stop.", default="service")
-    ] = None,
+    service: Annotated[_Amount, _service("MIN", "Time per stop.", default="service")] = None,
     mobility: Annotated[
-        list[str] | None,
-        _option(_SERVICE, "WORD=PLACE", "What a word of that column needs, as in Walker=seat."),
+        _Entries, _service("WORD=PLACE", "What a word of that column needs, as in Walker=seat.")
     ] = None,
     cleaning: Annotated[
-        list[str] | None,
-        _option(_SERVICE, "[GROUP=]MIN", "Time to clean after a group, or after any."),
+        _Entries, _service("[GROUP=]MIN", "Time to clean after a group, or after any.")
     ] = None,
-    required: Annotated[bool, _flag(_SERVICE, "--required", "Every trip must be served.")] = False,
+    required: Annotated[bool, _service(None, "Every trip must be served.", "--required")] = False,
     fare: Annotated[
-        _Amount, _option(_PRICES, "X", "Per km; replaces a fare column.", default="fare")
+        _Amount, _prices("X", "Per km; replaces a fare column.", default="fare")
     ] = None,
     distance_cost: Annotated[
-        _Amount, _option(_PRICES, "X", "Per km driven.", default="distance_cost")
+        _Amount, _prices("X", "Per km driven.", default="distance_cost")
     ] = None,
-    waiting_cost: Annotated[
-        _Amount, _option(_PRICES, "X", "Per idle hour.", default="waiting_cost")
-    ] = None,
-    rider_wait_cost: Annotated[
-        _Amount, _option(_PRICES, "X", "Per hour of a rider's wait.")
-    ] = None,
-    detour_cost: Annotated[_Amount, _option(_PRICES, "X", "Per hour of a rider's detour.")] = None,
+    waiting_cost: Annotated[_Amount, _prices("X", "Per idle hour.", default="waiting_cost")] = None,
+    rider_wait_cost: Annotated[_Amount, _prices("X", "Per hour of a rider's wait.")] = None,
+    detour_cost: Annotated[_Amount, _prices("X", "Per hour of a rider's detour.")] = None,
     lateness_cost: Annotated[
-        _Amount, _option(_PRICES, "X", "Per hour after a due time; needs --max-late.")
+        _Amount, _prices("X", "Per hour after a due time; needs --max-late.")
     ] = None,
-    fixed_cost: Annotated[_Amount, _option(_PRICES, "X", "Per vehicle used.")] = None,
-    currency: Annotated[_Text, _option(_PRICES, "TEXT", "A label for money.")] = None,
+    fixed_cost: Annotated[_Amount, _prices("X", "Per vehicle used.")] = None,
+    currency: Annotated[_Text, _prices("TEXT", "A label for money.")] = None,
 ) -> None:
     """Turn a table of trips into an instance."""
     tables = [str(table) for table in (trips, fleet, places, *(travel or ()), roads) if table]

@@ -17,16 +17,8 @@ from ...instances import Instance
 from ...instances.roads.drawing import credit, street_lines
 from ...instances.travel import Floats
 from ...models import TimedRoute, Verdict
-from ...models.solution.plan import PICKUP
 from ...models.solution.route_legs import leg_lines, route_legs
-from .layout import (
-    NO_COORDINATES,
-    core_box,
-    is_within,
-    map_points,
-    narrowing,
-    places_shown,
-)
+from .layout import NO_COORDINATES, core_box, is_within, map_points, narrowing, places_shown
 from .style import (
     UNSERVED,
     find_traits,
@@ -117,12 +109,12 @@ def _draw_paths(
     all_legs = route_legs(instance, routes)
     paths = []
     for index, lines in enumerate(leg_lines(instance, all_legs, points)):
-        colour, legs = route_colour(index), all_legs[index]
+        colour, route, legs = route_colour(index), routes[index], all_legs[index]
         driven = [line for leg, line in zip(legs, lines, strict=True) if leg.has_road]
         paths.append(_joined(driven))
         axes.plot(*paths[-1].T, color=colour, linewidth=size / 4)
         axes.plot(*points[legs[0].origin], markersize=size, zorder=4, **_START)
-        _mark_stops(axes, points, routes[index], colour, size)
+        mark_stops(axes, route, points[[stop.location for stop in route.stops]], colour, size)
         for line in driven if has_arrows else ():
             _mark_direction(axes, line, colour, shortest=0.05 * span)
     return paths
@@ -135,13 +127,6 @@ def _joined(lines: list[Floats]) -> Floats:
         is_continued = np.array_equal(before[-1], line[0])
         parts += [line[1:]] if is_continued else [np.full((1, 2), np.nan), line]
     return np.concatenate(parts)
-
-
-def _mark_stops(axes: Axes, points: Floats, route: TimedRoute, colour: str, size: float) -> None:
-    for boards in (True, False):
-        places = [stop.location for stop in route.stops if (stop.action == PICKUP) == boards]
-        x, y = points[places].T
-        mark_stops(axes, x, y, boards, colour, size)
 
 
 def _mark_direction(axes: Axes, line: Floats, colour: str, shortest: float) -> None:

@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from ...instances import Instance, Vehicle
 from ...instances.support.display import printable, show_amounts
+from ...models import TimedRoute
+from ...models.solution.plan import PICKUP
 
 # The marks of traits, as the page and as matplotlib name them.
 _MARKERS = {"diamond": "D", "square": "s", "pentagon": "p", "hexagon": "h", "octagon": "8"}
@@ -70,11 +73,12 @@ def route_colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
-def mark_stops(
-    axes: Axes, x: ArrayLike, y: ArrayLike, are_pickups: bool, colour: str, size: float
-) -> None:
-    marker, face = ("^", colour) if are_pickups else ("v", "white")
-    axes.plot(x, y, marker, color=colour, markerfacecolor=face, markersize=size, zorder=3)
+def mark_stops(axes: Axes, route: TimedRoute, points: ArrayLike, colour: str, size: float) -> None:
+    """`points` has one for each of the route's stops."""
+    boards = np.array([stop.action == PICKUP for stop in route.stops], bool)
+    for chosen, marker, face in ((boards, "^", colour), (~boards, "v", "white")):
+        x, y = np.reshape(points, (-1, 2))[chosen].T
+        axes.plot(x, y, marker, color=colour, markerfacecolor=face, markersize=size, zorder=3)
 
 
 def trait_style(trait: Trait) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...instances import Instance, Units
 from ...instances.clock import SECONDS_PER, seconds_after_midnight
 from ...models import TimedRoute, Verdict
-from ...models.solution.plan import PICKUP
 from ...models.solution.route_legs import end_of_service
 from .style import (
     find_traits,
@@ -62,9 +61,7 @@ def draw_schedule(axes: Axes, instance: Instance, verdict: Verdict | None) -> No
         axes.add_collection(PolyCollection(waits, facecolors=_WAITING, linewidths=0))
         axes.add_collection(PolyCollection(loads, facecolors=colour, linewidths=0, alpha=0.6))
         if len(routes) <= _MOST_MARKED_VEHICLES:
-            for action_is_pickup in (True, False):
-                times = [s.start for s in route.stops if (s.action == PICKUP) == action_is_pickup]
-                mark_stops(axes, times, [row] * len(times), action_is_pickup, colour, size=4)
+            mark_stops(axes, route, [(stop.start, row) for stop in route.stops], colour, size=4)
     differences = _mark_cleaning(axes, instance, routes) + _mark_traits(axes, instance, routes)
     differences += _mark_lateness(axes, routes)
     first_moment = min(route.departure for route in routes)

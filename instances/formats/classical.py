@@ -1,6 +1,7 @@
 """The text formats of Li & Lim, Cordeau, Sartori-Buriol, Malheiros and Mitrovic-Minic."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -15,7 +16,6 @@ from .text_lines import (
     Line,
     filled_lines,
     matrix_cells,
-    node_number,
     number_in,
     numbers_in,
     on_line,
@@ -36,28 +36,19 @@ _MALHEIROS_PLACES = "staff_seat patient_seat stretcher wheelchair"
 _MALHEIROS_SEAT = "patient_seat"
 
 # A line among the first so many, which are free text.
-_MITROVIC_COUNT, _MITROVIC_HEADER = (
-    re.compile(r"number\s+of\s+requests\s+is\s+(\d{1,9})\b", re.I),
-    10,
-)
+_MITROVIC_COUNT = re.compile(r"number\s+of\s+requests\s+is\s+(\d{1,9})\b", re.I)
+_MITROVIC_HEADER = 10
 _MITROVIC_DEPOT = (20.0, 30.0)
 
 
 class _Node(NamedTuple):
     line: Line
     point: tuple[float, float]
-    demand: float
     stop: Stop
+    row: dict[str, float]
+    demand: float = 0.0
     # The other stop of its request; 0 for a depot.
-    partner: int
-
-
-class _MalheirosNode(NamedTuple):
-    line: Line
-    point: tuple[float, float]
-    stop: Stop
-    max_ride_time: float
-    demand: list[float]
+    partner: int = 0
 
 
 def parse_classical(text: str, name: str) -> Instance:
@@ -188,7 +179,8 @@ def _malheiros(lines: list[Line], name: str) -> Instance:
                 f"{len(ids)} vehicles, {2 * n} stops and two depots take {expected} more lines, "
                 f"but {len(lines) - 1} follow"
             )
-    nodes = [_malheiros_node(line, index) for index, line in enumerate(lines[1 + len(ids) :])]
+    columns = f"id x y service max_ride_time {_MALHEIROS_PLACES} earliest latest"
+    nodes = [_node(line, index, columns) for index, line in enumerate(lines[1 + len(ids) :])]
     depot, end = nodes[0], nodes[-1]
     with on_line(end.line):
         window = valid.window((depot.stop.earliest, end.stop.latest))
@@ -243,26 +235,29 @@ def _section(lines: list[Line], title: str) -> int:
     raise InputError("the section is missing", title)
 
 
-def _paired_node(line: Line, index: int) -> _Node:
+def _node(line: Line, index: int, columns: str) -> _Node:
     with on_line(line):
-        number, x, y, demand, earliest, latest, service, pickup, delivery = numbers_in(
-            line, "id x y demand earliest latest service pickup_id delivery_id"
-        )
-        stop = Stop(node_number(number, index), (earliest, latest), service)
-        return _Node(line, (x, y), demand, stop, valid.whole(pickup if demand < 0 else delivery))
+        row = dict(zip(columns.split(), numbers_in(line, columns), strict=True))
+        if row["id"] != index:
+            raise InputError(f"expected node {index}, found node {row['id']:g}")
+        stop = Stop(index, (row["earliest"], row["latest"]), row["service"])
+    return _Node(line, (row["x"], row["y"]), stop, row)
+
+
+def _paired_node(line: Line, index: int) -> _Node:
+    node = _node(line, index, "id x y demand earliest latest service pickup_id delivery_id")
+    with on_line(line):
+        partner = valid.whole(node.row["pickup_id" if node.row["demand"] < 0 else "delivery_id"])
+    return node._replace(demand=node.row["demand"], partner=partner)
 
 
 def _cordeau_node(line: Line, index: int, n: int) -> _Node:
-    with on_line(line):
-        number, x, y, service, load, earliest, latest = numbers_in(
-            line, "id x y service load earliest latest"
-        )
-        stop = Stop(node_number(number, index), (earliest, latest), service)
-        partner = index + n if 1 <= index <= n else index - n if n < index <= 2 * n else 0
-        return _Node(line, (x, y), load, stop, partner)
+    node = _node(line, index, "id x y service load earliest latest")
+    partner = index + n if 1 <= index <= n else index - n if n < index <= 2 * n else 0
+    return node._replace(demand=node.row["load"], partner=partner)
 
 
-def _requests(nodes: list[_Node], max_ride_time: float | None = None) -> list[Request]:
+def _requests(nodes: list[_Node], limit: float | None = None) -> list[Request]:
     requests = []
     for index, node in enumerate(nodes[1:], start=1):
         if node is nodes[-1] and node.demand == node.partner == 0:
@@ -274,16 +269,9 @@ def _requests(nodes: list[_Node], max_ride_time: float | None = None) -> list[Re
             if partner.partner != index or partner.demand != -node.demand:
                 raise InputError(f"it does not pair up with node {node.partner}")
             if node.demand >= 0:
-                requests.append(
-                    Request(
-                        str(index),
-                        node.stop,
-                        partner.stop,
-                        seats=valid.checked("demand", node.demand, valid.count),
-                        required=True,
-                        max_ride_time=max_ride_time,
-                    )
-                )
+                ends = str(index), node.stop, partner.stop
+                seats = valid.checked("demand", node.demand, valid.count)
+                requests.append(Request(*ends, seats=seats, required=True, max_ride_time=limit))
     return requests
 
 
@@ -297,15 +285,6 @@ def _fewest_first_fleet(size: float, capacity: float, depot: Stop) -> list[Vehic
     return [
         Vehicle(id_, 0, seats, end=0, window=depot.window, fixed_cost=fixed_cost) for id_ in ids
     ]
-
-
-def _malheiros_node(line: Line, index: int) -> _MalheirosNode:
-    with on_line(line):
-        number, x, y, service, max_ride_time, *demand, earliest, latest = numbers_in(
-            line, f"id x y service max_ride_time {_MALHEIROS_PLACES} earliest latest"
-        )
-        stop = Stop(node_number(number, index), (earliest, latest), service)
-        return _MalheirosNode(line, (x, y), stop, max_ride_time, demand)
 
 
 def _malheiros_vehicle(id_: str, line: Line, end: int, window: valid.Window) -> Vehicle:
@@ -323,23 +302,17 @@ def _malheiros_vehicle(id_: str, line: Line, end: int, window: valid.Window) -> 
         )
 
 
-def _malheiros_request(pickup: _MalheirosNode, dropoff: _MalheirosNode) -> Request:
+def _malheiros_request(pickup: _Node, dropoff: _Node) -> Request:
     with on_line(pickup.line):
-        if dropoff.demand != [-amount for amount in pickup.demand]:
+        if any(dropoff.row[place] != -pickup.row[place] for place in _MALHEIROS_PLACES.split()):
             raise InputError(f"it does not pair up with node {dropoff.stop.location}")
-        seats, needs = _seats_and_others(pickup.demand)
-        return Request(
-            str(pickup.stop.location),
-            pickup.stop,
-            dropoff.stop,
-            seats=seats,
-            required=True,
-            max_ride_time=pickup.max_ride_time or dropoff.max_ride_time or None,
-            needs=needs,
-        )
+        seats, needs = _seats_and_others(pickup.row[place] for place in _MALHEIROS_PLACES.split())
+        limit = pickup.row["max_ride_time"] or dropoff.row["max_ride_time"] or None
+        ends = str(pickup.stop.location), pickup.stop, dropoff.stop
+        return Request(*ends, seats=seats, required=True, max_ride_time=limit, needs=needs)
 
 
-def _seats_and_others(amounts: list[float]) -> tuple[int, dict[str, int]]:
+def _seats_and_others(amounts: Iterable[float]) -> tuple[int, dict[str, int]]:
     places = {
         place: valid.checked(place, amount, valid.whole)
         for place, amount in zip(_MALHEIROS_PLACES.split(), amounts, strict=True)

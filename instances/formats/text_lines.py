@@ -54,12 +54,6 @@ def matrix_cells(line: Line) -> Floats:
         return np.array([NO_ROAD if word == "null" else _float(word) for word in line.words])
 
 
-def node_number(stated: float, index: int) -> int:
-    if stated != index:
-        raise InputError(f"expected node {index}, found node {stated:g}")
-    return index
-
-
 def vehicle_ids(size: float) -> list[str]:
     count = valid.checked("vehicles", size, valid.count)
     limits.check_count(count, limits.VEHICLES, "vehicles")

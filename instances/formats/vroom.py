@@ -98,8 +98,8 @@ def _cars_and_shipments(document: dict[str, Any]) -> tuple[Sequence[Car], Sequen
         problem = "is missing; ridebench asks no routing server, so VROOM's input needs a matrix"
         raise InputError(problem, "matrices")
     checks: dict[str, Any] = {
-        "vehicles": _listed(records.car, limits.VEHICLES, "vehicles"),
-        "shipments": _listed(records.shipment, limits.REQUESTS, "shipments"),
+        "vehicles": _listed(Car, limits.VEHICLES, "vehicles"),
+        "shipments": _listed(Shipment, limits.REQUESTS, "shipments"),
         "options": lambda value: members(value, [], _RUN_OPTIONS),
         # VROOM's benchmark files keep notes in `meta`.
         **dict.fromkeys(("matrices", "matrix", "meta"), lambda value: value),
@@ -115,10 +115,10 @@ def _cars_and_shipments(document: dict[str, Any]) -> tuple[Sequence[Car], Sequen
     return given["vehicles"], given["shipments"]
 
 
-def _listed(record: Any, limit: int, things: str) -> Any:
+def _listed(kind: type, limit: int, things: str) -> Any:
     def check(value: object) -> object:
         limits.check_count(len(valid.items(value)), limit, things)
-        return valid.list_of(record)(value)
+        return valid.list_of(records.record(kind))(value)
 
     return check
 

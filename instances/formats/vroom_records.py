@@ -1,7 +1,7 @@
 """VROOM's vehicles and shipments, checked and in its own terms."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ..support import validation as valid
 from ..support.validation import Window
@@ -21,47 +21,6 @@ _REFUSED = {
 }
 
 
-class Step(NamedTuple):
-    id: str
-    location_index: int
-    location: tuple[float, float] | None = None
-    time_windows: Window = _ALWAYS
-    setup: float = 0.0
-    service: float = 0.0
-    setup_per_type: Mapping[str, float] = {}
-    service_per_type: Mapping[str, float] = {}
-
-
-class Shipment(NamedTuple):
-    pickup: Step
-    delivery: Step
-    amount: tuple[int, ...] = ()
-    skills: tuple[int, ...] = ()
-    priority: int = 0
-
-
-class Costs(NamedTuple):
-    fixed: float = 0.0
-    per_hour: float = 3600.0
-    per_task_hour: float = 0.0
-    per_km: float = 0.0
-
-
-class Car(NamedTuple):
-    id: str
-    start_index: int | None = None
-    end_index: int | None = None
-    start: tuple[float, float] | None = None
-    end: tuple[float, float] | None = None
-    profile: str = "car"
-    type: str = ""
-    capacity: tuple[int, ...] = ()
-    skills: tuple[int, ...] = ()
-    time_window: Window = _ALWAYS
-    speed_factor: float = 1.0
-    costs: Costs = Costs()
-
-
 def checked_members(
     value: object, required: tuple[str, ...], checks: Mapping[str, Callable[[Any], object]]
 ) -> dict[str, Any]:
@@ -79,8 +38,10 @@ def checked_members(
     }
 
 
-def _record(kind: Any, **checks: Callable[[Any], object]) -> Callable[[Any], Any]:
+def record(kind: Any) -> Callable[[Any], Any]:
+    """Reads one of the types below, whose annotations hold the checks of their fields."""
     required = tuple(name for name in kind._fields if name not in kind._field_defaults)
+    checks = valid.annotated_checks(kind)
     return lambda value: kind(**checked_members(value, required, checks))
 
 
@@ -113,38 +74,47 @@ def _at_most(most: int, check: Callable[[Any], float]) -> Callable[[Any], float]
     return limited
 
 
-_wholes = valid.list_of(valid.whole)
-_step = _record(
-    Step,
-    id=vroom_id,
-    location_index=valid.whole,
-    location=valid.point,
-    time_windows=_one_window,
-    setup=valid.non_negative,
-    service=valid.non_negative,
-    setup_per_type=_per_type,
-    service_per_type=_per_type,
-)
-shipment = _record(
-    Shipment,
-    pickup=_step,
-    delivery=_step,
-    amount=_wholes,
-    skills=_wholes,
-    priority=_at_most(_TOP_PRIORITY, valid.whole),
-)
-car = _record(
-    Car,
-    id=vroom_id,
-    start_index=valid.whole,
-    end_index=valid.whole,
-    start=valid.point,
-    end=valid.point,
-    profile=valid.text,
-    type=valid.text,
-    capacity=_wholes,
-    skills=_wholes,
-    time_window=valid.window,
-    speed_factor=_at_most(_TOP_SPEED_FACTOR, valid.positive),
-    costs=_record(Costs, **dict.fromkeys(Costs._fields, valid.non_negative)),
-)
+_Amount = Annotated[float, valid.non_negative]
+_Wholes = Annotated[tuple[int, ...], valid.list_of(valid.whole)]
+_Point = Annotated[tuple[float, float] | None, valid.point]
+
+
+class Step(NamedTuple):
+    id: Annotated[str, vroom_id]
+    location_index: Annotated[int, valid.whole]
+    location: _Point = None
+    time_windows: Annotated[Window, _one_window] = _ALWAYS
+    setup: _Amount = 0.0
+    service: _Amount = 0.0
+    setup_per_type: Annotated[Mapping[str, float], _per_type] = {}
+    service_per_type: Annotated[Mapping[str, float], _per_type] = {}
+
+
+class Shipment(NamedTuple):
+    pickup: Annotated[Step, record(Step)]
+    delivery: Annotated[Step, record(Step)]
+    amount: _Wholes = ()
+    skills: _Wholes = ()
+    priority: Annotated[int, _at_most(_TOP_PRIORITY, valid.whole)] = 0
+
+
+class Costs(NamedTuple):
+    fixed: _Amount = 0.0
+    per_hour: _Amount = 3600.0
+    per_task_hour: _Amount = 0.0
+    per_km: _Amount = 0.0
+
+
+class Car(NamedTuple):
+    id: Annotated[str, vroom_id]
+    start_index: Annotated[int | None, valid.whole] = None
+    end_index: Annotated[int | None, valid.whole] = None
+    start: _Point = None
+    end: _Point = None
+    profile: Annotated[str, valid.text] = "car"
+    type: Annotated[str, valid.text] = ""
+    capacity: _Wholes = ()
+    skills: _Wholes = ()
+    time_window: Annotated[Window, valid.window] = _ALWAYS
+    speed_factor: Annotated[float, _at_most(_TOP_SPEED_FACTOR, valid.positive)] = 1.0
+    costs: Annotated[Costs, record(Costs)] = Costs()

@@ -1,12 +1,9 @@
 """What an import asks of a source of routes, and the source that is a file of streets."""
 
 import re
-import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,8 +12,7 @@ from numpy.typing import NDArray
 from ..datasets.catalog import locate
 from ..errors import InputError
 from ..matrices import NO_ROAD, Floats
-from ..support import compression, limits
-from ..support.compression import ZIP, first_bytes, is_compressed
+from ..support.compression import unpacked
 from ..support.files import PathLike, reading
 from ..travel import Travel
 from .links import RoadMap, road_map
@@ -72,13 +68,8 @@ class FilePlanner:
 
 def read_roads(source: PathLike) -> RoadMap:
     """From a file, or the name of a downloaded one. Its kind is told by its content."""
-    with reading(source):
-        path = locate(source)
-        if not path.is_file():
-            raise InputError("is a pipe or a device; save the streets to a file first")
-        limits.check_size(path.stat().st_size, limits.TABLE_BYTES)
-        with _unpacked(path) as plain:
-            return _read_plain(plain)
+    with reading(source), unpacked(locate(source), _only_file) as (plain, _):
+        return _read_plain(plain)
 
 
 def _in_ticks(amounts: Floats) -> Floats:
@@ -103,22 +94,7 @@ def _read_plain(path: Path) -> RoadMap:
     )
 
 
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    start = first_bytes(path)
-    if not (is_compressed(start) or start.startswith(ZIP)):
-        yield path
-        return
-    with TemporaryDirectory(prefix="ridebench-") as folder:
-        plain = Path(folder, "streets")
-        with compression.unpacking():
-            (compression.decompress if is_compressed(start) else _extract_only_file)(path, plain)
-        yield plain
-
-
-def _extract_only_file(path: Path, target: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        names = compression.visible_files(archive)
-        if len(names) != 1:
-            raise InputError(f"holds {len(names):,} files; unpack it and give the one with streets")
-        compression.extract(archive, names[0], target)
+def _only_file(archive: object, names: list[str], outer: object) -> str:
+    if len(names) != 1:
+        raise InputError(f"holds {len(names):,} files; unpack it and give the one with streets")
+    return names[0]

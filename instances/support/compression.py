@@ -1,13 +1,15 @@
-"""Unpacking gzip, bzip2 and xz. The limit on size applies to what comes out."""
+"""Unpacking gzip, bzip2, xz and zip. The limit on size applies to what comes out."""
 
 import bz2
 import gzip
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from ..errors import InputError
@@ -17,6 +19,9 @@ ZIP = b"PK\x03\x04"
 # What the libraries raise on an archive that is damaged or encrypted.
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError)
 _BLOCK_BYTES = 2**20
+_MOST_LAYERS = 3
+_NO_FILE = re.compile(r"/$|(^|/)(\.|~\$)[^/]*$")
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 
 _STREAMS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -25,47 +30,60 @@ _STREAMS: dict[bytes, Callable[[Path], Any]] = {
 }
 
 
-def first_bytes(path: Path) -> bytes:
-    """Enough to tell a file's kind, as names are often wrong."""
-    with path.open("rb") as file:
-        return file.read(512)
-
-
-def is_compressed(start: bytes) -> bool:
-    return start.startswith(tuple(_STREAMS))
-
-
-def decompress(packed: Path, target: Path) -> None:
-    start = first_bytes(packed)
-    open_stream = next(opener for magic, opener in _STREAMS.items() if start.startswith(magic))
-    with open_stream(packed) as stream:
-        _copy(stream, target)
-
-
-def extract(archive: zipfile.ZipFile, name: str, target: Path) -> None:
-    _check_size(archive.getinfo(name).file_size)
-    with archive.open(name) as stream:
-        _copy(stream, target)
-
-
-def visible_files(archive: zipfile.ZipFile) -> list[str]:
-    """macOS and Office add hidden files of their own."""
-    return [
-        name
-        for name in archive.namelist()
-        if not name.endswith("/") and not name.rpartition("/")[2].startswith((".", "~$"))
-    ]
+# Names the file to take, given a zip archive, its files, and the files that led to it.
+Choose = Callable[[zipfile.ZipFile, list[str], list[str]], str]
 
 
 @contextmanager
-def unpacking() -> Iterator[None]:
-    """Turn what a damaged archive raises into an error for the user."""
-    try:
-        yield
-    except InputError:
-        raise
-    except (*DAMAGE, OSError, ValueError) as error:
-        raise InputError(f"is an archive that cannot be unpacked ({error})") from None
+def unpacked(path: Path, choose: Choose) -> Iterator[tuple[Path, list[str]]]:
+    """The plain file, and for each layer around it the name that was chosen, or nothing.
+
+    The first bytes tell a file's kind, as names are often wrong.
+    """
+    if path.exists() and not path.is_file():
+        raise InputError("is a pipe or a device; save its content to a file first")
+    limits.check_size(path.stat().st_size, limits.TABLE_BYTES)
+    members: list[str] = []
+    with ExitStack() as scratch:
+        while open_packed := _opener(path):
+            if len(members) == _MOST_LAYERS:
+                raise InputError(f"is an archive within {_MOST_LAYERS} others; unpack it first")
+            plain = Path(scratch.enter_context(TemporaryDirectory(prefix="ridebench-")), "plain")
+            try:
+                with open_packed(path) as packed:
+                    members.append(_unpack(packed, plain, choose, members))
+            except InputError:
+                raise
+            except (*DAMAGE, OSError, ValueError) as error:
+                raise InputError(f"is an archive that cannot be unpacked ({error})") from None
+            path = plain
+        yield path, members
+
+
+def _opener(path: Path) -> Callable[[Path], Any] | None:
+    """None for a plain file, which a workbook is too."""
+    with path.open("rb") as file:
+        start = file.read(512)
+    if start[257:262] == b"ustar":
+        raise InputError("is a tar archive; unpack it first")
+    if start.startswith(ZIP):
+        with suppress(*DAMAGE, ValueError), zipfile.ZipFile(path) as archive:
+            return zipfile.ZipFile if _WORKBOOK_PARTS.isdisjoint(archive.namelist()) else None
+        raise InputError("is not a workbook or a zip archive that can be read")
+    return next((opener for magic, opener in _STREAMS.items() if start.startswith(magic)), None)
+
+
+def _unpack(packed: Any, target: Path, choose: Choose, members: list[str]) -> str:
+    if not isinstance(packed, zipfile.ZipFile):
+        _copy(packed, target)
+        return ""
+    # macOS and Office add hidden files of their own.
+    names = [name for name in packed.namelist() if not _NO_FILE.search(name)]
+    name = choose(packed, names, members)
+    _check_size(packed.getinfo(name).file_size)
+    with packed.open(name) as stream:
+        _copy(stream, target)
+    return name
 
 
 def _copy(stream: IO[bytes], target: Path) -> None:

@@ -206,6 +206,12 @@ def check_fields(frozen: object, **checks: Callable[[Any], object]) -> None:
         object.__setattr__(frozen, field, checked(field, getattr(frozen, field), check))
 
 
+def annotated_checks(kind: type) -> dict[str, Callable[[Any], object]]:
+    """By field, for a class whose fields are written as ``Annotated[type, check]``."""
+    hints = inspect.get_annotations(kind).items()
+    return {name: check for name, hint in hints for check in getattr(hint, "__metadata__", ())}
+
+
 def parameters(kind: Callable[..., T], given: Mapping[str, object]) -> T:
     """The dataclass `kind` built from keyword arguments, with a hint for an unknown one."""
     known = list(inspect.signature(kind).parameters)

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
@@ -180,10 +180,9 @@ class Options:
     required: _Flag = False
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            for check in getattr(option.type, "__metadata__", ()):
-                check = valid.optional(check) if option.default is None else check
-                valid.check_fields(self, **{option.name: check})
+        for name, check in valid.annotated_checks(Options).items():
+            if getattr(self, name) is not None or getattr(Options, name, ...) is not None:
+                valid.check_fields(self, **{name: check})
         for table in SIDE_TABLES:
             if getattr(self, table) is None and self.of("only", table) | self.of("without", table):
                 raise InputError(f"choosing rows of the {table} table needs --{table}")

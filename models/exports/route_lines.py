@@ -1,17 +1,16 @@
 """A plan in the ``Route k :`` form in which results on the classical sets are published."""
 
 import warnings
-from dataclasses import replace
 
 from ...instances import InputError, Instance
 from ...instances.support.display import printable
 from ..solution.plan import Solution
-from ..solution.reading import visits_by_node
+from ..solution.reading import fleet_differs, visits_by_node
 from ..solution.verdict import Verdict
 
 
 def format_route_lines(instance: Instance, solution: Solution, verdict: Verdict) -> str:
-    if len({replace(vehicle, id="any") for vehicle in instance.vehicles}) > 1:
+    if fleet_differs(instance):
         raise InputError(f"this form names no vehicles, and those of {instance.name} differ")
     if solution.timed:
         warnings.warn("a route file holds no times, so it loses those of this plan", stacklevel=1)

@@ -21,30 +21,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _Row = dict[str, Any]
-# Names, with their types in a DataFrame.
-_Columns = dict[str, Any]
 
 _STOP_MOMENTS = ("arrival", "start", "due")
-_STOP_COLUMNS: _Columns = {
-    **{"vehicle": str, "stop": int, "request": str, "action": str},
-    **{"arrival": float, "start": float, "load": "Int64", "location": "Int64"},
-}
 _REQUEST_MOMENTS = ("earliest_pickup", "pickup", "dropoff")
-_REQUEST_COLUMNS: _Columns = {
-    **{"request": str, "seats": int, "served": bool, "vehicle": str},
-    **dict.fromkeys((*_REQUEST_MOMENTS, "wait", "ride_time", "direct_time", "detour"), float),
-    **{"ride_distance": float, "direct_distance": float, "shared": "boolean"},
-    **{"fare": float, "lost_fare": float, "reason": str},
-}
-# A table has these only where the instance uses them.
-_RIDER_COLUMNS: _Columns = {"needs": str, "group": str, "private": "boolean"}
-_VEHICLE_COLUMNS: _Columns = {"resources": str, "distance_cost": float}
-# No column of notes may have one of these names.
-_OWN_NAMES = {
-    *(_STOP_COLUMNS | _REQUEST_COLUMNS | _RIDER_COLUMNS | _VEHICLE_COLUMNS),
-    *("longitude", "latitude", "x", "y", "place", "pickup_place", "dropoff_place", "clock"),
-    *("cleaning", "people", "due", "lateness", "time_cost"),
-    *(f"{moment}_clock" for moment in _REQUEST_MOMENTS),
+# All columns, in order. A table has some only where the instance uses them.
+_OF_STOPS = """vehicle stop request action arrival start load location longitude latitude x y
+    cleaning needs group private resources distance_cost people due lateness place"""
+_OF_REQUESTS = """request seats served vehicle earliest_pickup pickup dropoff wait ride_time
+    direct_time detour ride_distance direct_distance shared fare lost_fare reason needs group
+    private people lateness time_cost pickup_place dropoff_place"""
+_CLOCKS = {f"{moment}_clock": moment for moment in _REQUEST_MOMENTS}
+_OWN_NAMES = {*_OF_STOPS.split(), *_OF_REQUESTS.split(), "clock", *_CLOCKS}
+# In a DataFrame. Notes are text, and any other column holds floats.
+_TYPES: dict[str, Any] = {
+    **dict.fromkeys(("vehicle", "request", "action", "reason", "needs", "group", "resources"), str),
+    **dict.fromkeys(("place", "pickup_place", "dropoff_place"), str),
+    **dict.fromkeys(("load", "location", "people"), "Int64"),
+    **{"stop": int, "seats": int, "served": bool, "shared": "boolean", "private": "boolean"},
 }
 
 
@@ -55,14 +48,12 @@ def stops_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
     the column ``clock``, which shows ``start`` as a clock time.
     """
     rows = _stop_rows(instance, solution, check(instance, solution))
-    return _frame(instance, _stop_columns(instance), rows, clocks={"clock": "start"})
+    return _frame(instance, _OF_STOPS, rows, clocks={"clock": "start"})
 
 
 def format_stop_table(instance: Instance, solution: Solution, verdict: Verdict) -> str:
-    rows = _stop_rows(instance, solution, verdict)
-    return format_table(
-        instance, _stop_columns(instance), rows, _STOP_MOMENTS, rounds_amounts=False
-    )
+    columns, rows = _columns(instance, _OF_STOPS), _stop_rows(instance, solution, verdict)
+    return format_table(instance, columns, rows, _STOP_MOMENTS, rounds_amounts=False)
 
 
 def requests_frame(
@@ -73,26 +64,25 @@ def requests_frame(
     docs/fleet.md lists the columns. Times stay numbers; an instance with a clock adds
     ``earliest_pickup_clock``, ``pickup_clock`` and ``dropoff_clock``.
     """
-    clocks = {f"{moment}_clock": moment for moment in _REQUEST_MOMENTS}
-    return _frame(
-        instance, _request_columns(instance), _request_rows(instance, solution, variant), clocks
-    )
+    return _frame(instance, _OF_REQUESTS, _request_rows(instance, solution, variant), _CLOCKS)
 
 
 def export_requests(
     instance: Instance, solution: Solution, path: PathLike, *, variant: Variant | None = None
 ) -> None:
     """Write the rows of `requests_frame` as CSV, with clock times if the instance has a clock."""
-    rows = _request_rows(instance, solution, variant)
-    write_text(path, format_table(instance, _request_columns(instance), rows, _REQUEST_MOMENTS))
+    columns, rows = _columns(instance, _OF_REQUESTS), _request_rows(instance, solution, variant)
+    write_text(path, format_table(instance, columns, rows, _REQUEST_MOMENTS))
 
 
 def _frame(
-    instance: Instance, columns: _Columns, rows: Iterable[_Row], clocks: dict[str, str]
+    instance: Instance, every: str, rows: Iterable[_Row], clocks: dict[str, str]
 ) -> "pd.DataFrame":
     import pandas as pd
 
-    frame = pd.DataFrame(list(rows), columns=list(columns)).astype(columns)
+    columns = _columns(instance, every)
+    types = {name: _TYPES.get(name, float if name in _OWN_NAMES else str) for name in columns}
+    frame = pd.DataFrame(list(rows), columns=columns).astype(types)
     for name, moment in clocks.items() if instance.units.clock else ():
         frame[name] = frame[moment].map(instance.units.show_time, na_action="ignore")
     return frame
@@ -100,7 +90,7 @@ def _frame(
 
 def format_table(
     instance: Instance,
-    columns: _Columns,
+    columns: Collection[str],
     rows: Iterable[_Row],
     moments: tuple[str, ...],
     rounds_amounts: bool = True,
@@ -123,34 +113,24 @@ def format_table(
     return marked_as_utf8(text.getvalue())
 
 
-def _stop_columns(instance: Instance) -> _Columns:
-    return {
-        **_STOP_COLUMNS,
-        **dict.fromkeys(_coordinates(instance), float),
-        **({"cleaning": float} if instance.cleaning else {}),
-        **_in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests)),
-        **_in_use(_VEHICLE_COLUMNS, map(_vehicle_cells, instance.vehicles)),
-        **_people_column(instance),
-        **({"due": float, "lateness": float} if has_due_times(instance) else {}),
-        **_label_columns(instance, "place"),
+def _columns(instance: Instance, every: str) -> list[str]:
+    requests, vehicles = instance.requests, instance.vehicles
+    is_used = {
+        **dict.fromkeys(("longitude", "latitude"), instance.is_geographic),
+        **dict.fromkeys(("x", "y"), not instance.is_geographic),
+        **dict.fromkeys(("due", "lateness"), has_due_times(instance)),
+        **dict.fromkeys(("place", "pickup_place", "dropoff_place"), bool(instance.place_names)),
+        # Where nobody has needs, the people would only repeat the seats.
+        **dict.fromkeys(("needs", "people"), any(each.needs for each in requests)),
+        "group": any(each.group for each in requests),
+        "private": any(each.private for each in requests),
+        "resources": any(each.resources for each in vehicles),
+        "distance_cost": any(each.distance_cost is not None for each in vehicles),
+        "cleaning": bool(instance.cleaning),
+        "time_cost": prices_riders_time(instance),
     }
-
-
-def _request_columns(instance: Instance) -> _Columns:
-    traits = _in_use(_RIDER_COLUMNS, map(_rider_cells, instance.requests))
-    return {
-        **_REQUEST_COLUMNS,
-        **traits,
-        **_people_column(instance),
-        **({"lateness": float} if has_due_times(instance) else {}),
-        **({"time_cost": float} if prices_riders_time(instance) else {}),
-        **_label_columns(instance, "pickup_place", "dropoff_place"),
-    }
-
-
-def _label_columns(instance: Instance, *places: str) -> _Columns:
-    notes = note_headings(instance, _OWN_NAMES).values()
-    return dict.fromkeys([*(places if instance.place_names else ()), *notes], str)
+    own = [name for name in every.split() if is_used.get(name, True)]
+    return own + list(note_headings(instance, _OWN_NAMES).values())
 
 
 def note_headings(instance: Instance, taken: Collection[str]) -> dict[str, str]:
@@ -164,30 +144,10 @@ def note_headings(instance: Instance, taken: Collection[str]) -> dict[str, str]:
     return headings
 
 
-def _note_cells(request: Request | None, headings: dict[str, str]) -> _Row:
-    notes = request.notes if request else {}
-    return {heading: notes.get(name, "") for name, heading in headings.items()}
-
-
 def check_ids(instance: Instance, solution: Solution, verdict: Verdict) -> None:
     """For a form that has no room for a route without times."""
     if len(verdict.routes) < sum(route.is_driven for route in solution.routes):
         raise InputError(f"a route names a vehicle or a rider that {instance.name} lacks")
-
-
-def _coordinates(instance: Instance) -> list[str]:
-    return ["longitude", "latitude"] if instance.is_geographic else ["x", "y"]
-
-
-def _people_column(instance: Instance) -> _Columns:
-    """Where nobody has needs, it would only repeat the seats."""
-    return {"people": "Int64"} if any(request.needs for request in instance.requests) else {}
-
-
-def _in_use(columns: _Columns, rows: Iterable[_Row]) -> _Columns:
-    # A cost of 0 is set too.
-    used = {name for row in rows for name, cell in row.items() if cell or isinstance(cell, float)}
-    return {name: kind for name, kind in columns.items() if name in used}
 
 
 def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[_Row]:
@@ -202,14 +162,14 @@ def _stop_rows(instance: Instance, solution: Solution, verdict: Verdict) -> Iter
             continue
         vehicle = vehicles[route.vehicle]
         for number, row in enumerate(_timed_rows(vehicle, route, requests)):
-            point = instance.locations[row["location"]] if instance.locations else (None, None)
+            x, y = instance.locations[row["location"]] if instance.locations else (None, None)
             yield {
                 **{"vehicle": vehicle.id, "stop": number, **row},
-                **dict(zip(_coordinates(instance), point, strict=True)),
-                **_rider_cells(requests.get(row["request"])),
-                **_vehicle_cells(vehicle),
+                **{"longitude": x, "latitude": y, "x": x, "y": y},
+                **_rider_cells(requests.get(row["request"]), headings),
+                "resources": show_amounts(vehicle.resources),
+                "distance_cost": vehicle.distance_cost,
                 "place": place_name(instance, row["location"]),
-                **_note_cells(requests.get(row["request"]), headings),
             }
 
 
@@ -241,7 +201,7 @@ def _request_rows(
         instance.requests, instance.revenues, direct, strict=True
     ):
         row = {
-            **dict.fromkeys([*_REQUEST_COLUMNS, "lateness", "time_cost"]),
+            **dict.fromkeys(_OF_REQUESTS.split()),
             "request": request.id,
             "seats": request.seats,
             "people": party_size(request),
@@ -249,10 +209,9 @@ def _request_rows(
             "earliest_pickup": request.pickup.earliest,
             "direct_time": time,
             "direct_distance": distance,
-            **_rider_cells(request),
+            **_rider_cells(request, headings),
             "pickup_place": place_name(instance, request.pickup.location),
             "dropoff_place": place_name(instance, request.dropoff.location),
-            **_note_cells(request, headings),
         }
         if journey := made.get(request.id):
             row["time_cost"] = time_cost(journey, instance.economics)
@@ -271,12 +230,10 @@ def unserved_reasons(instance: Instance, solution: Solution, under_variant: bool
     return explain_unserved(instance, solution, under_variant)
 
 
-def _rider_cells(request: Request | None) -> _Row:
+def _rider_cells(request: Request | None, headings: dict[str, str]) -> _Row:
+    notes = request.notes if request else {}
+    cells = {heading: notes.get(name, "") for name, heading in headings.items()}
     if request is None:
-        return {"needs": "", "group": "", "private": None}
+        return {"needs": "", "group": "", "private": None, **cells}
     needs, group = show_amounts(request.needs), request.group or ""
-    return {"needs": needs, "group": group, "private": request.private}
-
-
-def _vehicle_cells(vehicle: Vehicle) -> _Row:
-    return {"resources": show_amounts(vehicle.resources), "distance_cost": vehicle.distance_cost}
+    return {"needs": needs, "group": group, "private": request.private, **cells}

@@ -210,7 +210,7 @@ def visits_by_node(instance: Instance) -> dict[int, Visit]:
 def _from_node_lists(document: dict[str, Any], instance: Instance) -> Solution:
     routes = valid.checked("routes", document["routes"], valid.list_of(valid.list_of(valid.whole)))
     for key, value in document.items():
-        if _OF_VEHICLES.search(key) and isinstance(value, list | dict) and _fleet_differs(instance):
+        if _OF_VEHICLES.search(key) and isinstance(value, list | dict) and fleet_differs(instance):
             raise InputError(f"is not read, and {_NAME_THE_VEHICLE}", key)
     numbers = [str(number) for number in range(1, len(routes) + 1)]
     return _from_nodes(numbers, _in_turn(len(routes), instance), routes, instance)
@@ -218,7 +218,7 @@ def _from_node_lists(document: dict[str, Any], instance: Instance) -> Solution:
 
 def _from_route_lines(text: str, instance: Instance) -> Solution:
     labels, routes = [], []
-    ids, fleet_differs = {vehicle.id for vehicle in instance.vehicles}, _fleet_differs(instance)
+    ids, is_mixed = {vehicle.id for vehicle in instance.vehicles}, fleet_differs(instance)
     for line in filled_lines(text):
         with on_line(line):
             match = _ROUTE_LINE.fullmatch(line.text)
@@ -233,7 +233,7 @@ def _from_route_lines(text: str, instance: Instance) -> Solution:
                 routes.append([int(word) for word in words])
             elif _BROKEN_ROUTE_LINE.match(line.text):
                 raise InputError("expected a line such as 'Route 1 : 5 3 7'")
-            elif fleet_differs and (is_like_a_route or _assigns_vehicles(line.text)):
+            elif is_mixed and (is_like_a_route or _assigns_vehicles(line.text)):
                 raise InputError(f"this line is not read, and {_NAME_THE_VEHICLE}")
             elif is_like_a_route:
                 problem = f"{label[:50]!r} is no vehicle's id or number"
@@ -243,7 +243,7 @@ def _from_route_lines(text: str, instance: Instance) -> Solution:
     try:
         vehicles = _vehicles_named(labels, instance)
     except InputError:
-        if fleet_differs:
+        if is_mixed:
             raise
         vehicles = _in_turn(len(routes), instance)
     return _from_nodes(labels, vehicles, routes, instance)
@@ -257,7 +257,7 @@ def _assigns_vehicles(line: str) -> bool:
     return bool(_OF_VEHICLES.match(line.strip())) and not _FLEET_SIZE.fullmatch(line.strip())
 
 
-def _fleet_differs(instance: Instance) -> bool:
+def fleet_differs(instance: Instance) -> bool:
     """Otherwise it does not matter which vehicle drives which route."""
     return len({replace(vehicle, id="any") for vehicle in instance.vehicles}) > 1
 

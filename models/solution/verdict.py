@@ -137,15 +137,11 @@ class Verdict(ShowsFigures):
     def __repr__(self) -> str:
         worth = f"profit {amount(self.objective)}" if self.feasible else self.violations[0]
         served = counted(len(self.served), "request")
-        return f"<Verdict {self._status()}; {served} served; {worth}>"
-
-    def _status(self) -> str:
-        violations = counted(len(self.violations), "violation")
-        return "feasible" if self.feasible else f"invalid: {violations}"
+        return f"<Verdict {status_of(self)}; {served} served; {worth}>"
 
     def _figures(self) -> Figures:
         return {
-            "status": self._status(),
+            "status": status_of(self),
             "profit": amount(self.objective) if self.feasible else None,
             "fares": amount(self.fares),
             "driving cost": amount(self.driving_cost),
@@ -160,6 +156,11 @@ class Verdict(ShowsFigures):
             **describe_service(self.service, Units()),
             "violations": [str(violation) for violation in self.violations],
         }
+
+
+def status_of(verdict: Verdict) -> str:
+    violations = counted(len(verdict.violations), "violation")
+    return "feasible" if verdict.feasible else f"invalid: {violations}"
 
 
 def further_costs(verdict: Verdict, prices: Economics | None = None) -> dict[str, float]:

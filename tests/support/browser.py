@@ -53,7 +53,18 @@ class Reader:
         return self.find(selector).text
 
     def texts(self, selector):
-        return [element.text for element in self.all(selector)]
+        """In one call, as each takes the driver some time. What is hidden has no text."""
+        script = """return [...document.querySelectorAll(arguments[0])].map((each) =>
+            each.checkVisibility() ? each.innerText.replace(/\\s+/g, " ").trim() : "")"""
+        return self.browser.execute_script(script, selector)
+
+    def text_after_each_click(self, clicked, read):
+        """The text of each element of `clicked`, and that of `read` once it has been clicked."""
+        script = """return [...document.querySelectorAll(arguments[0])].map((each) => {
+            each.click();
+            return [each.innerText.trim(), document.querySelector(arguments[1]).innerText];
+        })"""
+        return self.browser.execute_script(script, clicked, read)
 
     def facts(self, selector):
         return dict(zip(self.texts(f"{selector} dt"), self.texts(f"{selector} dd"), strict=True))

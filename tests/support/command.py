@@ -1,13 +1,17 @@
 """Running the `ridebench` command."""
 
 import sys
+from functools import cache
 from typing import NamedTuple
 
 import pytest
+import typer.main
 
 from ridebench.cli import main
 
 PROCESS = [sys.executable, "-m", "ridebench.cli"]
+# Typer builds every command anew for each call, which takes longer than most runs here.
+typer.main.get_command = cache(typer.main.get_command)
 
 
 class Outcome(NamedTuple):

@@ -3,19 +3,20 @@
 import base64
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sized
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import jinja2
 
 from ....instances import Instance
 from ....instances.roads.drawing import credit
-from ....instances.support.display import counted, printable
+from ....instances.support.display import printable
 from ....instances.support.files import PathLike, write_text
 from ....models import Result, Service, Verdict
+from ....models.exports.tables import unserved_reasons
 from ....models.runtime.result import REASONS
-from ....models.solution.verdict import FURTHER_COSTS, further_costs, is_live
+from ....models.solution.verdict import FURTHER_COSTS, further_costs, is_live, status_of
 from ...assumptions import Foresight, assumptions, has_default_prices
 from ..layout import NO_COORDINATES
 from .document import plan_document
@@ -28,6 +29,9 @@ _SCRIPTS = ("drawing", "plan", "map", "traffic", "schedule", "panels", "main")
 
 _HEADLINE = ("served", "vehicles", "mean wait", "mean detour", "distance saved")
 
+# By name, each with its value and its meaning.
+_Measures = dict[str, tuple[str, str]]
+
 
 def write_page(
     instance: Instance, verdict: Verdict | None, result: Result | None, path: PathLike
@@ -39,7 +43,8 @@ def write_page(
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     page = _template().render(
         plan=plan_document(instance, verdict, reasons),
-        summary=_summarise(instance, verdict, result, reasons),
+        summary=_summary(instance, verdict, result),
+        reasons=[(name, count, REASONS[name]) for name, count in Counter(reasons.values()).items()],
         has_routes=bool(routes),
         unserved=len(instance.requests) - len(visited),
         has_cleaning=any(stop.cleaning for route in routes for stop in route.stops),
@@ -55,14 +60,12 @@ def write_page(
 
 def _reasons(instance: Instance, verdict: Verdict | None) -> dict[str, str]:
     """None are given if a route could not be timed, as its riders would seem to be left out."""
-    if verdict is None or len(verdict.served) == len(instance.requests):
+    if verdict is None:
         return {}
     timed = {None, *(route.vehicle for route in verdict.routes)}
     if any(violation.vehicle not in timed for violation in verdict.violations):
         return {}
-    from ....models.runtime.unserved import explain_unserved
-
-    return explain_unserved(instance, verdict.timed_plan(), bool(verdict.variant))
+    return unserved_reasons(instance, verdict.timed_plan(), bool(verdict.variant))
 
 
 def _asset(name: str) -> str:
@@ -78,63 +81,33 @@ def _template() -> jinja2.Template:
     return environment.from_string(_asset("page.html"))
 
 
-class Measure(NamedTuple):
-    name: str
-    value: str
-    meaning: str
-
-
-class Reason(NamedTuple):
-    name: str
-    riders: int
-    meaning: str
-
-
-class Summary(NamedTuple):
-    name: str
-    is_valid: bool
-    status: str
-    source: str
-    headline: list[Measure]
-    sections: dict[str, list[Measure]]
-    notes: list[str]
-    assumptions: dict[str, str]
-    reasons: list[Reason]
-
-
-def _summarise(
-    instance: Instance, verdict: Verdict | None, result: Result | None, reasons: Mapping[str, str]
-) -> Summary:
+def _summary(instance: Instance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
     words = Wording(instance.units, verdict.routes if verdict else ())
-    sections, notes = {}, []
+    sections: dict[str, _Measures] = {}
     if verdict is not None:
         sections["Fleet"] = _fleet(instance, verdict, words)
-    if verdict is not None and verdict.service is not None:
-        sections["Service"] = _service(verdict.service, words)
-    else:
-        notes.append("Only a valid plan has a profit and service measures.")
-    if verdict is not None:
+        sections |= {"Service": _service(verdict.service, words)} if verdict.service else {}
         sections["Money"] = _money(instance, verdict, result.bound if result else None, words)
-    if verdict is not None and verdict.timed:
-        notes.append("The times are fixed by the plan.")
-    lead = ["profit", "bound"]
-    if has_default_prices(instance):
-        lead = []
-        notes.append("The money is only a guide, as it rests on default prices.")
-    assumed = assumptions(instance, _foresight(verdict))
-    measures = {each.name: each for section in sections.values() for each in section}
+    measures = {name: each for section in sections.values() for name, each in section.items()}
+    is_guide = has_default_prices(instance)
+    leading = _HEADLINE if is_guide else ("profit", "bound", *_HEADLINE)
+    notes = {
+        "Only a valid plan has a profit and service measures.": "Service" not in sections,
+        "The times are fixed by the plan.": verdict and verdict.timed,
+        "The money is only a guide, as it rests on default prices.": is_guide,
+    }
     solved = f"by {result.solver} in {result.seconds:.2f} s" if result else ""
-    return Summary(
-        name=printable(instance.name),
-        is_valid=verdict is not None and verdict.feasible,
-        status=_status(verdict, result),
-        source=printable(" · ".join(filter(None, [solved, words.first_day]))),
-        headline=[measures[name] for name in (*lead, *_HEADLINE) if name in measures],
-        sections=sections,
-        notes=notes,
-        assumptions={topic: printable(text) for topic, text in assumed.items()},
-        reasons=[Reason(name, n, REASONS[name]) for name, n in Counter(reasons.values()).items()],
-    )
+    assumed = assumptions(instance, _foresight(verdict))
+    return {
+        "name": printable(instance.name),
+        "is_valid": verdict is not None and verdict.feasible,
+        "status": _status(verdict, result),
+        "source": printable(" · ".join(filter(None, [solved, words.first_day]))),
+        "headline": {name: measures[name] for name in leading if name in measures},
+        "sections": sections,
+        "notes": [note for note, applies in notes.items() if applies],
+        "assumptions": {topic: printable(text) for topic, text in assumed.items()},
+    }
 
 
 def _foresight(verdict: Verdict | None) -> Foresight:
@@ -146,22 +119,14 @@ def _foresight(verdict: Verdict | None) -> Foresight:
 def _status(verdict: Verdict | None, result: Result | None) -> str:
     if verdict is None:
         return "no plan" if result is None else f"no plan: {result.status}"
-    if not verdict.feasible:
-        return f"invalid: {counted(len(verdict.violations), 'violation')}"
-    return "feasible" if result is None else result.status
+    return result.status if result and verdict.feasible else status_of(verdict)
 
 
-def _defined(*rows: tuple[str, float | None, Callable[[float], Fact], str]) -> list[Measure]:
-    return [
-        Measure(name, show(value)[0], meaning)
-        for name, value, show, meaning in rows
-        if value is not None
-    ]
+def _defined(*rows: tuple[str, float | None, Callable[[float], Fact], str]) -> _Measures:
+    return {name: (show(value)[0], about) for name, value, show, about in rows if value is not None}
 
 
-def _money(
-    instance: Instance, verdict: Verdict, bound: float | None, words: Wording
-) -> list[Measure]:
+def _money(instance: Instance, verdict: Verdict, bound: float | None, words: Wording) -> _Measures:
     return _defined(
         ("profit", verdict.profit, words.money, "the fares less the costs"),
         ("bound", bound, words.money, "no plan earns more, as the solver proved"),
@@ -176,20 +141,20 @@ def _money(
     )
 
 
-def _fleet(instance: Instance, verdict: Verdict, words: Wording) -> list[Measure]:
-    served = f"{len(verdict.served):,} of {len(instance.requests):,}"
+def _fleet(instance: Instance, verdict: Verdict, words: Wording) -> _Measures:
+    def out_of(whole: Sized) -> Callable[[float], Fact]:
+        return lambda part: (f"{part:,} of {len(whole):,}",)
+
     driving = {route.vehicle for route in verdict.routes}
-    return [
-        Measure("served", served, "requests"),
-        Measure("vehicles", f"{len(driving):,} of {len(instance.vehicles):,}", "those that drive"),
-        *_defined(
-            ("distance", verdict.distance, words.distance, "driven by all vehicles"),
-            ("idling", verdict.waiting, words.duration, "of vehicles that stand on their routes"),
-        ),
-    ]
+    return _defined(
+        ("served", len(verdict.served), out_of(instance.requests), "requests"),
+        ("vehicles", len(driving), out_of(instance.vehicles), "those that drive"),
+        ("distance", verdict.distance, words.distance, "driven by all vehicles"),
+        ("idling", verdict.waiting, words.duration, "of vehicles that stand on their routes"),
+    )
 
 
-def _service(service: Service, words: Wording) -> list[Measure]:
+def _service(service: Service, words: Wording) -> _Measures:
     def share(fraction: float) -> Fact:
         return (f"{fraction:z.1%}",)
 

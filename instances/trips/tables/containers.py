@@ -1,23 +1,22 @@
-"""Finding the table in a packed file, a zip archive or a workbook."""
+"""Finding the table in a zip archive or a workbook."""
 
 import io
 import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 from typing import IO, Any, NamedTuple
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...datasets.catalog import locate
 from ...errors import InputError, suggestion
-from ...support import compression, limits
-from ...support.compression import DAMAGE, ZIP, first_bytes, is_compressed
+from ...support import limits
+from ...support.compression import DAMAGE
 from ...support.decoding import decode
 from ...support.files import PathLike
 from ..columns.matching import Matcher
@@ -27,10 +26,8 @@ from ..report import typed
 from .sheets import Header, Sheet, below, find_header, find_layout
 from .table import cell_text
 
-_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 _BINARY_TABLES = (".parquet", ".xlsx", ".xls", ".ods", ".zip", ".gz", ".bz2", ".xz")
 _HEAD_BYTES = 2**16
-_MOST_LAYERS = 3
 _MOST_FILES = 1000
 _STATED_CORNER = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb'<c\b[^>]*? r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)><(?!/c>)')
@@ -71,6 +68,10 @@ class Choice(NamedTuple):
             raise InputError(f"could be read from any of several {noun}s; choose with {options}")
         return alike[0]
 
+    def after(self, members: list[str]) -> "Choice":
+        """What is left to choose once these files have been unpacked."""
+        return self._replace(part=None) if self.part in members else self
+
     def _option(self, part: str) -> str:
         label = self.kind.label
         return typed(f"--{label}", f"{self.file}#{part}") if label else typed("--sheet", part)
@@ -84,48 +85,11 @@ def choice_of(source: PathLike, kind: Kind, sheet: str | None) -> Choice:
     return Choice(locate(source), kind, None if kind.label else sheet)
 
 
-@contextmanager
-def unpacked(choice: Choice, matcher: Matcher) -> Iterator[tuple[Path, Choice, list[str]]]:
-    """The table's own file, what is left to choose in it, and the members that led there."""
-    path, members = choice.file, []
-    if not _is_archive(path):
-        yield path, choice, []
-        return
-    with TemporaryDirectory(prefix="ridebench-") as folder:
-        for layer in range(_MOST_LAYERS):
-            packed, path = path, Path(folder, str(layer))
-            with compression.unpacking():
-                members.append(_unpack(packed, path, choice, matcher))
-            if members[-1] == choice.part:
-                choice = choice._replace(part=None)
-            if not _is_archive(path):
-                yield path, choice, members
-                return
-    raise InputError(f"is an archive within {_MOST_LAYERS} others; unpack it first")
+def member(
+    choice: Choice, matcher: Matcher, archive: zipfile.ZipFile, names: list[str], outer: list[str]
+) -> str:
+    """The file of a zip archive that holds the table."""
 
-
-def _is_archive(path: Path) -> bool:
-    start = first_bytes(path)
-    if start[257:262] == b"ustar":
-        raise InputError("is a tar archive; unpack it first")
-    if start.startswith(ZIP):
-        with suppress(*DAMAGE, ValueError), zipfile.ZipFile(path) as archive:
-            return _WORKBOOK_PARTS.isdisjoint(archive.namelist())
-        raise InputError("is not a workbook or a zip archive that can be read")
-    return is_compressed(start)
-
-
-def _unpack(packed: Path, target: Path, choice: Choice, matcher: Matcher) -> str:
-    if is_compressed(first_bytes(packed)):
-        compression.decompress(packed, target)
-        return ""
-    with zipfile.ZipFile(packed) as archive:
-        name = _member(archive, choice, matcher)
-        compression.extract(archive, name, target)
-    return name
-
-
-def _member(archive: zipfile.ZipFile, choice: Choice, matcher: Matcher) -> str:
     def score(name: str) -> int | None:
         if name.lower().endswith(_BINARY_TABLES):
             return None
@@ -134,11 +98,10 @@ def _member(archive: zipfile.ZipFile, choice: Choice, matcher: Matcher) -> str:
             return find_layout(head.readlines(), matcher)[1].known
         return 0
 
-    names = compression.visible_files(archive)
     limits.check_count(len(names), _MOST_FILES, "files in an archive")
     # With one file, the part that was named may be a sheet of it.
     is_alone = len(names) == 1 and names[0].lower().endswith(_BINARY_TABLES)
-    return names[0] if is_alone else choice.among(names, "file", score)
+    return names[0] if is_alone else choice.after(outer).among(names, "file", score)
 
 
 def open_workbook(path: Path, choice: Choice, matcher: Matcher) -> Sheet:

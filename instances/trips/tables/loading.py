@@ -5,6 +5,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -16,7 +17,7 @@ import pyarrow as pa
 from ...errors import InputError, suggestion
 from ...support import limits
 from ...support import validation as valid
-from ...support.compression import ZIP
+from ...support.compression import ZIP, unpacked
 from ...support.files import reading
 from ..columns.doubts import doubts_about_guesses, doubts_about_status, doubts_about_unused
 from ..columns.looks import SAMPLE_ROWS
@@ -25,7 +26,7 @@ from ..columns.names import folded
 from ..columns.roles import TRAVEL, Kind
 from ..options import Options
 from ..report import Report, some
-from .containers import Choice, choice_of, open_workbook, unpacked
+from .containers import Choice, choice_of, member, open_workbook
 from .sheets import NumberedRows, Sheet, open_text
 from .table import Cells, Table, as_cells, cell_text, stored_cells, text_cells, without_middles
 
@@ -127,16 +128,15 @@ def _comparable(value: str) -> str:
 
 def _from_file(choice: Choice, matcher: Matcher, report: Report) -> tuple[Table, str]:
     """The table and its form in words. The first bytes tell that, as names are often wrong."""
-    if choice.file.exists() and not choice.file.is_file():
-        raise InputError("is a pipe or a device; save the table to a file first")
-    limits.check_size(choice.file.stat().st_size, limits.TABLE_BYTES)
-    with unpacked(choice, matcher) as (path, choice, members):
+    with unpacked(choice.file, partial(member, choice, matcher)) as (path, members):
         with path.open("rb") as file:
             magic = file.read(4)
         if magic == _PARQUET:
             table, form = _from_parquet(path, matcher, report), "Parquet"
         elif magic in _WORKBOOKS:
-            table, form = _from_sheet(open_workbook(path, choice, matcher), matcher, report)
+            table, form = _from_sheet(
+                open_workbook(path, choice.after(members), matcher), matcher, report
+            )
         else:
             with open_text(path, matcher) as sheet:
                 table, form = _from_sheet(sheet, matcher, report)

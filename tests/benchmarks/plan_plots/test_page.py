@@ -86,8 +86,7 @@ def test_a_live_run_shows_requests_as_they_appear_and_cars_that_reposition(open_
     page = open_page(day, Solution([Route("v1", visits, (18, 19), drives)]))
 
     def shown(time):
-        move = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
-        page.browser.execute_script(move, page.find("#time"), time)
+        page.slide_to(time)
         paths = {
             name: page.all(f"#traffic .{name}") for name in ("declined", "waiting", "repositioning")
         }
@@ -216,9 +215,9 @@ def test_every_row_of_a_broken_plan_can_be_selected(open_page, solution):
     assert page.text("#status").startswith("invalid")
     for table in ("violations", "riders", "vehicles"):
         page.click(f"#{table}-tab")
-        for cell in page.all(f"#{table}-panel td:first-child"):
-            cell.click()
-            assert cell.text in page.text("#details")
+        rows = page.text_after_each_click(f"#{table}-panel td:first-child", "#details")
+        assert rows
+        assert all(name and name in details for name, details in rows)
 
 
 @pytest.mark.parametrize(
