@@ -40,7 +40,11 @@ class _Manifest:
     def __init__(self, instance: Instance, verdict: Verdict) -> None:
         self._instance, self._violations = instance, verdict.violations
         self._requests = {request.id: request for request in instance.requests}
-        sides = {name: _SIDES.get(end_of_trip_in(name)) for name in note_names(instance)}
+        notes = [request.notes for request in instance.requests]
+        sides = {
+            name: _SIDES.get(end_of_trip_in(name, [each.get(name, "") for each in notes]))
+            for name in note_names(instance)
+        }
         # A note such as "Pickup address" is shown as the place of that stop, and at no other.
         self._addresses = {name: side for name, side in sides.items() if side}
         own = {heading for part in (*_OF_STOPS, *_OF_UNSERVED) for heading in part}

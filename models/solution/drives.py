@@ -55,10 +55,8 @@ class DriveChecker:
             violations.append(
                 Violation("drive", vehicle.id, None, 1, f"vehicle {vehicle.id} {fault}")
             )
-        legs, (distances, times) = (
-            self._by_leg(vehicle, route, drives, tolerance),
-            self._measure(drives),
-        )
+        legs = self._by_leg(vehicle, route, drives, tolerance)
+        distances, times = self._measure(drives)
         violations += [] if strange else self._faults(vehicle, route, legs, times, tolerance)
         lengths = iter(_finite(distances))
         driven = [
@@ -133,11 +131,8 @@ class DriveChecker:
                         short,
                         f"makes drive {number}, which takes {needed:.3g}, {short:.3g} too fast",
                     )
-                here, free, standing = (
-                    drive.destination,
-                    drive.arrive,
-                    standing + drive.leave - free,
-                )
+                standing += drive.leave - free
+                here, free = drive.destination, drive.arrive
             location = vehicle.end if stop is None else stop.location
             if location is not None and not _is_same(here, goal := place_of(instance, location)):
                 event = (

@@ -80,7 +80,7 @@ vehicles = st.builds(
 requests = st.builds(
     Request, names, stops, stops, seats=st.integers(1, 9), required=st.booleans(),
     revenue=optional, max_ride_time=optional, needs=resources, group=st.none() | names,
-    private=st.booleans(),
+    private=st.booleans(), notes=st.dictionaries(names, names, max_size=1),
 )  # fmt: skip
 instances = st.builds(
     Instance,

@@ -1,5 +1,6 @@
 """The kinds of table, the roles of their columns, and the names that each role goes by."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from . import looks
@@ -257,9 +258,9 @@ TRIP = Kind(
 )
 
 
-def end_of_trip_in(header: str) -> str:
-    """ "origin" for a header such as "Pickup address", "destination" likewise, or else nothing."""
-    for end in ("origin", "destination"):
+def end_of_trip_in(header: str, cells: Sequence[str]) -> str:
+    """ "origin" for a column such as "Pickup address", "destination" likewise, or else nothing."""
+    for end in ("origin", "destination") if looks.holds(cells, looks.LABEL) else ():
         if any(is_called(header, each) for each in TRIP.roles[f"{end}_place"]):
             return end
     return ""

@@ -9,7 +9,7 @@ import numpy as np
 from ..tables.table import Table, cell_text
 
 # How a CSV file tells a spreadsheet to leave leading zeros alone.
-_QUOTED = re.compile(r'="(.*)"|\'([+\d].*)')
+_QUOTED = re.compile(r'="(.*)"|\'([+\d][\d ()./-]*)')
 # A smaller number is no phone number or postcode.
 _LEAST_CODE = 1000
 
@@ -29,7 +29,8 @@ def read_notes(table: Table) -> list[dict[str, str]]:
 
 
 def _shown(value: object) -> str:
-    if value is None or value != value:
+    # NaN and NaT, which stand for an empty cell, differ from themselves.
+    if value is None or (isinstance(value, float | datetime) and value != value):
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -17,7 +17,7 @@ BOOKINGS = timed(
     '08:00,007 555,Ann,"Ring\r\ntwice",Mrs',
     "never,1,Skipped,,",
     '08:10,"=""0042""",,1.234,',
-    "08:20,'0171,N/A,=1+1,",
+    "08:20,'0171,N/A,'80s bar,",
 )
 
 
@@ -29,7 +29,7 @@ def test_cells_stay_as_typed_and_with_their_rows(imported):
     assert notes(imported(BOOKINGS, keep=["7, phone", "Gate, door", "9"])) == [
         {"Name": "Ann", "Phone": "007 555", "Gate, door": "Ring\ntwice", "Name (column 9)": "Mrs"},
         {"Phone": "0042", "Gate, door": "1.234"},
-        {"Name": "N/A", "Phone": "0171", "Gate, door": "=1+1"},
+        {"Name": "N/A", "Phone": "0171", "Gate, door": "'80s bar"},
     ]
 
 

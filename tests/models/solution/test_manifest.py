@@ -18,7 +18,7 @@ DAY = replace(
         [
             ride("A", 2, 8, board=(2, 3), seats=0, needs={"wheelchair": 1}, notes=ANN),
             ride("B", 4, 6, board=(10, 20), seats=2),
-            ride("C", 1, 3, seats=9, notes={"Name": "Cy"}),
+            ride("C", 1, 3, seats=9, notes={"Name": "Cy", "Pickup": "23:50"}),
         ],
     ),
     units=Units(time="min", distance="km", clock="2026-03-02 23:45:00"),
@@ -63,7 +63,7 @@ def test_a_sheet_tells_the_day_as_worked_out_by_hand(sheets):
         "Remarks": [None, None, "wait from 23:50", None, None, None],
     }
     unserved = columns(book["Unserved"])
-    assert (unserved["Name"], unserved["People"]) == (["Cy"], [9])
+    assert [unserved[name] for name in ("Name", "Pickup", "People")] == [["Cy"], ["23:50"], [9]]
     assert unserved["Reason"] == ["too many seats: no vehicle is large enough"]
 
 
