@@ -18,6 +18,8 @@ __all__ = ["Parameters", "solve_exact", "warm_up"]
 _TIME_SHARE, _LAST_SHARE, _LAST_TURN_IN_TURNS = 0.2, 0.9, 10
 _ITERATIONS_PER_PAIR_OF_RIDERS = 40
 _MOST_ITERATIONS = 2_000_000
+# Of the bound. From this gap no proof is near, and a better plan is as welcome as a lower bound.
+_WIDE_GAP = 0.05
 
 
 @WarmUp
@@ -51,13 +53,15 @@ class _Heuristic:
 
     def __init__(self, run: Run, threads: int) -> None:
         self._run, self._threads = run, threads
-        self._turns, self._next_turn = 0, 0.0
+        self._turns = self._fruitless_turns = 0
+        self._began = self._ended = 0.0
 
     def take_turn(self, is_bound_final: bool) -> None:
         """If the bound will not fall further, it takes most of the time that is left."""
-        run, began = self._run, self._run.elapsed
-        if began < self._next_turn and not is_bound_final:
+        run = self._run
+        if not (is_bound_final or self._is_due()):
             return
+        self._began, before = run.elapsed, run.profit
         iterations = _ITERATIONS_PER_PAIR_OF_RIDERS * len(run.instance.requests) ** 2
         iterations, seconds = min(iterations, _MOST_ITERATIONS), _TIME_SHARE * run.time_limit
         if is_bound_final and math.isfinite(run.time_limit):
@@ -72,5 +76,12 @@ class _Heuristic:
         )
         run.offer(plan)
         self._turns += 1
-        # The longer a plan has stood, the likelier it is that only the bound needs work.
-        self._next_turn = run.elapsed + (run.elapsed - began) * (1 + 2 * self._turns)
+        self._fruitless_turns += run.profit <= before + run.tolerance
+        self._ended = run.elapsed
+
+    def _is_due(self) -> bool:
+        """The longer a plan has stood, the likelier it is that only the bound needs work."""
+        run = self._run
+        is_wide = run.bound - run.profit > _WIDE_GAP * abs(run.bound)
+        pause = 1 + 2 * (self._fruitless_turns if is_wide else self._turns)
+        return run.elapsed >= self._ended + pause * (self._ended - self._began)

@@ -35,7 +35,7 @@ _BENCHMARKS = "ridebench.benchmarks"
 # These plan, store and report runs, and have no say in their outcome.
 _BYSTANDERS = (
     *(f"{_BENCHMARKS}.{name}." for name in ("campaigns", "running", "comparison")),
-    *(f"{_BENCHMARKS}.{name}." for name in ("measures", "reporting", "plan_plots")),
+    *(f"{_BENCHMARKS}.{name}." for name in ("statistics", "reporting", "plan_plots")),
     *(f"{_BENCHMARKS}.solvers.{name}." for name in ("provenance", "sources")),
     *("ridebench.instances.trips.", "ridebench.cli."),
 )
