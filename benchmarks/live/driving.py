@@ -112,7 +112,10 @@ class Traffic:
         board, track = self.board, self.tracks[vehicle]
         if self._leave[vehicle] < board.now:
             current, turns_at = track.steps[0], board.free_at.item(vehicle)
-            if steps and steps[0].place == current.place and steps[0].leave <= turns_at + ROUNDING:
+            # A matrix is rounded up, so two parts of a drive on streets may beat the whole.
+            soonest = current.leave + board.ground.drive(track.place, current.place)[1] - ROUNDING
+            goes_on = steps and steps[0].place == current.place and steps[0].arrive >= soonest
+            if goes_on and steps[0].leave <= turns_at + ROUNDING:
                 steps[0] = steps[0]._replace(leave=current.leave)
             else:
                 self._end_drive(vehicle, self.place_of(vehicle), min(turns_at, current.arrive))

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from ridebench.benchmarks import Decision, simulate
-from ridebench.instances import InputError, Stop, Travel, generate, write
+from ridebench.instances import InputError, Stop, Travel, generate, import_trips, write
 from ridebench.models import Visit, check, read_solution, write_solution
 
 from ...support.command import run
+from ...support.data import SHARED, needs_shared
 from ...support.interrupts import ctrl_c_when
 from ...support.mixed import mixed_instance
 from .days import KINDS, day_of, line_day, street_day, whimsical
@@ -306,3 +307,12 @@ def test_bad_options_are_named(capsys, options, cause):
     outcome = run(capsys, "simulate", "paper", *options)
     assert outcome.code == 2
     assert cause in outcome.err
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_drive_that_goes_on_is_no_faster_than_a_matrix_that_was_rounded_up():
+    table, roads = "trips/nyc-yellow-2015-06.csv", "roads/manhattan-from-graph.osm.pbf"
+    options = {"sample": 100, "seed": 1, "vehicles": 6, "roads": SHARED / "data" / roads}
+    day = import_trips(SHARED / "data" / table, **options).instance
+    assert simulate(day, "insertion").verdict.violations == ()
