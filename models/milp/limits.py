@@ -32,8 +32,8 @@ class Limits:
 
     def __init__(self, memory_gb: float = math.inf, run: Run | None = None) -> None:
         self.memory, self._run = Memory(memory_gb), run
-        self._room, self._cap = self.memory.tightest()
-        self.most_variables = self._room / _BYTES_PER_VARIABLE
+        self.room, self._cap = self.memory.tightest()
+        self.most_variables = self.room / _BYTES_PER_VARIABLE
         self.memory_message, self._next_reading = "", 0.0
 
     def check_size(self, instance: Instance, tighten: bool) -> None:
@@ -42,11 +42,11 @@ class Limits:
         vehicle_types = {replace(vehicle, id="any") for vehicle in instance.vehicles}
         nodes = 2 * (len(instance.requests) + len(vehicle_types))
         needed = _BYTES_PER_VARIABLE * arcs + _BYTES_PER_PAIR_OF_NODES * nodes**2
-        if needed > self._room:
+        if needed > self.room:
             raise InputError(
                 f"{instance.name} is too large for milp: a model of about {arcs:,} arcs needs "
                 f"{needed / GIGABYTE:,.1f} GB, and {self._cap.source} allows "
-                f"{self._room / GIGABYTE:.2g} GB; use the solver exact or hga"
+                f"{self.room / GIGABYTE:.2g} GB; use the solver exact or hga"
             )
 
     def is_full(self) -> bool:

@@ -1,6 +1,7 @@
 """Running HiGHS on a model until the checker confirms its optimum."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .columns import Columns
 from .cuts import cut_trips
 from .flows import FlowModel
 from .limits import Limits
+from .rider_sets import RiderSets
 from .variables import Model
 
 # Where a typical step is a smaller share of all time, big-M drowns it in HiGHS's tolerances.
@@ -61,6 +63,7 @@ class Search:
     ) -> None:
         self._extended = extended
         self._model, self._run, self._limits, self._threads = model, run, limits, threads
+        self._sets = RiderSets(model, limits)
         self._highs, self._columns = from_pulp(model.problem), Columns(model)
         self._objective = Objective(model, self._columns, self._highs)
         self._model_doubt = _scaling_doubt(model, self._highs) or (extended and extended.doubt)
@@ -75,8 +78,12 @@ class Search:
         run, highs = self._run, self._highs
         self._objective.load(highs, run)
         if isinstance(self._model, FlowModel):
-            self._add_broken_cuts()
             set_options(highs, **_OPTIONS_FOR_FLOWS)
+            if self._sets.choices:
+                self._choose_sets()
+            if run.is_settled:
+                return ""
+            self._add_broken_cuts()
             if highs.getNumCol() >= _COLUMNS_FOR_INTERIOR_POINTS:
                 set_options(highs, mip_lp_solver="ipx")
         while not run.is_over:
@@ -100,14 +107,32 @@ class Search:
             self._objective.load(highs, run)
         return "" if run.is_settled or run.interrupted else "time limit reached"
 
+    def _choose_sets(self) -> None:
+        """A quick search over the sets alone, for a bound and a plan of their shortest routes."""
+        run, columns, sets = self._run, self._columns, self._sets
+        deadline = run.elapsed + _SHARE_OF_TIME_FOR_CUTS * run.remaining
+        with sets.relaxation(self._highs, columns):
+            outcome = solve_mip(
+                self._highs,
+                run,
+                start=None,
+                threads=self._threads,
+                on_solution=lambda values: self._offer_plan(sets.plan(columns, values)),
+                on_bound=self._tighten,
+                should_stop=lambda: run.is_settled or self._is_past(deadline),
+            )
+        if outcome.values is not None:
+            self._offer_plan(sets.plan(columns, outcome.values))
+        self._tighten(outcome.bound)
+
+    def _is_past(self, deadline: float) -> bool:
+        return self._run.is_over or self._run.elapsed > deadline or self._limits.is_full()
+
     def _add_broken_cuts(self) -> None:
         """In rounds before the search, as HiGHS takes no cuts during it."""
         run, position = self._run, self._columns.position
         deadline = run.elapsed + _SHARE_OF_TIME_FOR_CUTS * run.remaining
-
-        def should_stop() -> bool:
-            return run.is_over or run.elapsed > deadline or self._limits.is_full()
-
+        should_stop = partial(self._is_past, deadline)
         for _ in range(_MOST_ROUNDS_OF_CUTS):
             seconds = max(0.0, deadline - run.elapsed)
             values = solve_relaxation(self._highs, seconds, self._threads, should_stop)
@@ -146,7 +171,9 @@ class Search:
             self._columns.add_row(self._highs, row)
 
     def _offer(self, values: Floats) -> bool:
-        plan = self._columns.plan(values)
+        return self._offer_plan(self._columns.plan(values))
+
+    def _offer_plan(self, plan: Solution) -> bool:
         return self._run.offer(self._extended.with_best_times(plan) if self._extended else plan)
 
     def _tighten(self, bound: float) -> None:

@@ -39,7 +39,7 @@ def three_riders(seed):
 
 
 def solve_by_seed(seed, instance, variant):
-    form = [None, *FORMS][seed % 6]
+    form = [None, *FORMS][seed % (1 + len(FORMS))]
     if form is None:
         return solve_milp(instance, tighten=False, variant=variant)
     return solve_in_form(form, instance, variant=variant)

@@ -13,6 +13,8 @@ from ridebench.models.milp.building import _objective_unit, build_model
 from ridebench.models.milp.columns import Columns
 from ridebench.models.milp.cuts import _trips, cut_trips
 from ridebench.models.milp.graph import build_graph
+from ridebench.models.milp.limits import Limits
+from ridebench.models.milp.rider_sets import RiderSets
 from ridebench.models.milp.tightening import Tightening
 from ridebench.models.routing.network import Network
 from ridebench.models.runtime.highs.engine import from_pulp, run_highs
@@ -55,7 +57,7 @@ def test_no_stop_is_a_way_around_cleaning():
             assert np.all(quickest <= quickest[:, stop, None] + quickest[stop] + 1e-9)
 
 
-@pytest.mark.parametrize("form", ["events", "whole-windows", "riders", "vehicles"])
+@pytest.mark.parametrize("form", ["events", "whole-windows", "rider-sets", "riders", "vehicles"])
 @with_stride
 def test_every_valid_route_is_in_the_model_at_its_value(form, stride):
     """Not only the best one, which a rule that is too strict often spares."""
@@ -66,6 +68,8 @@ def test_every_valid_route_is_in_the_model_at_its_value(form, stride):
         instance = replace(instance, requests=requests)
         with FORMS[form]():
             model = build_model(instance, tighten=True)
+        if form == "rider-sets":
+            RiderSets(model, Limits())
         highs, columns = from_pulp(model.problem), Columns(model)
         for vehicle, stops in random_routes(instance, 15):
             if (value := route_value(instance, vehicle, stops)) is not None:

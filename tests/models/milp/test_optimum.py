@@ -76,7 +76,7 @@ def test_prices_on_riders_time(seed):
 
 @pytest.mark.parametrize("seed", mostly_slow(range(60)))
 def test_prices_on_riders_time_in_each_form(seed):
-    instance, form = priced_instance(seed), [None, *FORMS][seed % 6]
+    instance, form = priced_instance(seed), [None, *FORMS][seed % (1 + len(FORMS))]
     result = solve_in_form(form, instance) if form else solve_milp(instance, tighten=False)
     assert_proves(result, best_profit(instance), within=1e-4)
 
