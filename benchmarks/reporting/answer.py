@@ -85,6 +85,12 @@ def _ranking(findings: Findings) -> tuple[str, list[str], list[str]]:
         f"{'Its' if len(leaders) == 1 else 'Their'} mean gap on {size} is "
         f"{say.percent(gaps.iloc[0])}, measured against {say.references(findings.compared)}."
     ]
+    if findings.loose:
+        true_gap = say.gap_range(summary["gap_low"][best], summary["gap_high"][best])
+        verdict.append(
+            f"The bound is loose on {say.listed(findings.loose)}, so the true mean gap is known "
+            f"only as a range: {true_gap}."
+        )
     details = [_tie_break(summary.loc[leaders])] if len(leaders) > 1 else []
     is_proved = summary["proved"][best] == 1 and not findings.contradictions
     if is_proved and len(leaders) == 1:

@@ -10,10 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from ...instances.support.files import replacing
 from ..statistics import Findings
 from ..statistics.findings import Case
+from ..statistics.summary import mean_ranges
 from . import formatting as say
 from . import tables
 from .axes import Style, Styles, gap_scale, line_style, log_scale, panels
@@ -27,6 +29,7 @@ from .convergence import (
 )
 
 _DOTS_PER_INCH = 300
+_BAR_POINTS = 1.5
 
 # Shorter times are noise, and their ratios would be huge.
 _SHORTEST_SECONDS = 1e-3
@@ -64,7 +67,7 @@ def overview_charts(findings: Findings, styles: Styles) -> Iterator[Chart]:
         ranked = {name: styles[name] for name in findings.summary.index}
         yield from _convergence(runs, cases, ranked, "seconds")
         yield from _convergence(runs, cases, ranked, "evaluations")
-        yield from _sizes(runs, ranked, linear_within(cases))
+        yield from _sizes(runs, ranked, linear_within(cases), bool(findings.loose))
         yield from _profiles(runs, ranked, linear_within(cases), findings.target)
     yield from _generations(findings, styles)
     violations = tables.violations(findings).data
@@ -100,7 +103,7 @@ def _generations(findings: Findings, styles: Styles) -> Iterator[Chart]:
         yield Chart("generations", note, figure)
 
 
-def _sizes(runs: pd.DataFrame, styles: Styles, linear: float) -> Iterator[Chart]:
+def _sizes(runs: pd.DataFrame, styles: Styles, linear: float, is_loose: bool) -> Iterator[Chart]:
     if runs["requests"].nunique() < 2:
         return
     runs = runs.assign(gap=100 * runs["gap"], seconds=runs["seconds"].clip(_SHORTEST_SECONDS))
@@ -108,14 +111,34 @@ def _sizes(runs: pd.DataFrame, styles: Styles, linear: float) -> Iterator[Chart]
     if runs["gap"].nunique() > 1:
         figure = _by_size(runs, "gap", styles, title="Gap against size", ylabel="gap (%)")
         means = runs.groupby(["solver", "instance"])["gap"].mean()
-        gap_scale(figure.axes[0], "y", means, linear)
-        yield Chart("size", f"{note} {_against(runs)}", figure)
+        ends = _draw_ranges(figure.axes[0], runs, styles) if is_loose else []
+        gap_scale(figure.axes[0], "y", [*means, *ends], linear)
+        bars = " A bar spans the gaps to the best plan and to the bound." if ends else ""
+        yield Chart("size", f"{note} {_against(runs)}{bars}", figure)
     # Solvers that all use up one time limit would draw one flat line.
     ran = runs[~runs["status"].isin(["unsupported", "crashed"])]
     if ran["requests"].nunique() > 1 and ran["seconds"].max() > 1.5 * ran["seconds"].min():
         figure = _by_size(ran, "seconds", styles, title="Runtime against size", ylabel="seconds")
         log_scale(figure.axes[0], "y")
         yield Chart("runtime", note, figure)
+
+
+def _draw_ranges(axes: Axes, runs: pd.DataFrame, styles: Styles) -> list[float]:
+    """Side by side at each size. Returns their ends, in percent."""
+    ranges = 100 * mean_ranges(runs, "solver", "requests").dropna()
+    for place, (solver, own) in enumerate(ranges.groupby("solver")):
+        inches = _BAR_POINTS / 72 * (place - (len(styles) - 1) / 2)
+        shift = ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+        axes.vlines(
+            own.index.get_level_values("requests"),
+            own["gap_low"],
+            own["gap_high"],
+            color=styles[str(solver)].colour,
+            linewidth=_BAR_POINTS,
+            alpha=0.35,
+            zorder=1,
+        ).set_transform(axes.transData + shift)
+    return ranges.to_numpy().ravel().tolist()
 
 
 def _by_size(runs: pd.DataFrame, column: str, styles: Styles, **texts: str) -> Figure:

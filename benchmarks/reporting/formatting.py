@@ -67,6 +67,14 @@ def interval_in_points(low: float, high: float) -> str:
     return interval(low, high).removesuffix("%")
 
 
+def gap_range(low: float, high: float) -> str:
+    if pd.isna(low) or points(low) == points(high):
+        return percent(low)
+    return (
+        f"{percent(low)} or more" if pd.isna(high) else f"{points(low)}\N{EN DASH}{percent(high)}"
+    )
+
+
 def share(fraction: Any) -> str:
     """Never rounded to all or none."""
     if pd.isna(fraction):

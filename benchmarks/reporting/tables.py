@@ -10,8 +10,9 @@ import pandas as pd
 
 from ..statistics import Findings
 from ..statistics.findings import at_equal_evaluations, options_set
+from ..statistics.reference import Evidence
 from ..statistics.significance import GAP_DIGITS, LEVEL, collect_samples, gap_spread, least_gap
-from ..statistics.summary import mean_service
+from ..statistics.summary import mean_ranges, mean_service
 from . import formatting as say
 from .answer import iteration_limit
 from .formatting import SOLVER, Column, Table
@@ -23,13 +24,15 @@ _INSTANCE = [
     Column("reference", "reference profit", say.fixed),
     Column("reference_kind", "kind", words={kind: kind.replace("_", " ") for kind in say.KINDS}),
 ]
+_RANGE = Column("gap_low", "gap range", say.gap_range, ("gap_high",))
+_RANGE_NOTE = "The true gap lies in a range: between the gaps to the best plan and to the bound."
 
 
 def all_tables(findings: Findings) -> dict[str, Table]:
     """By name, without those that have no rows."""
     builders = (
         *(summary, spread, speed, evaluations, classical, service),
-        *(gaps, instances, tests, violations, failures, solvers),
+        *(gaps, ranges, instances, tests, violations, failures, solvers),
     )
     tables = (build(findings) for build in builders)
     return {table.name: table for table in tables if not table.data.empty}
@@ -54,6 +57,8 @@ def summary(findings: Findings) -> Table:
         "are the shares of runs that pass the checker, that match or beat the reference, and that "
         "prove their result. Served is the share of requests, and seconds the mean time of a run."
     )
+    if findings.loose:
+        columns, note = [*columns, _RANGE], f"{note} {_RANGE_NOTE}"
     return Table("summary", "Gaps and runtimes", note, findings.summary.reset_index(), columns)
 
 
@@ -298,6 +303,8 @@ def instances(findings: Findings) -> Table:
             Column("seed_low", "95% interval", say.interval, ("seed_high",)),
         ]
         note += " The standard deviation (sd) and the mean gap's interval are over seeds."
+    if findings.loose:
+        columns, note = [*columns, _RANGE], f"{note} {_RANGE_NOTE}"
     return Table(
         "instances", "Each instance", note, _by_instance_and_solver(findings.runs), columns
     )
@@ -324,11 +331,38 @@ def gaps(findings: Findings, with_deviation: bool = True) -> Table:
     return Table("gaps", "Mean gap by instance", note, data.reset_index(), columns, bold)
 
 
+def ranges(findings: Findings) -> Table:
+    """Like `gaps`, but without rows unless some bound is loose."""
+    columns = [
+        Column("instance", "instance"),
+        Column("best_profit", "best profit", say.fixed),
+        Column("bound", "bound", say.fixed),
+    ]
+    data = _frame([], columns)
+    if findings.loose:
+        rows = _by_instance_and_solver(findings.compared).set_index("instance")
+        cases = (findings.cases[name] for name in rows.index.unique())
+        data = _frame([(case.instance["name"], *_ends(case.evidence)) for case in cases], columns)
+        for label in findings.summary.index:
+            own = rows.loc[rows["solver"] == label, ["gap_low", "gap_high", "failure"]]
+            own = own.add_prefix(f"{label} ")
+            data = data.join(own, on="instance")
+            columns.append(Column(own.columns[0], label, _range, tuple(own.columns[1:])))
+    note = f"Means over seeds. {_RANGE_NOTE}"
+    return Table("ranges", "Gap range by instance", note, data, columns)
+
+
+def _ends(evidence: Evidence) -> list[float]:
+    ends = evidence.best_plan(), evidence.bound_reference()
+    return [end.profit if end else np.nan for end in ends]
+
+
 def _by_instance_and_solver(runs: pd.DataFrame) -> pd.DataFrame:
     groups = runs.groupby(["instance", "solver"], sort=False)
     averaged = ["profit", "gap", "valid", "vehicles", "distance", "distance_gap", "seconds"]
     data = groups[["requests", "reference", "reference_kind"]].first().join(groups[averaged].mean())
     data["failure"] = groups["status"].agg(_failure)
+    data = data.join(mean_ranges(runs, "instance", "solver"))
     data, samples = data.reset_index(), collect_samples(runs)
     least = {name: least_gap(own) for name, own in runs.groupby("instance")}
     spreads = [
@@ -348,6 +382,10 @@ def _failure(statuses: pd.Series) -> str:
 
 def _profit(profit: float, failure: str) -> str:
     return failure or say.fixed(profit)
+
+
+def _range(low: float, high: float, failure: Any) -> str:
+    return failure if failure and not pd.isna(failure) else say.gap_range(low, high)
 
 
 def _gap(with_deviation: bool, gap: float, deviation: float, failure: Any) -> str:

@@ -53,7 +53,9 @@ def _print(console: Console, text: str, style: str = "") -> None:
 def _in_full(findings: Findings) -> Iterator[Table]:
     """Without the columns that would make a table too wide."""
     shown = (
-        tables.instances(findings).only("instance", "solver", "profit", "gap", "seconds"),
+        tables.instances(findings).only(
+            "instance", "solver", "profit", "gap", "seconds", "gap_low"
+        ),
         tables.summary(findings).only(*_BY_SOLVER, "runs"),
         tables.spread(findings).only("solver", "seed_low", "instance_low"),
         tables.classical(findings),
@@ -81,9 +83,11 @@ def _in_brief(findings: Findings, console: Console) -> tuple[Table, Table]:
 
 
 def _by_instance(findings: Findings) -> Table:
-    table = tables.gaps(findings, with_deviation=False)
-    keys = [f"{label} gap" for label in findings.summary.index]
-    table = table.only("instance", "reference", *keys)
+    table = (
+        tables.ranges(findings) if findings.loose else tables.gaps(findings, with_deviation=False)
+    )
+    keys = [column.key for column in table.columns[-len(findings.summary) :]]
+    table = table.only("instance", "reference", "best_profit", *keys)
     if len(table.data) <= _MOST_ROWS:
         return table
     gaps = table.data[keys].astype(float)
@@ -94,12 +98,14 @@ def _by_instance(findings: Findings) -> Table:
 
 
 def _by_solver(findings: Findings) -> Table:
-    table = tables.summary(findings).only(*_BY_SOLVER)
+    table = tables.summary(findings)
+    solver, gap, *beside, valid, proved, seconds = table.only(*_BY_SOLVER).columns
     if "vehicles" in table.data:
         # On the classical sets, a gap says little of the distance.
-        solver, gap, _, *rest = table.columns
-        totals = tables.classical(findings).only("vehicles", "distance").columns
-        table = replace(table, columns=[solver, gap, *totals, *rest])
+        beside = tables.classical(findings).only("vehicles", "distance").columns
+    elif findings.loose:
+        beside = table.only("gap_low").columns
+    table = replace(table, columns=[solver, gap, *beside, valid, proved, seconds])
     count = len(table.data)
     title = "By solver" + (f": the best {_MOST_ROWS} of {count:,}" if count > _MOST_ROWS else "")
     return replace(table, title=title, data=table.data[:_MOST_ROWS])

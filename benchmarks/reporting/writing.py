@@ -19,7 +19,7 @@ from .tables import all_tables
 # What an earlier report may have written and this one may not. All other files are the user's.
 _OUR_FILES = re.compile(
     r"(instance-\d+-.*|routes-\d+|invalid-\d+|convergence|size|runtime|profile|final-gap|violations"
-    r"|spread|classical|service|tests|failures|evaluations|generations)"
+    r"|spread|ranges|classical|service|tests|failures|evaluations|generations)"
     r"\.(png|pdf|csv|md|tex|solution\.json)"
 )
 

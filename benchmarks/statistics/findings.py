@@ -20,7 +20,14 @@ from ..campaigns import Store
 from ..campaigns.store import Document
 from .labels import shorten
 from .reference import Evidence, Reference, weigh
-from .rows import COLUMNS, EVALUATION_COLUMNS, failure_gap, instance_rows, without_fallbacks
+from .rows import (
+    COLUMNS,
+    EVALUATION_COLUMNS,
+    GAP_RANGE,
+    failure_gap,
+    instance_rows,
+    without_fallbacks,
+)
 from .significance import Samples, collect_samples, paired_tests
 from .summary import summarise
 from .traces import course, with_arrays
@@ -29,7 +36,7 @@ _WHOLE = ("served", "vehicles", "extra_vehicles", "iterations", *EVALUATION_COLU
 _REAL = (
     *("profit", "bound", "reference", "gap", "best_known_gap", "bound_gap", "distance"),
     *("distance_gap", "time_to_best", "time_to_target", "primal_integral", "time_limit"),
-    *(*MEASURES, "cpu_seconds"),
+    *(*MEASURES, "cpu_seconds", *GAP_RANGE),
 )
 
 
@@ -102,6 +109,19 @@ class Findings:
     def instance_count(self) -> int:
         """Of those that the ranking rests on."""
         return self.compared.dropna(subset="gap")["instance"].nunique()
+
+    @cached_property
+    def loose(self) -> list[str]:
+        """Those of them whose best plan is further from the bound than the target."""
+
+        def is_loose(evidence: Evidence) -> bool:
+            best, bound = evidence.best_plan(), evidence.bound_reference()
+            if best is None or bound is None or evidence.is_known_proven:
+                return False
+            return float(bound.gap(best.profit)) > self.target
+
+        names = self.compared["instance"].unique()
+        return [name for name in names if is_loose(self.cases[name].evidence)]
 
     @cached_property
     def samples(self) -> Samples:

@@ -74,6 +74,24 @@ class Evidence:
     def bound_reference(self) -> Reference | None:
         return Reference("bound", self.bound, self.tolerance) if math.isfinite(self.bound) else None
 
+    def best_plan(self) -> Reference | None:
+        """The best that any run has found, or that is on record."""
+        plans = self._found(self.best_run), self._found(self.earlier_run), self.known
+        return max(filter(None, plans), key=lambda plan: plan.profit, default=None)
+
+    def gap_range(self, profit: float) -> tuple[float, float]:
+        """Where a plan's gap to the true optimum lies. The upper end is NaN if none is known."""
+        best, bound = self.best_plan(), self.bound_reference()
+        if best is None:
+            return math.nan, math.nan
+        if self.is_known_proven or self.bound <= best.profit + best.tolerance:
+            bound = best
+        # For a plan that loses money, the gap to the bound can be the smaller one.
+        ends = [float(each.gap(profit)) for each in (best, bound) if each]
+        # Near an optimum of 0, the gap of such a plan has no limit.
+        is_open = bound is None or (profit < -self.tolerance and best.profit <= 0 <= bound.profit)
+        return min(ends), math.nan if is_open and bound is not best else max(ends)
+
     def _found(self, run: Document | None) -> Reference | None:
         if run is None:
             return None

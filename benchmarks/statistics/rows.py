@@ -11,12 +11,13 @@ from .reference import Evidence, Reference, weigh
 from .traces import course, effort, primal_integral, split_trace
 
 EVALUATION_COLUMNS = ("evaluations", "evaluations_to_best", "evaluations_to_target")
+GAP_RANGE = ("gap_low", "gap_high")
 COLUMNS = (
     *("instance", "solver", "seed", "status", "profit", "bound", "reference", "reference_kind"),
     *("gap", "seconds", "valid", "best_known_gap", "bound_gap", "requests", "served", "vehicles"),
     *("distance", "extra_vehicles", "distance_gap", "time_to_best", "time_to_target"),
     *("primal_integral", "violations", "time_limit", "threads", "iterations", "method", "message"),
-    *("run", *EVALUATION_COLUMNS, *MEASURES, "time_unit", "cpu_seconds"),
+    *("run", *EVALUATION_COLUMNS, *MEASURES, "time_unit", "cpu_seconds", *GAP_RANGE),
 )
 
 _COPIED = (
@@ -71,6 +72,7 @@ def _plain_columns(instance: Document, run: Document, evidence: Evidence) -> dic
         row |= _efforts_to("best", run, profit - evidence.tolerance)
         others = {"best_known_gap": evidence.known, "bound_gap": evidence.bound_reference()}
         row |= {key: float(other.gap(profit)) for key, other in others.items() if other}
+        row |= dict(zip(GAP_RANGE, evidence.gap_range(profit), strict=True))
     return row
 
 
@@ -103,7 +105,8 @@ def failure_gap(gaps_of_plans: Iterable[float]) -> float:
 def _charge_failures(rows: list[dict[str, Any]], horizon: float) -> None:
     worst = failure_gap(row["gap"] for row in rows if "gap" in row)
     for row in rows:
-        row.setdefault("gap", worst)
+        for key in ("gap", *GAP_RANGE):
+            row.setdefault(key, worst)
         row.setdefault("primal_integral", horizon)
 
 

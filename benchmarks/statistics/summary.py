@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.solution.service import MEASURES
+from .rows import GAP_RANGE
 from .significance import GAP_DIGITS, Samples, gap_spread, least_gap
 
 # A run counts as over its time limit past this factor and this many seconds.
@@ -31,6 +32,7 @@ def summarise(runs: pd.DataFrame, samples: Samples, classical: list[str]) -> pd.
     averaged = ["gap", "valid_gap", "valid", "proved", "at_reference", "served", "on_target"]
     means = _instance_means(runs, [*averaged, "primal_integral", "seconds"])
     summary = means.groupby("solver", sort=False).mean()
+    summary = summary.join(mean_ranges(runs, "solver"))
     summary["worst_gap"] = by_solver["gap"].max()
     for column in ("time_to_best", "time_to_target"):
         summary[column] = by_solver[column].median()
@@ -46,6 +48,13 @@ def summarise(runs: pd.DataFrame, samples: Samples, classical: list[str]) -> pd.
         ["gap", "proved", "time_to_best"], ascending=[True, False, True], kind="stable"
     )
     return summary.loc[order.index]
+
+
+def mean_ranges(runs: pd.DataFrame, *by: str) -> pd.DataFrame:
+    """Over seeds and then over instances. An upper end that one of them lacks, the mean lacks."""
+    ends = runs.dropna(subset="gap").fillna({"gap_high": np.inf})
+    by_instance = ends.groupby([*dict.fromkeys([*by, "instance"])])[list(GAP_RANGE)].mean()
+    return by_instance.groupby(list(by)).mean().replace(np.inf, np.nan)
 
 
 def _instance_means(runs: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -179,3 +179,28 @@ def test_an_unfinished_campaign_ranks_on_the_instances_that_all_have_met(tmp_pat
     findings = findings_for(tmp_path, STREETS[:2], {"a": [[90], [50]], "b": [[100]]})
     assert findings.missing == 1
     assert dict(findings.summary["gap"]) == pytest.approx({"b": 0, "a": 0.1})
+
+
+@pytest.mark.parametrize(
+    ("profit", "best", "bound", "record", "ends"),
+    [
+        (60, 80, 120, None, (0.25, 0.5)),
+        (60, 80, 120, (100, False), (0.4, 0.5)),
+        (60, 80, 120, (70, False), (0.25, 0.5)),
+        (60, 80, 120, (100, True), (0.4, 0.4)),
+        (60, 80, 80, None, (0.25, 0.25)),
+        (60, 80, None, None, (0.25, math.nan)),
+        (None, 80, 120, None, (1, 1)),
+        (-120, -100, -80, None, (0.2, 0.5)),
+        (-40, 80, 160, None, (1.25, 1.5)),
+        (-120, -100, 50, None, (0.2, math.nan)),
+    ],
+)
+def test_the_gap_range_runs_from_the_best_plan_to_the_bound(
+    tmp_path, on_record, profit, best, bound, record, ends
+):
+    if record:
+        on_record(record[0], proven=record[1])
+    runs = {"a": [[profit]], "b": [[outcome(best, bound=bound)]]}
+    row = findings_for(tmp_path, STREETS[0], runs).runs.iloc[0]
+    assert (row["gap_low"], row["gap_high"]) == pytest.approx(ends, nan_ok=True)

@@ -19,6 +19,7 @@ from ridebench.benchmarks.reporting.charts import overview_charts
 from ridebench.benchmarks.reporting.convergence import curves, draw_convergence
 from ridebench.benchmarks.reporting.formatting import Column, Table, csv_text
 from ridebench.benchmarks.reporting.tables import all_tables
+from ridebench.benchmarks.reporting.terminal import print_findings
 from ridebench.benchmarks.statistics import measure
 from ridebench.instances import generate
 from ridebench.models import check, read_solution
@@ -350,3 +351,34 @@ def test_a_solver_keeps_its_colour_and_shares_it_with_no_other():
     assert len({style.colour for style in twenty}) == 20
     assert len({(style.marker, style.is_hollow) for style in twenty}) == 20
     assert len(set(styles(*map(str, range(60))).values())) == 60
+
+
+def with_bounds(folder, *bounds):
+    """On each instance, a earns 80 and b earns 60."""
+    runs = {"a": [[outcome(80, bound=bound)] for bound in bounds], "b": [[60]] * len(bounds)}
+    return findings_for(folder, STREETS[: len(bounds)], runs)
+
+
+def test_a_loose_bound_turns_gaps_into_ranges(tmp_path, capsys):
+    findings = with_bounds(tmp_path, 100, 80)
+    tables = all_tables(findings)
+    assert tables["ranges"].cells == [
+        ["street-1", "80.00", "100.00", "0.00\N{EN DASH}20.00%", "25.00\N{EN DASH}40.00%"],
+        ["street-2", "80.00", "80.00", "0.00%", "25.00%"],
+    ]
+    assert tables["summary"].only("gap", "gap_low").cells[1] == ["32.50%", "25.00\N{EN DASH}32.50%"]
+    print_findings(findings)
+    printed = capsys.readouterr().out
+    assert "25.00\N{EN DASH}40.00%" in printed
+    assert "loose on street-1, " in printed
+
+
+def test_a_mean_range_is_open_if_one_instance_has_no_bound(tmp_path):
+    summary = all_tables(with_bounds(tmp_path, 100, None))["summary"]
+    assert summary.only("gap_low").cells[1] == ["25.00% or more"]
+
+
+def test_a_bound_within_the_target_needs_no_range(tmp_path):
+    tables = all_tables(with_bounds(tmp_path, 80.5, None))
+    assert "ranges" not in tables
+    assert "gap_low" not in tables["summary"].as_csv()
