@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ...instances import InputError, Instance
 from ...instances.support import validation as valid
@@ -135,10 +135,19 @@ class Job:
 
 @dataclass(frozen=True)
 class Campaign:
+    """Every entrant runs on every problem, unless `chosen` lists the jobs."""
+
     name: str
     problems: list[Problem]
     entrants: list[Entrant]
     settings: Settings
+    chosen: list[Job] | None = None
+
+    @classmethod
+    def of_jobs(cls, name: str, settings: Settings, jobs: list[Job]) -> Self:
+        problems = {job.problem.name: job.problem for job in jobs}
+        entrants = {job.entrant.label: job.entrant for job in jobs}
+        return cls(name, [*problems.values()], [*entrants.values()], settings, jobs)
 
     @property
     def variant(self) -> str | None:
@@ -148,7 +157,7 @@ class Campaign:
     @cached_property
     def jobs(self) -> list[Job]:
         """Instance by instance, so that a campaign cut short still compares like with like."""
-        return [
+        return self.chosen or [
             Job(problem, entrant, seed)
             for problem in self.problems
             for entrant in self.entrants

@@ -14,6 +14,7 @@ from ...instances.datasets.best_known import best_known
 from ...instances.datasets.catalog import is_from_paper
 from ...instances.errors import in_file
 from ...instances.formats.json_documents import check_format, format_json, members, parse_json
+from ...instances.problem import without_notes
 from ...instances.support.files import PathLike, duplicate, read_text, remove, write_text
 from ...models.runtime.tolerance import gap_tolerance
 from .campaign import Campaign, Job, Problem
@@ -37,7 +38,7 @@ class Store:
         for code in (entrant.code for entrant in campaign.entrants):
             write_text(self._code_file(code.digest), json.dumps(code.record, indent=1) + "\n")
         for problem in campaign.problems:
-            write(problem.instance, self.instance_file(problem.fingerprint))
+            write(without_notes(problem.instance), self.instance_file(problem.fingerprint))
         write_text(self._manifest_file, format_json(_manifest(campaign)) + "\n")
 
     def manifest(self) -> Document:

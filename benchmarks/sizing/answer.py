@@ -1,128 +1,171 @@
-"""Reading a study's table: which size earns most, and from which size its plans serve enough."""
+"""A study's answer and its assumptions, in words."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from ...instances import Instance
 from ...instances.support.display import counted, printable
-from ..reporting.formatting import share_rounded_down
-
-# A profit this close to the best, as a share of it, is nearly as good.
-NEARLY = 0.01
+from ..assumptions import assumptions
+from ..reporting.formatting import listed, share_rounded_down
+from .curve import NEARLY, Curve
+from .scenarios import Operation, Scenarios
 
 _IN_ADVANCE = (
     "Plans assume that every request is known in advance. A service that takes requests as they "
-    "come may need more vehicles."
+    "come may need more vehicles, which --policy shows."
 )
-_MOST_LISTED = 5
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Profits within `tolerance` count as equal."""
-
-    instance: Instance
-    table: pd.DataFrame
+    scenarios: Scenarios
+    curves: Mapping[Operation, Curve]
+    shares: Sequence[float]
     unservable: Mapping[str, str]
-    share: float
-    tolerance: float
     failures: Sequence[str]
+    are_vehicles_alike: bool
 
-    def rows(self, pooled: bool) -> pd.DataFrame:
-        return self.table[self.table["pooled"] == pooled].set_index("vehicles")
+    @property
+    def instance(self) -> Instance:
+        return self.scenarios.instance
 
-    def most_profitable(self, pooled: bool, within: float = 0.0) -> int | None:
-        profits = self.rows(pooled)["profit"]
-        slack = self.tolerance + (within + _ROUNDING) * abs(profits.max())
-        return _first(profits >= profits.max() - slack)
-
-    def smallest_serving(self, pooled: bool) -> int | None:
-        return _first(self.rows(pooled)["servable_share"] >= self.share - _ROUNDING)
+    def label(self, operation: Operation) -> str:
+        """For a table or a legend: only what sets it apart from the study's other operations."""
+        rides = "pooled" if operation.pooled else "private"
+        has_private = not all(each.pooled for each in self.curves)
+        parts = [rides] * has_private + self._seats_and_booking(operation)
+        return printable(", ".join(parts) or rides)
 
     def sentences(self) -> list[str]:
         found = [
-            f"With pooling, {self._sizes(True)}.",
-            f"With every ride private, {self._sizes(False)}.",
+            *(sentence for operation in self.curves for sentence in self._findings(operation)),
             self._declining(),
             self._saving(),
             self._apart(),
-            self._price_of_size(),
-            self._choice_of_vehicles(),
+            *self._too_few_seats(),
             self._certainty(),
             self._failures(),
-            _IN_ADVANCE,
         ]
         return [printable(sentence) for sentence in found if sentence]
 
-    def _sizes(self, pooled: bool) -> str:
-        rows, best = self.rows(pooled), self.most_profitable(pooled)
-        if best is None:
-            largest = counted(rows.index[-1], "vehicle")
-            if rows["status"].iloc[-1] == "infeasible":
-                return f"no fleet of up to {largest} can serve all who are required"
+    def assumptions(self) -> dict[str, str]:
+        assumed = assumptions(self.instance) | {
+            "foresight": self._foresight(),
+            "vehicles": self._vehicles(),
+            "cost": self._cost(),
+        }
+        return {topic: printable(text) for topic, text in assumed.items() if text}
+
+    def _seats_and_booking(self, operation: Operation) -> list[str]:
+        parts = [] if operation.capacity is None else [counted(operation.capacity, "seat")]
+        if operation.notice:
+            parts.append(f"{operation.notice:g} {self.instance.units.time}".rstrip() + " ahead")
+        elif self.scenarios.policy:
+            parts.append("on the spot" if operation.is_live else "in advance")
+        return parts
+
+    def _findings(self, operation: Operation) -> Iterator[str]:
+        curve, details = self.curves[operation], self._seats_and_booking(operation)
+        if self.scenarios.policy:
+            details[-1] = f"booking {details[-1]}"
+        lead = f"With {listed(['pooling' if operation.pooled else 'every ride private', *details])}"
+        if (best := curve.most_profitable()) is None:
+            yield f"{lead}, {self._without_plan(curve)}."
+        elif self.scenarios.serves_first:
+            yield from (f"{lead}, {self._enough(curve, share)}." for share in self.shares)
+        elif not curve.row(best)["served"]:
+            yield f"{lead}, no plan was found in which a ride pays."
+        else:
+            enough = "; ".join(self._enough(curve, share) for share in self.shares)
+            yield f"{lead}, {self._earning(curve, best)}, and {enough}."
+
+    def _without_plan(self, curve: Curve) -> str:
+        largest = counted(curve.sizes[-1], "vehicle")
+        if curve.row(curve.sizes[-1])["status"] != "infeasible":
             return f"no valid plan was found for up to {largest}"
-        row: Any = rows.loc[best]
-        if not row["served"]:
-            return "no plan was found in which a ride pays"
-        details = f"{row['profit']:z,.2f} {self.instance.units.money}".rstrip()
+        order = "" if self.are_vehicles_alike else ", taken in their order,"
+        return f"no fleet of up to {largest}{order} can serve all who are required"
+
+    def _earning(self, curve: Curve, best: int) -> str:
+        row = curve.row(best)
+        details = self._money(row["profit"])
         if row["vehicles_used"] < best:
             details += f", with {row['vehicles_used']:,} in use"
-        elif best == rows.index[-1] and len(rows) > 1:
+        elif best == curve.sizes[-1] and len(curve.sizes) > 1:
             details += "; no larger one was tried"
-        if (nearly := self.most_profitable(pooled, NEARLY)) != best and row["profit"] > 0:
+        if (nearly := curve.most_profitable(NEARLY)) != best and row["profit"] > 0:
             details += f"; {nearly:,} is within {NEARLY:.0%}"
-        return f"a fleet of {best:,} earns most ({details}), and {self._enough(pooled)}"
+        return f"a fleet of {best:,} earns most ({details})"
 
-    def _enough(self, pooled: bool) -> str:
-        rows, goal = self.rows(pooled), f"{100 * self.share:g}%"
-        if (size := self.smallest_serving(pooled)) is None:
-            shares = rows["servable_share"]
-            most, share = _first(shares == shares.max()), share_rounded_down(shares.max())
-            spare = rows.index[-1] - rows["vehicles_used"].iloc[-1]
-            unused = f"; {spare:,} of {rows.index[-1]:,} vehicles stay unused" if spare else ""
-            found = f"the most is {share}, with {most:,}{unused}"
-            return f"no size tried has a {self._plan} that serves {goal} ({found})"
-        smallest = "smallest" if size == 1 or size - 1 in rows.index else "smallest tried"
-        return f"{size:,} is the {smallest} whose {self._plan} serves {goal}"
+    def _enough(self, curve: Curve, share: float) -> str:
+        goal, size, details = f"{100 * share:g}%", curve.smallest_serving(share), []
+        plan = "profit-seeking plan" if self._may_decline else "plan"
+        if size is None:
+            found, most = f"no size tried has a {plan} that serves {goal}", curve.shares.max()
+            if first := curve.smallest_serving(most):
+                details.append(f"the most is {share_rounded_down(most)}, with {first:,}")
+            largest = curve.sizes[-1]
+            if pd.notna(used := curve.row(largest)["vehicles_used"]) and used < largest:
+                details.append(f"{largest - used:,} of {largest:,} vehicles stay unused")
+        else:
+            smallest = "smallest" if curve.below(size) == size - 1 else "smallest tried"
+            smallest += " fleet" * self.scenarios.serves_first * (smallest == "smallest")
+            found = f"{size:,} is the {smallest} whose {plan} serves {goal}"
+            if pd.notna(cost := curve.row(size)["cost_per_trip"]):
+                hours = curve.row(size)["vehicle_hours"]
+                details.append(f"{hours:,.1f} vehicle-hours, {self._money(cost)} per trip")
+            if short := sorted({s for s in curve.sizes if s > size} - {*curve.serving(share)}):
+                details.append(f"but it was missed with {listed(map(str, short))}")
+        if too_small := curve.proved_too_small(share):
+            # Of vehicles that differ, the proof covers only those that were taken.
+            fleet = f"{too_small:,}" if self.are_vehicles_alike else f"the first {too_small:,}"
+            details.append(f"proved too small: {fleet}{' or fewer' * (too_small > 1)}")
+        return f"{found} ({'; '.join(details)})" if details else found
+
+    def _money(self, amount: float) -> str:
+        return f"{amount:z,.2f} {self.instance.units.money}".rstrip()
 
     @property
     def _may_decline(self) -> bool:
-        return any(not (r.required or r.id in self.unservable) for r in self.instance.requests)
-
-    @property
-    def _plan(self) -> str:
-        return "profit-seeking plan" if self._may_decline else "plan"
+        optional = (not (r.required or r.id in self.unservable) for r in self.instance.requests)
+        return not self.scenarios.serves_first and any(optional)
 
     def _declining(self) -> str:
         """A plan that serves too few is no proof that its fleet could not serve more."""
-        if not self._may_decline or self.table["profit"].isna().all():
-            return ""
-        if self.smallest_serving(True) == self.smallest_serving(False) == 1:
+        planned = [curve for curve in self.curves.values() if curve.most_profitable()]
+        if not self._may_decline or all(c.smallest_serving(max(self.shares)) == 1 for c in planned):
             return ""
         return (
             "Plans decline riders who do not add to the profit, so a fleet may be able to serve "
-            "more than its plan does. To size a fleet for all of them, make the requests required, "
-            "as import --required does."
+            "more than its plan does. To size a fleet for the share alone, use --objective served."
         )
 
     def _saving(self) -> str:
         """Per unit of direct distance, as the two plans need not serve the same riders."""
-        size = self.smallest_serving(True) or self.most_profitable(True)
-        if size is None:
+        first = self.scenarios.operations[0]
+        pooled, private = self.curves[first], self.curves.get(first._replace(pooled=False))
+        if private is None:
             return ""
-        pooled, private = (1 - self.rows(each)["distance_saved"][size] for each in (True, False))
-        if not (pooled >= 0 and private > 0):
+        if self.scenarios.serves_first:
+            sizes = [curve.smallest_serving(self.shares[0]) for curve in (pooled, private)]
+            lead = f"To serve {100 * self.shares[0]:g}%"
+        else:
+            sizes = [pooled.smallest_serving(self.shares[0]) or pooled.most_profitable()] * 2
+            lead = f"With {counted(sizes[0] or 0, 'vehicle')}"
+        together, alone = (
+            1 - curve.rows["distance_saved"].get(size, float("nan"))
+            for curve, size in zip((pooled, private), sizes, strict=True)
+        )
+        if not (together >= 0 and alone > 0):
             return ""
-        saving = 1 - pooled / private
+        saving = 1 - together / alone
         change = f"{abs(saving):.0%} {'less' if saving > 0 else 'more'} than"
+        lead += f" ({', '.join(details)})" if (details := self._seats_and_booking(first)) else ""
         return (
-            f"With {counted(size, 'vehicle')}, pooling drives "
-            f"{change if round(saving, 2) else 'as far as'} private rides, "
+            f"{lead}, pooling drives {change if round(saving, 2) else 'as far as'} private rides, "
             "per unit of the riders' direct distance."
         )
 
@@ -130,34 +173,41 @@ class Answer:
         if not (ids := list(self.unservable)):
             return ""
         reasons = ", ".join(f"{n:,} {why}" for why, n in Counter(self.unservable.values()).items())
-        rest = f" and {len(ids) - _MOST_LISTED:,} more" if ids[_MOST_LISTED:] else ""
         required = sum(r.required and r.id in self.unservable for r in self.instance.requests)
         return (
             f"Shares leave out {counted(len(ids), 'request')} of {len(self.instance.requests):,} "
-            f"that no fleet of these vehicles could serve ({reasons}): "
-            f"{', '.join(ids[:_MOST_LISTED])}{rest}."
+            f"that no fleet of these vehicles could serve ({reasons}): {listed(ids, 6)}."
         ) + (f" Those that were required ({required:,}) count as optional." if required else "")
 
-    def _price_of_size(self) -> str:
-        if any(vehicle.fixed_cost for vehicle in self.instance.vehicles):
-            return ""
-        return "The vehicles have no fixed cost, so nothing is charged for using more of them."
-
-    def _choice_of_vehicles(self) -> str:
-        if len({replace(vehicle, id="any") for vehicle in self.instance.vehicles}) < 2:
-            return ""
-        return (
-            "The vehicles differ, and each size takes them in one fixed order. "
-            "Another choice of as many may do better."
-        )
+    def _too_few_seats(self) -> Iterator[str]:
+        parties = [each.seats for each in self.instance.requests if each.id not in self.unservable]
+        for capacity in sorted({each.capacity for each in self.curves if each.capacity}):
+            if too_large := sum(seats > capacity for seats in parties):
+                yield (
+                    f"Too large for {counted(capacity, 'seat')}, and so unserved: "
+                    f"{counted(too_large, 'request')} of {len(parties):,}."
+                )
 
     def _certainty(self) -> str:
-        planned = self.table.dropna(subset="profit")
-        unproved = int((planned["status"] != "optimal").sum())
-        if not unproved:
-            return "" if planned.empty else "Every plan is proved to earn the most for its fleet."
+        booked = [curve for operation, curve in self.curves.items() if not operation.is_live]
+        statuses = pd.concat(curve.rows.dropna(subset="profit")["status"] for curve in booked)
+        if statuses.empty:
+            return ""
+        where = " in advance" * bool(self.scenarios.policy)
+        if self.scenarios.serves_first:
+            answers = [
+                (c.smallest_serving(s), c.proved_too_small(s)) for c in booked for s in self.shares
+            ]
+            if all(size is None or size - 1 == (too_small or 0) for size, too_small in answers):
+                return ""
+            return (
+                f"A smaller fleet that is not proved too small may do{where}, "
+                "and a longer time limit may find its plan."
+            )
+        if not (unproved := int((statuses != "optimal").sum())):
+            return f"Every plan{where} is proved to earn the most for its fleet."
         return (
-            f"Not proved optimal: {unproved:,} of {counted(len(planned), 'plan')}. "
+            f"Not proved optimal: {unproved:,} of {counted(len(statuses), 'plan')}{where}. "
             "A longer time limit may change the answers."
         )
 
@@ -166,6 +216,41 @@ class Answer:
             return ""
         return f"{counted(len(self.failures), 'run')} failed, the first as {self.failures[0]}"
 
+    def _foresight(self) -> str:
+        if not (policy := self.scenarios.policy):
+            return _IN_ADVANCE
+        text = (
+            "In advance, every request is known before the day begins. Otherwise the policy "
+            f"{policy} answers each as it becomes known, in one simulated day for each fleet."
+        )
+        if booked := sum(each.known_at is not None for each in self.instance.requests):
+            text += (
+                f" Whatever the notice, those with a booking time ({booked:,}) are known from then."
+            )
+        return text
 
-def _first(is_good: pd.Series) -> int | None:
-    return int(is_good.index[is_good][0]) if is_good.any() else None
+    def _vehicles(self) -> str:
+        vehicles, said = self.scenarios.largest_vehicles, []
+        if self.scenarios.operations[0].capacity is None:
+            seats = sorted({each.capacity for each in vehicles})
+            span = f"{seats[0]} to " * (len(seats) > 1) + counted(seats[-1], "seat")
+            said.append(f"Vehicles have {span}.")
+        if not self.are_vehicles_alike:
+            said.append(
+                "The vehicles differ, if only in where they start, and each size takes them in one "
+                "fixed order. Another choice of as many may do better."
+            )
+        if not self.scenarios.serves_first and not any(each.fixed_cost for each in vehicles):
+            said.append("They have no fixed cost, so nothing is charged for using more of them.")
+        return " ".join(said)
+
+    def _cost(self) -> str:
+        costs = self.scenarios.hourly_costs
+        if not costs:
+            return ""
+        rates = [f"{self._money(cost)} with {seats} seats" for seats, cost in costs.items()]
+        rate = listed(rates) if len({*costs.values()}) > 1 else self._money(max(costs.values()))
+        return (
+            f"A vehicle-hour costs {rate}, all included. "
+            "Hours run from a vehicle's first drive to its finish."
+        )

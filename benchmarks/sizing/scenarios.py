@@ -1,185 +1,166 @@
-"""A study's scenarios, each a fleet size with pooled or private rides, and their best plans."""
+"""What a study is asked, and the instances that it solves to answer."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, count, islice
 from typing import NamedTuple
 
-from ...instances import Instance, Vehicle
-from ...models import Route, Solution, Verdict, check
+import numpy as np
+
+from ...instances import Economics, Instance, Request, Vehicle
+from ...instances.problem import RIDERS_PRICES
+from ...models import Solution
 from ...models.runtime.tolerance import gap_tolerance
 from ...models.runtime.unserved import explain_unserved
-from ...models.solution.reading import solution_from_document
-from ..campaigns.store import Document
-from ..statistics.reference import claimed_bound
+from .lineup import line_up
 
 # These reasons for leaving a rider out speak of a plan, and not of the rider.
 _OF_THE_PLAN = ("displaced", "unprofitable", "overlooked")
+# One more rider served outweighs the fares and costs of so many. Far more would blunt a search.
+_RIDERS_OUTWEIGHED = 10
 
-# Two sums of the same amounts may differ by this share.
-_ROUNDING = 1e-12
+
+class Operation(NamedTuple):
+    """A way to run the service.
+
+    Without a `capacity`, vehicles keep their seats. Without a `notice`, all is known in advance.
+    """
+
+    pooled: bool = True
+    capacity: int | None = None
+    notice: float | None = None
+
+    @property
+    def is_live(self) -> bool:
+        return self.notice is not None
 
 
 class Scenario(NamedTuple):
     vehicles: int
-    pooled: bool
+    operation: Operation
 
     @property
     def name(self) -> str:
-        return f"{'pooled' if self.pooled else 'private'}-{self.vehicles}"
+        pooled, capacity, notice = self.operation
+        name = f"{'pooled' if pooled else 'private'}-{self.vehicles}"
+        name += "" if capacity is None else f"-seats-{capacity}"
+        return name + ("" if notice is None else f"-notice-{notice}".removesuffix(".0"))
 
     def includes(self, other: "Scenario") -> bool:
-        """Whether every plan of the other is a plan of this one."""
-        return self.vehicles >= other.vehicles and self.pooled >= other.pooled
+        """Whether every plan of the other is a plan of this one. A live run stands for itself."""
+        ours, theirs = self.operation, other.operation
+        if ours.is_live:
+            return self == other
+        has_seats = (ours.capacity or 0) >= (theirs.capacity or 0)
+        return self.vehicles >= other.vehicles and ours.pooled >= theirs.pooled and has_seats
 
 
+class Trial(NamedTuple):
+    """A run that seeks a scenario's best plan or, if it `counts`, a bound on the riders served."""
+
+    scenario: Scenario
+    counts: bool = False
+
+
+@dataclass
 class Scenarios:
-    """The instance of each scenario. Profits within `tolerance` count as equal."""
+    """The instance of each scenario. `hourly_costs` are by capacity."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.tolerance = gap_tolerance(instance)
-        self._variants: dict[Scenario, Instance] = {}
+    instance: Instance
+    operations: tuple[Operation, ...] = (Operation(True), Operation(False))
+    serves_first: bool = False
+    policy: str = ""
+    hourly_costs: Mapping[int | None, float] = field(default_factory=dict)
+    _variants: dict[Scenario, Instance] = field(default_factory=dict, init=False)
 
     @cached_property
     def unservable(self) -> dict[str, str]:
-        """The reason for each request that none of the vehicles could serve even alone."""
-        reasons = explain_unserved(self.instance, Solution())
+        """The reason for each request that not even the largest vehicles could serve alone."""
+        largest = replace(self.instance, vehicles=self.largest_vehicles)
+        reasons = explain_unserved(largest, Solution())
         return {request: why for request, why in reasons.items() if why not in _OF_THE_PLAN}
+
+    @cached_property
+    def largest_vehicles(self) -> list[Vehicle]:
+        return self._vehicles(max(each.capacity or 0 for each in self.operations))
+
+    @cached_property
+    def tolerance(self) -> float:
+        """What solvers maximise counts as equal within this."""
+        return gap_tolerance(self.with_bonus(self.instance, Operation()))
 
     def __getitem__(self, scenario: Scenario) -> Instance:
         if scenario not in self._variants:
+            size, operation = scenario
             self._variants[scenario] = replace(
                 self.instance,
                 name=f"{self.instance.name}-{scenario.name}",
-                vehicles=line_up(self.instance.vehicles, scenario.vehicles),
-                requests=[
-                    # One who is required and out of reach would leave every size without a plan.
-                    replace(
-                        request,
-                        private=request.private or not scenario.pooled,
-                        required=request.required and request.id not in self.unservable,
-                    )
-                    for request in self.instance.requests
-                ],
+                vehicles=line_up(self._vehicles(operation.capacity), size),
+                requests=[self._request(each, operation) for each in self.instance.requests],
             )
         return self._variants[scenario]
 
+    def bonus(self, operation: Operation) -> float:
+        """What a solver is paid for each rider beside the fare, so that serving comes first.
 
-def line_up(vehicles: Sequence[Vehicle], size: int) -> list[Vehicle]:
-    """The fleet of that size, which is a part of every larger one.
+        A policy only gets enough to make every ride pay. With more, it drives far and turns riders
+        away for the sake of others who may never come.
+        """
+        if not self.serves_first:
+            return 0.0
+        if operation.is_live:
+            return self._highest_cost
+        riders = min(len(self.instance.requests), _RIDERS_OUTWEIGHED)
+        return riders * (self._highest_cost + max(self.instance.revenues, default=0.0))
 
-    Types and shifts keep their proportions. Past the given vehicles come copies of them.
-    """
-    ordered = _in_proportion(vehicles)
-    return list(islice(chain(ordered, _copies(ordered)), size))
+    def with_bonus(self, instance: Instance, operation: Operation) -> Instance:
+        if not (bonus := self.bonus(operation)):
+            return instance
+        fares = zip(instance.requests, instance.revenues, strict=True)
+        requests = [replace(request, revenue=fare + bonus) for request, fare in fares]
+        return replace(instance, name=f"{instance.name}-served", requests=requests)
 
+    def posed(self, trial: Trial) -> Instance:
+        """The instance as the trial's solver gets it."""
+        instance = self[trial.scenario]
+        if not trial.counts:
+            return self.with_bonus(instance, trial.scenario.operation)
+        # Each rider pays 1 and nothing costs, so a bound on profit is one on the riders served.
+        return replace(
+            instance,
+            name=f"{instance.name}-counted",
+            economics=Economics(distance_cost=0),
+            vehicles=[replace(v, fixed_cost=0, distance_cost=None) for v in instance.vehicles],
+            requests=[replace(request, revenue=1) for request in instance.requests],
+        )
 
-def moved_to_front(plan: Solution, fleet: Sequence[Vehicle]) -> tuple[Solution, int]:
-    """The plan on the first vehicles that equal its own, and the size of fleet that has those."""
-    kinds = {vehicle.id: replace(vehicle, id="any") for vehicle in fleet}
-    free = defaultdict(list)
-    for place, vehicle in reversed(list(enumerate(fleet))):
-        free[kinds[vehicle.id]].append(place)
-    stops = {free[kinds[route.vehicle]].pop(): route.stops for route in plan.routes if route.stops}
-    routes = [Route(fleet[place].id, stops[place]) for place in sorted(stops)]
-    return Solution(routes), max(stops, default=-1) + 1
+    def _vehicles(self, capacity: int | None) -> list[Vehicle]:
+        return [replace(v, capacity=capacity or v.capacity) for v in self.instance.vehicles]
 
+    def _request(self, request: Request, operation: Operation) -> Request:
+        known_at = request.known_at
+        if known_at is None and operation.notice:
+            known_at = max(0.0, request.pickup.earliest - operation.notice)
+        return replace(
+            request,
+            private=request.private or not operation.pooled,
+            # One who is required and out of reach would leave every size without a plan.
+            required=request.required and request.id not in self.unservable,
+            known_at=known_at,
+        )
 
-def _in_proportion(vehicles: Sequence[Vehicle]) -> list[Vehicle]:
-    """Vehicles that differ only in their places form a group, spread evenly over the line."""
-    groups = defaultdict(list)
-    for vehicle in vehicles:
-        groups[replace(vehicle, id="any", start=0, end=None)].append(vehicle)
-    equally_large = Counter(map(len, groups.values()))
-    turns = {size: iter(_scattered(rivals)) for size, rivals in equally_large.items()}
-    places: dict[str, float] = {}
-    for group in groups.values():
-        offset = (next(turns[len(group)]) + 0.5) / equally_large[len(group)]
-        places |= {vehicle.id: (rank + offset) / len(group) for rank, vehicle in enumerate(group)}
-    return sorted(vehicles, key=lambda vehicle: places[vehicle.id])
-
-
-def _scattered(size: int) -> list[int]:
-    """A turn for each of `size` things, so that those who go first come from all over the list.
-
-    A roster in the order of its shifts would otherwise give a small fleet only the early ones.
-    """
-    order = sorted(range(size), key=lambda number: f"{number:032b}"[::-1])
-    return sorted(range(size), key=order.__getitem__)
-
-
-def _copies(vehicles: Sequence[Vehicle]) -> Iterator[Vehicle]:
-    taken = {vehicle.id for vehicle in vehicles}
-    for lap in count(2):
-        for vehicle in vehicles:
-            name = f"{vehicle.id}#{lap}"
-            while name in taken:
-                name += "#"
-            taken.add(name)
-            yield replace(vehicle, id=name)
-
-
-class _Plan(NamedTuple):
-    profit: float
-    source: Scenario
-    needs: Scenario
-    solution: Solution
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`source` is the scenario whose run found the plan. `bound` is infinite without a proof."""
-
-    status: str
-    bound: float
-    run: Document
-    source: Scenario | None = None
-    solution: Solution | None = None
-    verdict: Verdict | None = None
-    contradiction: str = ""
-
-
-def pool_runs(runs: Mapping[Scenario, Document], scenarios: Scenarios) -> dict[Scenario, Outcome]:
-    """The best that is known of each scenario: pooled fleets first, each from small to large.
-
-    A plan of a smaller or private fleet is also one of a larger or pooled fleet, and a bound
-    carries the other way. So an unlucky search cannot make more vehicles, or pooling, look worse.
-    """
-    plans = list(_plans(runs, scenarios))
-    ordered = sorted(runs, key=lambda scenario: (not scenario.pooled, scenario.vehicles))
-    return {scenario: _outcome(scenario, plans, runs, scenarios) for scenario in ordered}
-
-
-def _plans(runs: Mapping[Scenario, Document], scenarios: Scenarios) -> Iterator[_Plan]:
-    for source, run in runs.items():
-        if run["profit"] is not None:
-            found = solution_from_document(run["plan"])
-            solution, size = moved_to_front(found, scenarios[source].vehicles)
-            is_pooled = bool(run["service"]["shared_share"])
-            yield _Plan(run["profit"], source, Scenario(size, is_pooled), solution)
-
-
-def _outcome(
-    scenario: Scenario, plans: list[_Plan], runs: Mapping[Scenario, Document], scenarios: Scenarios
-) -> Outcome:
-    wider = [run for other, run in runs.items() if other.includes(scenario)]
-    bound, own = min(map(claimed_bound, wider)), runs[scenario]
-    fitting = [plan for plan in plans if scenario.includes(plan.needs)]
-    if not fitting:
-        return Outcome("infeasible" if bound == -math.inf else own["status"], bound, own)
-    best = max(fitting, key=lambda plan: (plan.profit, plan.source == scenario))
-    verdict = check(scenarios[scenario], best.solution)
-    slack = scenarios.tolerance + _ROUNDING * abs(best.profit)
-    if best.profit > bound + 2 * slack:
-        fault = f"{scenario.name}: a plan earns {best.profit:.10g}, above the bound {bound:.10g}"
-        return Outcome("feasible", math.inf, own, best.source, best.solution, verdict, fault)
-    is_proved = any(
-        run["status"] == "optimal" and run["profit"] <= best.profit + _ROUNDING * abs(best.profit)
-        for run in wider
-    )
-    status = "invalid" if verdict.violations else "optimal" if is_proved else "feasible"
-    return Outcome(status, max(bound, best.profit), own, best.source, best.solution, verdict)
+    @cached_property
+    def _highest_cost(self) -> float:
+        """About the most that one ride adds to a plan's costs. No proof rests on it."""
+        instance, prices = self.instance, self.instance.economics
+        pickups = np.array([each.pickup.location for each in instance.requests], int)
+        dropoffs = np.array([each.dropoff.location for each in instance.requests], int)
+        starts = np.resize([each.start for each in instance.vehicles], len(pickups))
+        legs = instance.legs(np.r_[starts, pickups, dropoffs], np.r_[pickups, dropoffs, starts])
+        distance, time = (3 * float(each[np.isfinite(each)].max(initial=0.0)) for each in legs)
+        openings = [each.pickup.earliest for each in instance.requests] or [0.0]
+        per_time = prices.waiting_cost + sum(getattr(prices, name) for name in RIDERS_PRICES)
+        cost = max(instance.distance_costs) * distance + max(
+            v.fixed_cost for v in instance.vehicles
+        )
+        return cost + per_time * (time + max(openings) - min(openings)) or 1.0

@@ -5,7 +5,7 @@ import pytest
 
 from ridebench.benchmarks import fleet
 from ridebench.instances import InputError, write
-from tests.benchmarks.sizing.test_study import crowd
+from tests.benchmarks.sizing.studies import crowd
 from tests.support.command import run
 from tests.support.lines import car, on_a_line, ride
 

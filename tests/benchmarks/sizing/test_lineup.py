@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ridebench.benchmarks.sizing.scenarios import line_up, moved_to_front
+from ridebench.benchmarks.sizing.lineup import line_up, moved_to_front
 from tests.support.lines import car, plan
 
 MIXED = [car(f"car-{n}", start=n) for n in range(9)] + [car(f"van-{n}", 0, 8) for n in range(3)]

@@ -6,32 +6,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from ridebench.benchmarks import FleetStudy
-from ridebench.benchmarks.running.outcome import from_result, without_plan
-from ridebench.benchmarks.sizing.scenarios import Scenario, Scenarios, pool_runs
-from ridebench.benchmarks.sizing.sweep import first_sizes, further_sizes
-from ridebench.models import Result, Solution, check, solve_exact
+from ridebench.benchmarks.running.outcome import without_plan
+from ridebench.models import Solution, check
+from tests.benchmarks.sizing.studies import claim, crowd, study_of
 from tests.support.brute_force import best_profit
-from tests.support.lines import car, on_a_line, plan, ride
+from tests.support.lines import plan, ride
 from tests.support.mixed import mixed_instance
-
-
-def crowd(riders, cars, **rest):
-    """All want the same ride at once, so each car of two seats makes one trip."""
-    rides = [ride(f"r{n}", 0, 10, board=(0, 1), **rest) for n in range(riders)]
-    return on_a_line([car(str(n + 1), capacity=2) for n in range(cars)], rides)
-
-
-def study_of(instance, sizes, run=lambda _, variant: from_result(solve_exact(variant))):
-    scenarios = Scenarios(instance)
-    wanted = [Scenario(size, pooled) for size in sizes for pooled in (True, False)]
-    runs = {each: run(each, scenarios[each]) for each in wanted}
-    return FleetStudy(scenarios, pool_runs(runs, scenarios), 0.95)
-
-
-def claim(instance, solution, bound=None):
-    found = {"solution": solution, "verdict": check(instance, solution), "bound": bound}
-    return from_result(Result(instance=instance, solver="", status="feasible", **found))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -52,9 +32,9 @@ def test_every_row_is_the_optimum_of_its_fleet(seed):
 
 def test_an_unlucky_search_makes_neither_more_vehicles_nor_pooling_look_worse():
     def run(scenario, variant):
-        if scenario == (1, False):
+        if scenario.name == "private-1":
             return claim(variant, plan("r0+ r0-"))
-        return claim(variant, Solution(), bound=400 if scenario == (2, True) else None)
+        return claim(variant, Solution(), bound=400 if scenario.name == "pooled-2" else None)
 
     table = study_of(crowd(4, 2), [1, 2], run).table
     assert table["profit"].tolist() == [90] * 4
@@ -64,7 +44,7 @@ def test_an_unlucky_search_makes_neither_more_vehicles_nor_pooling_look_worse():
 
 def test_a_pooled_plan_is_not_lent_to_private_rides_nor_a_small_fleets_bound_to_a_larger():
     def run(scenario, variant):
-        if scenario == (1, True):
+        if scenario.name == "pooled-1":
             return claim(variant, plan("r0+ r1+ r0- r1-"), bound=190)
         return claim(variant, Solution())
 
@@ -86,7 +66,7 @@ def test_a_bound_that_another_runs_plan_beats_is_an_error_and_no_proof():
 def test_a_failed_run_is_named_even_where_its_row_has_a_plan():
     def run(scenario, variant):
         crash = without_plan("crashed", 0.0, "out of memory")
-        return crash if scenario == (2, True) else claim(variant, plan("r0+ r0-"))
+        return crash if scenario.name == "pooled-2" else claim(variant, plan("r0+ r0-"))
 
     assert "1 run failed, the first as crashed: out of" in str(study_of(crowd(2, 1), [1, 2], run))
 
@@ -107,12 +87,16 @@ def test_where_riders_are_declined_beside_spare_cars_the_advice_finds_a_size():
     requests = [*instance.requests, ride("cheap", 0, 20, board=(0, 1), seats=2, revenue=1)]
     study = study_of(replace(instance, requests=requests), [1, 2, 3])
     assert study.smallest_serving() is None
-    assert "make the requests required" in str(study)
+    assert "use --objective served" in str(study)
+
+    study = study_of(replace(instance, requests=requests), [1, 2, 3], serves_first=True)
+    assert study.smallest_serving() == 2
+    assert "--objective" not in str(study)
 
     required = [replace(each, required=True) for each in requests]
     study = study_of(replace(instance, requests=required), [1, 2, 3])
     assert study.smallest_serving() == 2
-    assert "make the requests required" not in str(study)
+    assert "--objective" not in str(study)
 
 
 def test_a_fleet_too_small_for_the_required_riders_has_no_plan():
@@ -128,26 +112,3 @@ def test_an_instance_in_which_nothing_pays_has_an_answer(riders):
     assert "no plan was found in which a ride pays" in str(study)
     assert pd.isna(study.table["mean_wait"]).all()
     assert len(study.plot().axes) == 4
-
-
-@pytest.mark.parametrize("cars", [1, 7, 40])
-@pytest.mark.parametrize("required", [False, True])
-def test_the_default_sizes_close_in_on_the_answers(cars, required):
-    instance, sizes = crowd(18, cars, required=required), []
-
-    def run(scenario, variant):
-        trips = [f"r{n}+ r{n}-" for n in range(18)]
-        if scenario.pooled:
-            trips = [f"r{n}+ r{n + 1}+ r{n}- r{n + 1}-" for n in range(0, 18, 2)]
-        routes = zip(plan(*trips).routes, variant.vehicles, strict=False)
-        found = claim(variant, Solution([replace(r, vehicle=each.id) for r, each in routes]))
-        return without_plan("infeasible", 0.0, "") if found["violations"] else found
-
-    upcoming = first_sizes(instance)
-    while upcoming:
-        sizes += upcoming
-        study = study_of(instance, sizes, run)
-        upcoming = further_sizes(study._answer)
-    assert (study.most_profitable(), study.smallest_serving()) == (9, 9)
-    assert study.smallest_serving(pooled=False) == 18
-    assert len(set(sizes)) == len(sizes) <= 14
