@@ -129,6 +129,7 @@ def _print_tables(study: "FleetStudy") -> None:
         whole,
     )
     from ..benchmarks.reporting.terminal import print_table
+    from ..benchmarks.sizing.answer import percentage
 
     unit, answer = study.instance.units.time, study._answer
     rides, vehicles = Column("rides", "rides"), Column("vehicles", "vehicles", whole)
@@ -139,7 +140,7 @@ def _print_tables(study: "FleetStudy") -> None:
         aim = [served, Column("share_bound", "at most", share_rounded_down)]
     sizes = [rides, vehicles, Column("vehicles_used", "used", whole), *aim, wait]
     sizes += [Column("distance_saved", "saved", percent), Column("status", "status")]
-    answers = [rides, Column("share", "for", lambda share: f"{100 * share:g}%"), vehicles]
+    answers = [rides, Column("share", "for", percentage), vehicles]
     answers += [Column("too_small", "proved too small", whole), served, wait]
     answers += [Column("vehicle_hours", "vehicle hours", lambda hours: fixed(hours, 1))]
     answers += [Column("cost_per_trip", "cost a trip", fixed)]

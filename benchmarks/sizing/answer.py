@@ -19,6 +19,10 @@ _IN_ADVANCE = (
 )
 
 
+def percentage(share: float) -> str:
+    return f"{100 * share:g}%"
+
+
 @dataclass(frozen=True)
 class Answer:
     scenarios: Scenarios
@@ -54,6 +58,7 @@ class Answer:
     def assumptions(self) -> dict[str, str]:
         assumed = assumptions(self.instance) | {
             "foresight": self._foresight(),
+            "objective": self._objective(),
             "vehicles": self._vehicles(),
             "cost": self._cost(),
         }
@@ -101,29 +106,37 @@ class Answer:
         return f"a fleet of {best:,} earns most ({details})"
 
     def _enough(self, curve: Curve, share: float) -> str:
-        goal, size, details = f"{100 * share:g}%", curve.smallest_serving(share), []
-        plan = "profit-seeking plan" if self._may_decline else "plan"
+        size, too_small = curve.smallest_serving(share), curve.proved_too_small(share) or 0
+        goal, plan = percentage(share), "profit-seeking plan" if self._may_decline else "plan"
         if size is None:
-            found, most = f"no size tried has a {plan} that serves {goal}", curve.shares.max()
-            if first := curve.smallest_serving(most):
-                details.append(f"the most is {share_rounded_down(most)}, with {first:,}")
-            largest = curve.sizes[-1]
-            if pd.notna(used := curve.row(largest)["vehicles_used"]) and used < largest:
-                details.append(f"{largest - used:,} of {largest:,} vehicles stay unused")
-        else:
+            found = f"no size tried has a {plan} that serves {goal}"
+        elif not self.scenarios.serves_first:
             smallest = "smallest" if curve.below(size) == size - 1 else "smallest tried"
-            smallest += " fleet" * self.scenarios.serves_first * (smallest == "smallest")
             found = f"{size:,} is the {smallest} whose {plan} serves {goal}"
-            if pd.notna(cost := curve.row(size)["cost_per_trip"]):
-                hours = curve.row(size)["vehicle_hours"]
-                details.append(f"{hours:,.1f} vehicle-hours, {self._money(cost)} per trip")
-            if short := sorted({s for s in curve.sizes if s > size} - {*curve.serving(share)}):
-                details.append(f"but it was missed with {listed(map(str, short))}")
-        if too_small := curve.proved_too_small(share):
+        else:
+            is_proved = too_small == size - 1 and self.are_vehicles_alike
+            serves = "that can serve" if is_proved else "found to serve"
+            found = f"{size:,} is the smallest fleet {serves} {goal}"
+        details = [*(self._at_best(curve) if size is None else self._at(curve, size, share))]
+        if too_small:
             # Of vehicles that differ, the proof covers only those that were taken.
             fleet = f"{too_small:,}" if self.are_vehicles_alike else f"the first {too_small:,}"
             details.append(f"proved too small: {fleet}{' or fewer' * (too_small > 1)}")
         return f"{found} ({'; '.join(details)})" if details else found
+
+    def _at(self, curve: Curve, size: int, share: float) -> Iterator[str]:
+        row = curve.row(size)
+        if pd.notna(cost := row["cost_per_trip"]):
+            yield f"{row['vehicle_hours']:,.1f} vehicle-hours, {self._money(cost)} per trip"
+        if short := sorted({s for s in curve.sizes if s > size} - {*curve.serving(share)}):
+            yield f"but {listed(map(str, short))} fell short"
+
+    def _at_best(self, curve: Curve) -> Iterator[str]:
+        most, largest = curve.shares.max(), curve.sizes[-1]
+        if size := curve.smallest_serving(most):
+            yield f"the most is {share_rounded_down(most)}, with {size:,}"
+        if pd.notna(used := curve.row(largest)["vehicles_used"]) and used < largest:
+            yield f"{largest - used:,} of {largest:,} vehicles stay unused"
 
     def _money(self, amount: float) -> str:
         return f"{amount:z,.2f} {self.instance.units.money}".rstrip()
@@ -151,7 +164,7 @@ class Answer:
             return ""
         if self.scenarios.serves_first:
             sizes = [curve.smallest_serving(self.shares[0]) for curve in (pooled, private)]
-            lead = f"To serve {100 * self.shares[0]:g}%"
+            lead = f"To serve {percentage(self.shares[0])}"
         else:
             sizes = [pooled.smallest_serving(self.shares[0]) or pooled.most_profitable()] * 2
             lead = f"With {counted(sizes[0] or 0, 'vehicle')}"
@@ -229,6 +242,15 @@ class Answer:
             )
         return text
 
+    def _objective(self) -> str:
+        text = "Plans seek profit."
+        if self.scenarios.serves_first:
+            text = "Plans serve as many requests as they can, even at a loss."
+        requests = self.instance.requests
+        if required := sum(each.required and each.id not in self.unservable for each in requests):
+            text += f" Whatever the share, a fleet must serve those required ({required:,})."
+        return text
+
     def _vehicles(self) -> str:
         vehicles, said = self.scenarios.largest_vehicles, []
         if self.scenarios.operations[0].capacity is None:
@@ -241,7 +263,7 @@ class Answer:
                 "fixed order. Another choice of as many may do better."
             )
         if not self.scenarios.serves_first and not any(each.fixed_cost for each in vehicles):
-            said.append("They have no fixed cost, so nothing is charged for using more of them.")
+            said.append("No vehicle has a fixed cost, so nothing is charged for using more.")
         return " ".join(said)
 
     def _cost(self) -> str:

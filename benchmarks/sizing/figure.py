@@ -1,7 +1,7 @@
 """A study's figure: the share served, money, wait and distance saved, around the answers."""
 
 import textwrap
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import Any
 
 import pandas as pd
@@ -13,29 +13,31 @@ from matplotlib.ticker import MaxNLocator
 from ..plan_plots.figure import ShownFigure
 from ..plan_plots.style import label, literal, with_unit
 from ..reporting.axes import WIDTH, Style, line_style, log_scale, our_look
-from .answer import Answer
+from .answer import Answer, percentage
 from .curve import NEARLY
 from .scenarios import Operation
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9", "#999933")
 _RING: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "markersize": 9, "linestyle": ""}
 # Sizes are shown to this factor beyond the answers, and shares to this far below the lowest goal.
-_SURROUNDINGS, _DEPTH = 1.5, 0.25
+_SURROUNDINGS, _DEPTH = 1.4, 0.15
 # In inches, and in characters.
-_PLOTS_HEIGHT, _LINE_HEIGHT, _LINE_LENGTH = 5.2, 0.125, 150
+_PLOTS_HEIGHT, _LINE_HEIGHT, _LINE_LENGTH = 5.0, 0.125, 150
 _SHARE, _PROFIT = "servable_share", "profit"
 
 
 def plot_sizes(answer: Answer) -> Figure:
     notes = textwrap.wrap(" ".join(answer.assumptions().values()), _LINE_LENGTH)
-    heights = _PLOTS_HEIGHT, _LINE_HEIGHT * (len(notes) + 1)
+    heights = _PLOTS_HEIGHT + _LINE_HEIGHT * len(answer.curves), _LINE_HEIGHT * (len(notes) + 1)
     styles, span = _styles(answer), _span(answer)
     with our_look():
         figure = ShownFigure(figsize=(2 * WIDTH, sum(heights)), dpi=150, layout="constrained")
         grid = figure.add_gridspec(2, height_ratios=heights)
         top, foot = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         panels = _panels(answer)
-        plots = dict(zip(panels, top.subplots(2, 2).flat, strict=True))
+        first, *rest = panels
+        mosaic = [[first] * 3, rest] if _PROFIT not in rest else [[first, rest[0]], rest[1:]]
+        plots = top.subplot_mosaic(mosaic, height_ratios=(3, 2))  # type: ignore[arg-type]
         for column, (title, unit, factor) in panels.items():
             lines = {each: factor * curve.rows[column] for each, curve in answer.curves.items()}
             _draw_lines(plots[column], lines, styles, span)
@@ -58,7 +60,7 @@ def _panels(answer: Answer) -> dict[str, tuple[str, str, float]]:
         _PROFIT: ("Profit", units.money, 1),
         "cost_per_trip": ("Cost per trip", units.money, 1),
         "mean_wait": ("Mean wait", units.time, 1),
-        "distance_saved": ("Distance saved against the direct trips", "%", 100),
+        "distance_saved": ("Direct distance saved", "%", 100),
         "mean_detour": ("Mean detour", units.time, 1),
     }
     if scenarios.serves_first:
@@ -113,7 +115,11 @@ def _draw_lines(
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim(), xlabel="vehicles", axisbelow=True)
     for operation, line in lines.items():
-        axes.plot(line, **line_style(styles[operation], marker="", zorder=1.9))
+        for ends in pairwise(line.index):
+            # A long straight stretch says little of the sizes in between.
+            alpha = 0.25 if ends[1] - ends[0] > max(1, (span[1] - span[0]) / 2) else 1
+            style = line_style(styles[operation], marker="", zorder=1.9, alpha=alpha)
+            axes.plot(line[list(ends)], **style)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(True)
 
@@ -124,7 +130,7 @@ def _mark_shares(axes: Axes, answer: Answer, styles: dict[Operation, Style]) -> 
     for operation, curve in answer.curves.items():
         colour = styles[operation].colour
         for size in filter(None, {*map(curve.smallest_serving, answer.shares)}):
-            _ring(axes, size, 100 * curve.shares[size], colour)
+            axes.plot(size, 100 * curve.shares[size], color=colour, **_RING)
         if not operation.is_live:
             _draw_bound(axes, 100 * curve.shares, 100 * curve.rows["share_bound"], colour)
     low, high = axes.get_ylim()
@@ -137,7 +143,7 @@ def _mark_profits(axes: Axes, answer: Answer, styles: dict[Operation, Style]) ->
     for operation, curve in answer.curves.items():
         colour = styles[operation].colour
         if size := curve.most_profitable(NEARLY):
-            _ring(axes, size, curve.row(size)[_PROFIT], colour)
+            axes.plot(size, curve.row(size)[_PROFIT], color=colour, **_RING)
         if not operation.is_live:
             _draw_bound(axes, curve.rows[_PROFIT], curve.rows["bound"], colour)
 
@@ -148,21 +154,20 @@ def _draw_bound(axes: Axes, found: pd.Series, bound: pd.Series, colour: str) -> 
     axes.fill_between(bound.index, found[bound.index], bound, color=colour, alpha=0.12, lw=0)
 
 
-def _ring(axes: Axes, size: int, value: float, colour: str) -> None:
-    axes.plot(size, value, color=colour, **_RING)
-    shift: dict[str, Any] = {"xytext": (-4, 5), "textcoords": "offset points", "ha": "right"}
-    axes.annotate(f"{size:,}", (size, value), color=colour, weight="bold", **shift)
-
-
 def _add_legend(figure: SubFigure, answer: Answer, styles: dict[Operation, Style]) -> None:
-    keys = {answer.label(operation): line_style(style) for operation, style in styles.items()}
+    """It gives the answers too, as numbers beside the rings would hide each other."""
+    keys = {}
+    for operation, curve in answer.curves.items():
+        sizes = (
+            f"{curve.smallest_serving(s) or 'none'} for {percentage(s)}" for s in answer.shares
+        )
+        keys[f"{answer.label(operation)}: {', '.join(sizes)}"] = line_style(styles[operation])
     serves_first = answer.scenarios.serves_first
     bound = "share_bound" if serves_first else "bound"
     if any(curve.rows[bound].notna().any() for curve in answer.curves.values()):
         keys["proven bound"] = {"color": "black", "linestyle": ":", "marker": "_", "linewidth": 1}
-    ring = f"smallest for {', '.join(f'{100 * share:g}%' for share in answer.shares)}"
-    ring += "" if serves_first else f"; within {NEARLY:.0%} of the best profit"
-    keys[ring] = {"color": "black", **_RING}
+    ring = "" if serves_first else f", or within {NEARLY:.0%} of the best profit"
+    keys[f"smallest fleet for a share{ring}"] = {"color": "black", **_RING}
     handles = [Line2D([], [], label=name, **style) for name, style in keys.items()]
-    columns = len(keys) if len(keys) < 5 else 3
+    columns = 2 if max(map(len, keys)) < _LINE_LENGTH / 2.5 else 1
     figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False)

@@ -133,9 +133,9 @@ def _sizes_to_count(
         size = curve.below(curve.smallest_serving(share) or math.inf)
         if in_vain := [each for each in counted if proved < each <= size]:
             # Where a bound says nothing, those of somewhat smaller fleets will say little.
-            if not (bound := curve.row(in_vain[0])["share_bound"]) < 1:
+            if pd.isna(bound := curve.row(in_vain[0])["share_bound"]):
                 continue
-            guess = max(proved + 1, int(in_vain[0] * share / max(bound, share, _FLAT)))
+            guess = max(proved + 1, int(in_vain[0] * share / bound))
             size = min(guess, in_vain[0] - 1) if adds_sizes else curve.below(in_vain[0])
         if size > proved:
             yield size

@@ -186,8 +186,8 @@ class FleetStudy(ShowsFigures):
             "plan_from": outcome.source.name if outcome.source else "",
             "message": outcome.run["message"],
         }
-        if servable and math.isfinite(outcome.most_served):
-            row["share_bound"] = min(outcome.most_served / servable, 1.0)
+        if 0 <= outcome.most_served < servable:
+            row["share_bound"] = outcome.most_served / servable
         verdict = outcome.verdict
         if verdict is None or verdict.service is None:
             return row

@@ -75,11 +75,11 @@ def test_a_proof_about_vehicles_that_differ_speaks_only_of_those_taken():
     rides = [ride("A", 20, 21, board=(0, 1)), ride("B", 20, 22, board=(0, 1))]
     cars = [car("1", start=0), car("2", start=20)]
     said = str(study_of(on_a_line(cars, rides), serves_first=True, operations=POOLED))
-    assert "2 is the smallest fleet whose plan serves 95% (proved too small: the first 1)" in said
+    assert "2 is the smallest fleet found to serve 95% (proved too small: the first 1)" in said
     assert "Another choice of as many may do better" in said
 
     said = str(study_of(crowd(6, 1), serves_first=True, operations=POOLED))
-    assert "3 is the smallest fleet whose plan serves 95% (proved too small: 2 or fewer)" in said
+    assert "3 is the smallest fleet that can serve 95% (proved too small: 2 or fewer)" in said
 
 
 def test_a_plan_that_falls_short_is_no_proof():
