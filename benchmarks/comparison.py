@@ -101,32 +101,13 @@ def compare(
     UserWarning
         For each solver that crashed or hung, with its first error.
     """
-    campaign = plan_campaign(
-        instances,
-        solvers=solvers,
-        variant=variant,
-        seeds=seeds,
-        time_limit=time_limit,
-        iterations=iterations,
-        evaluations=evaluations,
-        threads=threads,
-        sweep=sweep,
-        reference=reference,
-        references_from=references_from,
-        target=target,
-        grace=grace,
-        jobs=jobs,
-        scheduler=scheduler,
-        out=out,
-    )
-    campaign = with_earlier_runs(campaign)
-    if campaign.settings.out is not None:
-        run_campaign(campaign, campaign.settings.out, retry_failed, fresh)
-        findings = write_results(campaign.settings.out)
-    else:
-        with TemporaryDirectory(prefix="ridebench-") as folder:
-            run_campaign(campaign, folder)
-            findings = measure(Store(folder))
+    arguments = dict(locals())
+    del arguments["retry_failed"], arguments["fresh"]
+    campaign = with_earlier_runs(plan_campaign(**arguments))
+    kept = campaign.settings.out
+    with TemporaryDirectory(prefix="ridebench-") as scratch:
+        run_campaign(campaign, kept or scratch, retry_failed, fresh)
+        findings = write_results(kept) if kept else measure(Store(scratch))
     _warn_of_failures(findings.runs)
     return _sound_runs(findings)
 

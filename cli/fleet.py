@@ -141,8 +141,8 @@ def _print_tables(study: "FleetStudy") -> None:
     sizes = [rides, vehicles, Column("vehicles_used", "used", whole), *aim, wait]
     sizes += [Column("distance_saved", "saved", percent), Column("status", "status")]
     answers = [rides, Column("share", "for", percentage), vehicles]
-    answers += [Column("too_small", "proved too small", whole), served, wait]
-    answers += [Column("vehicle_hours", "vehicle hours", lambda hours: fixed(hours, 1))]
+    answers += [Column("too_small", "too small", whole), served, wait]
+    answers += [Column("vehicle_hours", "hours", lambda hours: fixed(hours, 1))]
     answers += [Column("cost_per_trip", "cost a trip", fixed)]
     labels = {answer.label(each): len(curve.sizes) for each, curve in answer.curves.items()}
     for title, data, columns, rows in (

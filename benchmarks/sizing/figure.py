@@ -112,7 +112,9 @@ def _draw_lines(
     if span[1] > 16 * span[0]:
         log_scale(axes, "x")
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(
+            MaxNLocator("auto", steps=[1, 2, 5], integer=True, min_n_ticks=1)
+        )
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim(), xlabel="vehicles", axisbelow=True)
     for operation, line in lines.items():
         for ends in pairwise(line.index):

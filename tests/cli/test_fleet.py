@@ -1,10 +1,14 @@
 """`ridebench fleet` as a user runs it."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
-from ridebench.benchmarks import fleet
-from ridebench.instances import InputError, write
+from ridebench.benchmarks import Decision, fleet
+from ridebench.benchmarks.campaigns import Store
+from ridebench.benchmarks.statistics import measure
+from ridebench.instances import InputError, Units, write
 from tests.benchmarks.sizing.studies import crowd
 from tests.support.command import run
 from tests.support.lines import car, on_a_line, ride
@@ -67,8 +71,48 @@ def test_bad_sizes_are_refused_before_anything_is_written(capsys, tmp_path, size
 
 
 @pytest.mark.parametrize(
-    "bad", [{"sizes": []}, {"sizes": "12"}, {"sizes": [0]}, {"share": 95}, {"solver": ["hga"]}]
+    "bad",
+    [
+        *({"sizes": sizes} for sizes in ([], "12", [0])),
+        *({"share": share} for share in (95, [], [0.9, "all"])),
+        *({"policy": policy} for policy in ("hga", "lookahed", 3)),
+        *({"hourly_cost": cost} for cost in (-1, [30, 40])),
+        {"solver": ["hga"]},
+        {"objective": "cost"},
+        {"notice": [5, -5]},
+        {"capacity": 0},
+    ],
 )
 def test_bad_arguments_are_named_in_python(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         fleet("paper", **bad)
+
+
+def choosy(state):
+    """A policy that takes only rides that pay."""
+    decision = Decision(state)
+    for request in state.new:
+        if (offers := decision.offers(request)) and offers[0].gain > 0:
+            decision.accept(offers[0])
+    return decision
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_one_study_for_shares_seats_and_notices_serves_riders_who_do_not_pay(capsys, tmp_path):
+    instance = replace(crowd(4, 1, revenue=1), units=Units(time="min"))
+    write(instance, source := tmp_path / "crowd.json")
+    options = (
+        "--objective served --sizes 1,2 --share 0.5,1 --capacity 2,4 --hourly-cost 30,48 "
+        f"--policy {__name__}:choosy --notice 0,2.5 --no-private"
+    )
+    outcome = run(capsys, "fleet", source, *options.split(), "--out", out := tmp_path / "study")
+    assert outcome.code == 0
+    assert "2 seats and booking in advance, 2 is the smallest fleet that can serve" in outcome.out
+    assert "4 seats and booking 2.5 min ahead, 1 is the smallest" in outcome.out
+    assert f"the policy {__name__}:choosy answers" in (out / "fleet.txt").read_text()
+    answers = pd.read_csv(out / "answers.csv")
+    assert answers["vehicles"].tolist() == [1, 2] * 3 + [1, 1] * 3
+    assert answers["cost_per_trip"].tolist() == pytest.approx([2.5] * 6 + [2] * 6)
+    name = out / "fleets" / answers["name"].iloc[-1]
+    assert "-6.0000" in run(capsys, "check", f"{name}.json", f"{name}.solution.json").out
+    assert len(measure(Store(out)).runs) == len(list((out / "runs").iterdir()))
