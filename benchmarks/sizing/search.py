@@ -46,7 +46,7 @@ def _sizes(study: FleetStudy, operation: Operation) -> Iterator[int]:
     for enough, share in {curve.smallest_serving(each): each for each in study.shares}.items():
         if enough:
             yield _between(curve, enough, share)
-        elif _may_reach(curve, share, serves_first and not operation.is_live):
+        elif _may_reach(curve, share, serves_first, operation.is_live):
             yield min(_beyond(curve, share), largest)
     if serves_first or operation.is_live or not operation.pooled:
         return
@@ -90,19 +90,20 @@ def _crossing(curve: Curve, smaller: int, larger: int, share: float) -> float | 
     return smaller + (larger - smaller) * (before - goal) / (before - after)
 
 
-def _may_reach(curve: Curve, share: float, takes_all: bool) -> bool:
-    """Whether a larger fleet is worth a try. With `takes_all`, no rider who fits is declined."""
+def _may_reach(curve: Curve, share: float, serves_first: bool, is_live: bool) -> bool:
+    """Whether a larger fleet is worth a try."""
     size = curve.sizes[-1]
     if pd.isna(curve.row(size)["profit"]):
         return curve.row(size)["status"] in ("infeasible", "unknown")
-    # Only twice the fleet is sure to have more of every vehicle.
-    smaller = curve.below(size // 2 + 1 if takes_all else size / _LEAST_GROWTH**2)
+    # Only twice the fleet is sure to have more of every vehicle, and to outweigh a day's luck.
+    smaller = curve.below(size // 2 + 1 if serves_first else size / _LEAST_GROWTH**2)
     gain = curve.shares[size] - curve.shares.fillna(0.0).get(smaller, 0.0)
-    if takes_all or not gain > 0:
-        return gain > 0
+    if not gain > 0:
+        return False
+    if (serves_first and not is_live) or _is_busy(curve):
+        return True
     # Each vehicle adds fewer riders than the one before it.
-    most_gain = gain / (size - smaller) * (_MOST_GROWTH - 1) * size
-    return _is_busy(curve) or curve.shares[size] + most_gain >= share
+    return curve.shares[size] + gain / (size - smaller) * (_MOST_GROWTH - 1) * size >= share
 
 
 def _is_busy(curve: Curve) -> bool:

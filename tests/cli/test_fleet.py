@@ -116,3 +116,16 @@ def test_one_study_for_shares_seats_and_notices_serves_riders_who_do_not_pay(cap
     name = out / "fleets" / answers["name"].iloc[-1]
     assert "-6.0000" in run(capsys, "check", f"{name}.json", f"{name}.solution.json").out
     assert len(measure(Store(out)).runs) == len(list((out / "runs").iterdir()))
+
+
+def holding_out(state):
+    """A policy that takes no ride if those of its history pay less."""
+    return choosy(state) if state.history.revenues[0] >= state.new[0].revenue else Decision(state)
+
+
+@pytest.mark.slow
+def test_a_policys_history_pays_as_its_riders_do(tmp_path):
+    write(instance := crowd(2, 1, revenue=1), day := tmp_path / "day.json")
+    policy = f"live:policy={__name__}:holding_out,history={day}"
+    study = fleet(instance, [1], objective="served", policy=policy, private=False)
+    assert study.smallest_serving(notice=0) == 1

@@ -66,3 +66,16 @@ def test_it_finds_the_most_profitable_size_too(cars, required):
     assert (study.most_profitable(), study.smallest_serving()) == (9, 9)
     assert study.smallest_serving(pooled=False) == 18
     assert len(study.table) <= 2 * 14
+
+
+def test_a_live_search_goes_on_past_an_unlucky_size():
+    def run(scenario, instance):
+        size = scenario.vehicles
+        served = 18 if size < 14 and scenario.operation.is_live else 20
+        return claim(instance, plan(" ".join(f"r{n}+ r{n}-" for n in range(served))))
+
+    instance = on_a_line(
+        [car(str(n + 1)) for n in range(8)], [ride(f"r{n}", 0, 0) for n in range(20)]
+    )
+    question = {"serves_first": True, "operations": (Operation(), Operation(notice=0))}
+    assert study_of(instance, None, run, **question).smallest_serving(notice=0) == 14
