@@ -42,8 +42,9 @@ def next_trials(study: FleetStudy, ledger: Ledger, adds_sizes: bool) -> list[Tri
 def _sizes(study: FleetStudy, operation: Operation) -> Iterator[int]:
     curve, serves_first = study._curves[operation], study._scenarios.serves_first
     largest = _largest(study.instance)
-    # One size at a time for the shares whose answers lie between the same two.
-    for enough, share in {curve.smallest_serving(each): each for each in study.shares}.items():
+    # Of shares whose answers lie between the same two sizes, the lowest goes first.
+    goals = {curve.smallest_serving(each): each for each in sorted(study.shares, reverse=True)}
+    for enough, share in goals.items():
         if enough:
             yield _between(curve, enough, share)
         elif _may_reach(curve, share, serves_first, operation.is_live):
