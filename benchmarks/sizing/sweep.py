@@ -235,7 +235,7 @@ def _write_fleets(study: FleetStudy, folder: Path) -> None:
         if _OUR_FILES.fullmatch(file.name):
             remove(file)
     for scenario, outcome in study._outcomes.items():
-        write(without_notes(study._scenarios[scenario]), folder / f"{scenario.name}.json")
+        write(study._scenarios[scenario], folder / f"{scenario.name}.json")
         if outcome.solution is not None:
             text = format_json(plan_document(outcome.solution)) + "\n"
             write_text(folder / f"{scenario.name}.solution.json", text)

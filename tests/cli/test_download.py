@@ -100,8 +100,14 @@ def test_a_users_own_file_is_not_overwritten(capsys, tmp_path, toy_set):
     assert mine.read_text() == "edited"
 
 
-def test_an_unknown_set_gets_a_suggestion(capsys):
-    assert "did you mean 'li-lim'?" in run(capsys, "download", "lilim").err
+def test_several_sets_are_fetched_at_once(capsys, toy_set):
+    assert run(capsys, "download", "lc101", "lc102").code == 0
+    assert all(file.cached.read_bytes() == CONTENT for file in toy_set)
+
+
+def test_an_unknown_set_gets_a_suggestion_before_anything_is_fetched(capsys, server, toy_set):
+    assert "did you mean 'li-lim'?" in run(capsys, "download", "lc101", "lilim").err
+    assert not server.requested
 
 
 @needs_shared

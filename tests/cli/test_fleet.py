@@ -129,3 +129,14 @@ def test_a_policys_history_pays_as_its_riders_do(tmp_path):
     policy = f"live:policy={__name__}:holding_out,history={day}"
     study = fleet(instance, [1], objective="served", policy=policy, private=False)
     assert study.smallest_serving(notice=0) == 1
+
+
+def test_a_fleet_of_the_study_gets_its_sheets_and_no_other_file_names_a_rider(capsys, tmp_path):
+    day = crowd(2, 1)
+    day = replace(day, requests=[replace(each, notes={"Name": "Ann"}) for each in day.requests])
+    fleet(day, [1], private=False, out=(out := tmp_path / "study"))
+    files = out / "fleets/pooled-1.json", out / "fleets/pooled-1.solution.json"
+    assert run(capsys, "check", *files, "--export", tmp_path / "stops.csv").code == 0
+    assert "Ann" in (tmp_path / "stops.csv").read_text()
+    texts = [file for file in out.rglob("*.*") if file.suffix not in (".png", ".pdf")]
+    assert [file for file in texts if b"Ann" in file.read_bytes()] == [files[0]]
