@@ -5,26 +5,22 @@ request does not grow over the day.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...instances import Instance, Request, Stop
-from ...instances.participants import known_at
-from ...instances.problem import direct_legs
-from ...models.jit.arrays import Indices, Records
+from ...models.jit.arrays import Indices
 from ...models.routing.insertion import new_insertion_evaluator
-from ...models.routing.network import amounts_table
 from ...models.routing.plan import UNSERVED, new_plan, set_route
-from ...models.routing.problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Problem
-from ...models.solution.plan import DROPOFF, PICKUP, Place, Visit
+from ...models.routing.problem import Problem
+from ...models.solution.plan import DROPOFF, PICKUP, Visit
 from ...models.solution.route_legs import place_of
-from .ground import NEVER, Plane, Roads
-from .motion import CAR, NO_GROUP, SLACK, Fleet, schedule, worth
-
-_T = TypeVar("_T")
+from .bookings import Booking, changed
+from .ground import Plane, Roads
+from .motion import Fleet, schedule, worth
+from .tables import RiderRecords, Tables
 
 # How much a rider must be served.
 OPTIONAL, REQUIRED, PROMISED = range(3)
@@ -34,49 +30,6 @@ _ANY_VISITS = Visit("any", PICKUP), Visit("any", DROPOFF)
 _VAST_CLOCK = 1e6
 # Of the money on the routes concerned: a smaller gain is put down to rounding.
 _LEAST_GAIN = 1e-9
-
-
-class Booking(NamedTuple):
-    """A request with all that the instance says of it."""
-
-    known_at: float
-    request: Request
-    revenue: float
-    direct_time: float
-    pickup: Place
-    dropoff: Place
-
-
-def bookings_of(instance: Instance) -> list[Booking]:
-    """In the order in which they become known."""
-    direct_times = direct_legs(instance)[1].tolist()
-    bookings = [
-        Booking(
-            known_at(request),
-            request,
-            revenue,
-            direct_time,
-            place_of(instance, request.pickup.location),
-            place_of(instance, request.dropoff.location),
-        )
-        for request, revenue, direct_time in zip(
-            instance.requests, instance.revenues, direct_times, strict=True
-        )
-    ]
-    return sorted(bookings, key=lambda booking: booking.known_at)
-
-
-def with_requests(instance: Instance, requests: Sequence[Request]) -> Instance:
-    groups = {request.group for request in requests}
-    cleaning = {group: time for group, time in instance.cleaning.items() if group in groups}
-    return replace(instance, requests=requests, cleaning=cleaning)
-
-
-def changed(frozen: _T, **changes: Any) -> _T:
-    """`dataclasses.replace` without its checks, which would take longer than an answer."""
-    copy = object.__new__(type(frozen))
-    copy.__dict__.update(vars(frozen), **changes)
-    return copy
 
 
 class Board:
@@ -121,12 +74,10 @@ class Board:
         self.priority: dict[int, int] = {}
         self.edited: dict[int, list[int]] = {}
         self.free: list[int] = []
-        self._groups: dict[str | None, int] = {}
-        self._classes: dict[object, int] = {}
-        names = sorted({name for each in self.vehicles for name in each.resources})
-        # One more column stands for whatever no vehicle has.
-        self._columns = {name: column for column, name in enumerate([*names, ""])}
-        self._set_up(instance.distance_costs)
+        self._tables = Tables(instance, self.ground, self.origin)
+        problem, self.cars = self._tables.of_fleet(self.vehicles, instance.distance_costs)
+        self.pinned, self.free_at = self.cars["pinned"], self.cars["free_at"]
+        self._lay_out(problem, [np.zeros(0)] * count, 0)
 
     # Riders
 
@@ -154,50 +105,14 @@ class Board:
         del self.slots[self.requests.pop(slot).id], self.priority[slot]
         self.free.append(slot)
 
-    def records_of(self, booking: Booking) -> tuple[Any, Any, Any, list[int]]:
-        """The two nodes, the rider and the needs. It turns on the rules that they call for."""
-        request, origin = booking.request, self.origin
-        group = self._groups.setdefault(request.group, len(self._groups))
-        company = request.group, request.id if request.private else None
-        compatibility = self._classes.setdefault(company, len(self._classes))
-        cleaning = self.cleaning.get(request.group or "", 0.0)
-        needs = [0] * len(self._columns)
-        for name, amount in request.needs.items():
-            needs[self._columns.get(name, -1)] += amount
-
-        def node(stop: Stop, place: Place, load: int) -> Any:
-            position = self.ground.position(place, group if self.cleaning else NO_GROUP, cleaning)
-            return self._node(
-                stop, position, service=stop.service, load=load, company=compatibility
-            )
-
-        def due(stop: Stop) -> float:
-            return math.inf if stop.due is None else stop.due - origin
-
-        pickup = node(request.pickup, booking.pickup, request.seats)
-        dropoff = node(request.dropoff, booking.dropoff, -request.seats)
-        limit = math.inf if request.max_ride_time is None else request.max_ride_time
-        rider = _record(
-            RIDER,
-            revenue=booking.revenue,
-            max_ride=request.pickup.service + limit + SLACK,
-            cleaning=cleaning,
-            wait_cost=0.0 if request.arrive_by else self.economics.rider_wait_cost,
-            asked=request.pickup.earliest - origin,
-            direct_ride=request.pickup.service + booking.direct_time,
-            pickup_due=due(request.pickup),
-            dropoff_due=due(request.dropoff),
-            last_need=len(needs) if request.needs else 0,
-            group=group,
-            required=request.required,
-        )
-        problem = self.fleet.problem
-        has_limits = problem.has_ride_limits or limit < math.inf
-        has_loading = problem.has_loading_constraints or bool(compatibility or request.needs)
+    def records_of(self, booking: Booking) -> RiderRecords:
+        """It turns on the rules that they call for."""
+        records, tables, problem = self._tables.of_rider(booking), self._tables, self.fleet.problem
         flags = problem.has_ride_limits, problem.has_loading_constraints
-        if flags != (has_limits, has_loading) or problem.legs is not self.ground.legs:
-            self.update(has_ride_limits=has_limits, has_loading_constraints=has_loading)
-        return pickup, dropoff, rider, needs
+        has_new_rule = flags != (tables.has_ride_limits, tables.has_loading_constraints)
+        if has_new_rule or problem.legs is not self.ground.legs:
+            self.update()
+        return records
 
     def visit_at(self, node: int) -> Visit:
         return self._visits[node % self.n][node >= self.n]
@@ -242,30 +157,41 @@ class Board:
             return self._times[first:length].tolist()
         return None
 
-    def worth(self, vehicle: int) -> float:
-        return worth(self.fleet, vehicle)
+    def departures(self, vehicle: int) -> tuple[float, float]:
+        """The earliest of use and the latest, for its next stop and by the windows alone."""
+        position = vehicle, self.pinned.item(vehicle) + 1
+        visit, node = self.fleet.plan.visits[position], self.fleet.plan.paths[position]
+        opens = self.fleet.problem.nodes["earliest"].item(node) - visit["drive"]
+        return max(self.free_at.item(vehicle), opens), visit["latest_ahead"] - visit["drive"]
 
-    def adopt(self, routes: dict[int, list[int]], value: Any = None) -> bool:
-        """Take over each independent part of a change that gains. Returns whether any did.
+    def worth(self, *vehicles: int) -> float:
+        return math.fsum(worth(self.fleet, vehicle) for vehicle in vehicles)
 
-        Promises count first, required riders next, and then the `value` of each vehicle.
+    def adopt(self, routes: dict[int, list[int]], value: Callable[..., float]) -> None:
+        """Take over each independent part of a change that gains.
+
+        Promises count first, required riders next, and then the `value` of the part's vehicles.
         """
-        has_gained, value = False, value or self.worth
         for part in self._parts(routes):
             before = {vehicle: self.stops(vehicle) for vehicle in part}
-            served, worths = self._served(before.values()), [value(vehicle) for vehicle in part]
-            least = math.fsum(worths) + _LEAST_GAIN * math.fsum(map(abs, worths))
+            rounding = _LEAST_GAIN * sum(abs(self.worth(vehicle)) for vehicle in part)
+            least = self._served(part), value(*part) + rounding
             for vehicle in part:
                 self.put(vehicle, routes[vehicle])
-            if all(map(self.times, part)) and (
-                self._served(routes[vehicle] for vehicle in part),
-                math.fsum(map(value, part)),
-            ) > (served, least):
-                has_gained = True
-                continue
-            for vehicle, stops in before.items():
-                self.put(vehicle, stops)
-        return has_gained
+            if not (all(map(self.times, part)) and (self._served(part), value(*part)) > least):
+                for vehicle, stops in before.items():
+                    self.put(vehicle, stops)
+
+    def prize(self) -> float:
+        """Far more than any one rider can cost."""
+        problem, routes, ground = self.fleet.problem, self.fleet.plan.routes, self.ground
+        money = problem.vehicle_types["fixed_cost"], problem.riders["revenue"], abs(routes["cost"])
+        trips = ((each.pickup.location, each.dropoff.location) for each in self.requests.values())
+        lengths = (ground.drive(*map(ground.place, trip))[0] for trip in trips)
+        longest = max(filter(math.isfinite, lengths), default=0.0)
+        return (
+            100 * float(sum(each.max() for each in money) + problem.distance_cost * longest) or 1.0
+        )
 
     def in_play(self, spare: int) -> Indices:
         """The vehicles, but of those that are alike and still unused only so many."""
@@ -289,14 +215,19 @@ class Board:
                 parts.append((members, nodes.union(*(part[1] for part in joined))))
         return (members for members, _ in parts)
 
-    def _served(self, routes: Iterable[list[int]]) -> tuple[int, int]:
-        priorities = [self.priority[node] for stops in routes for node in stops if node < self.n]
+    def _served(self, vehicles: list[int]) -> tuple[int, int]:
+        priorities = [self.priority[n] for v in vehicles for n in self.stops(v) if n < self.n]
         return priorities.count(PROMISED), priorities.count(REQUIRED)
 
     # The core's tables
 
-    def update(self, **changes: Any) -> None:
-        problem = self.fleet.problem._replace(legs=self.ground.legs, **changes)
+    def update(self) -> None:
+        """After the ground has grown, or a rider has brought a new rule."""
+        problem = self.fleet.problem._replace(
+            legs=self.ground.legs,
+            has_ride_limits=self._tables.has_ride_limits,
+            has_loading_constraints=self._tables.has_loading_constraints,
+        )
         self.fleet = self.fleet._replace(problem=problem)
         self._timed = problem._replace(has_ride_limits=True)
 
@@ -329,77 +260,9 @@ class Board:
         numbers = np.arange(len(self.vehicles))
         plan = new_plan(problem, numbers, longest)
         evaluator = new_insertion_evaluator(plan, not self.is_matrix)
-        self.fleet, self.n = (
-            Fleet(problem, plan, self.cars, evaluator, numbers),
-            len(problem.riders),
-        )
+        self.fleet = Fleet(problem, plan, self.cars, evaluator, numbers)
+        self.n = len(problem.riders)
         self._lengths, self._times = plan.routes["length"], np.zeros(plan.paths.shape[1])
         self.update()
         for vehicle, path in enumerate(paths):
             set_route(self.fleet.problem, plan, vehicle, path.astype(np.int32))
-
-    def _set_up(self, distance_costs: Sequence[float]) -> None:
-        """With no riders but the anchors."""
-        vehicles, ground, count = self.vehicles, self.ground, len(self.vehicles)
-        starts = [self._node(v, ground.position(ground.place(v.start))) for v in vehicles]
-        anywhere = ANYWHERE, 0.0, 0.0, 0.0
-        ends = [
-            self._node(v, anywhere if v.end is None else ground.position(ground.place(v.end)))
-            for v in vehicles
-        ]
-        riders, types = np.zeros(count, RIDER), np.zeros(count, VEHICLE_TYPE)
-        riders["max_ride"] = riders["pickup_due"] = riders["dropoff_due"] = math.inf
-        types["start"] = 2 * count + np.arange(count)
-        types["end"], types["vehicles"] = types["start"] + count, 1
-        types["capacity"] = [each.capacity for each in vehicles]
-        limits = [math.inf if v.max_duration is None else v.max_duration for v in vehicles]
-        types["max_duration"] = np.array(limits) + SLACK
-        types["fixed_cost"] = [each.fixed_cost for each in vehicles]
-        types["distance_cost"] = distance_costs
-        self.cars = cars = np.zeros(count, CAR)
-        self.pinned, self.free_at = cars["pinned"], cars["free_at"]
-        cars["free_at"] = [each.earliest - self.origin for each in vehicles]
-        cars["leave"] = cars["arrive"] = math.inf
-        if self.is_matrix:
-            cars["place"] = cars["last_place"] = [each.start for each in vehicles]
-        prices = self.economics
-        problem = Problem(
-            nodes=np.array([*starts * 3, *ends, *starts * 2], NODE),
-            riders=riders,
-            vehicle_types=types,
-            needs=np.zeros((6 * count, len(self._columns)), np.int64),
-            resources=amounts_table([each.resources for each in vehicles], self._columns),
-            legs=ground.legs,
-            radius=ground.radius,
-            time_per_distance=1 / (ground.travel.speed or 1.0),
-            distance_cost=float(np.median(distance_costs)),
-            waiting_cost=prices.waiting_cost,
-            detour_cost=prices.detour_cost,
-            lateness_cost=prices.lateness_cost,
-            prices_time=bool(prices.rider_wait_cost or prices.detour_cost or prices.lateness_cost),
-            has_ride_limits=False,
-            has_loading_constraints=False,
-            has_cleaning=bool(self.cleaning) and not self.is_matrix,
-        )
-        self._lay_out(problem, [np.zeros(0)] * count, 0)
-
-    def _node(
-        self, windowed: Any, position: Any, service: float = 0.0, load: int = 0, company: int = 0
-    ) -> Any:
-        row, x, y, z = position
-        return _record(
-            NODE,
-            earliest=windowed.earliest - self.origin,
-            latest=min(windowed.latest - self.origin + SLACK, NEVER),
-            service=service,
-            load=load,
-            compatibility=company,
-            place=row,
-            x=x,
-            y=y,
-            z=z,
-        )
-
-
-def _record(kind: Any, **fields: Any) -> Records:
-    return tuple([fields.get(name, 0) for name in kind.names])

@@ -10,19 +10,29 @@ from ...instances.clock import SECONDS_PER, seconds_after_midnight
 from ...models.jit.arrays import Floats, Records
 from ...models.routing.problem import NODE, RIDER
 from ...models.solution.plan import Place
-from .board import Board, Booking, bookings_of
+from .board import Board
+from .bookings import Booking, bookings_of
 from .futures import DRAW, Trips
 
 # A future lasts this many trips' time, but has no fewer and no more requests than these.
-_TRIPS_AHEAD, _FEWEST_AHEAD, _MOST_AHEAD = 2.5, 15, 300
-# Of the latest requests, so many give the trips and so many the rate.
-_KEPT_TRIPS, _RATE_SAMPLE = 400, 60
-# How many trips are made from those, the share that are turned, and among how many goals.
-_VARIED_TRIPS, _TURNED, _GOALS = 1000, 0.85, 4
+_TRIPS_AHEAD, _FEWEST_AHEAD, _MOST_AHEAD = 3.0, 15, 300
+# Of the requests in a future, whose weights fall as a parabola.
+MEAN_WEIGHT = 2 / 3
+# Of the latest requests, so many give the trips and so many the rate, unless the last few
+# come twice as fast.
+_KEPT_TRIPS, _RATE_SAMPLE, _FEW = 400, 60, 15
+# How many trips are made from those, the share that are turned, and among how many ends.
+_VARIED_TRIPS, _TURNED, _ENDS = 1000, 0.85, 4
 # How far a trip is moved, as a share of the way between two pickups.
-_SPREAD = 0.1
+_SPREAD = 0.15
+# Where the vehicles start tells of the demand as much as so many trips, at most.
+_STARTS = 12
+# A future counts half if it is drawn from so few trips, or is one of so few.
+_DOUBT = 4
 # The waits that are reckoned with, in trips' time, where pickups have no deadline.
 _LONGEST_WINDOW = 10
+# What a required rider is worth in a future, in the cost of an average trip.
+_PRIZE = 4
 
 
 class Demand:
@@ -43,6 +53,8 @@ class Demand:
         # For each request when it became known, and its records, pickup and distance.
         self._times: list[float] = []
         self._rows: list[tuple[Any, ...]] = []
+        starts = board.fleet.problem.nodes[: len(board.vehicles)]
+        self._starts = np.unique(_points(starts), axis=0)
         self._shift = 0.0 if history is None else _clock_shift(history, board)
         for each in [] if history is None else _on_this_map(history, board):
             self._add(
@@ -72,15 +84,17 @@ class Demand:
             self._ahead = ahead[ahead <= self.horizon]
             self.expected = share * len(self._ahead)
         elif ahead[0] < 0:
-            # Requests that came together at the start of the sample tell nothing of the rate.
-            since = min(ahead[-_RATE_SAMPLE:][0], ahead[ahead < 0][-1])
-            rate = share * np.count_nonzero(ahead > since) / -since
+            rate, recent = (
+                share * _rate(-ahead[-count:], -ahead) for count in (_RATE_SAMPLE, _FEW)
+            )
+            rate = recent if recent > 2 * rate else rate
             self.expected = float(np.clip(rate * self.horizon, _FEWEST_AHEAD, _MOST_AHEAD))
             self.horizon = self.expected / rate
 
     def draw(self, futures: int) -> Records:
         """Each is a Poisson process. Later requests weigh less, as they are less sure to come."""
-        rng = self._rng
+        rng, seen = self._rng, len(self._rows)
+        trust = seen / (seen + _DOUBT) * futures / (futures + _DOUBT)
         self._vary()
         counts = rng.poisson(self.expected, futures)
         shape = futures, int(counts.max()) + 1
@@ -89,7 +103,7 @@ class Demand:
         ahead = np.interp(shares, np.linspace(0, 1, len(steps)), steps)
         draws = np.zeros(shape, DRAW)
         draws["time"] = self._board.now + ahead
-        draws["weight"] = np.where(shares < 1, 1 - ahead / self.horizon, 0.0)
+        draws["weight"] = np.where(shares < 1, trust * (1 - (ahead / self.horizon) ** 2), 0.0)
         draws["trip"] = rng.integers(len(self.trips.riders), size=shape)
         return draws
 
@@ -124,7 +138,7 @@ class Demand:
         window = float(np.median(trips.pickups["latest"]))
         self.trip_window = min(window, _LONGEST_WINDOW * self.trip_time)
         # No price is too high for a required rider, but sums need a finite one.
-        prize = 4 * self.trip_cost + 2 * max(each.fixed_cost for each in board.vehicles)
+        prize = _PRIZE * self.trip_cost + 2 * max(each.fixed_cost for each in board.vehicles)
         trips.riders["revenue"] += prize * trips.riders["required"]
 
     def _vary(self) -> None:
@@ -132,19 +146,24 @@ class Demand:
 
         So each is moved a little, and most are turned towards another's drop-off at about their own
         distance. They keep their length, and with it their fare and their windows.
+        While few are known, some begin or head where vehicles start.
         """
         rng, seen, count = self._rng, len(self.trips.riders), _VARIED_TRIPS
         if self._board.is_matrix or seen < 3:
             return
-        origins, goals = (np.c_[each["x"], each["y"], each["z"]] for each in self.trips[:2])
+        origins, goals = map(_points, self.trips[:2])
         own, one, other = rng.integers(seen, size=(3, count))
         here, way = origins[own], (goals - origins)[own]
-        others = (own[:, None] + rng.integers(1, seen, (count, _GOALS))) % seen
+        others = (own[:, None] + rng.integers(1, seen, (count, _ENDS))) % seen
         ends = goals[others]
         if _are_alike(origins[-_RATE_SAMPLE:], goals[-_RATE_SAMPLE:]):
             is_back = rng.random((count, 1)) < 0.5
             here, way = here + way * is_back, np.where(is_back, -way, way)
-            ends = np.where(rng.random((count, _GOALS, 1)) < 0.5, ends, origins[others])
+            ends = np.where(rng.random((count, _ENDS, 1)) < 0.5, ends, origins[others])
+        prior = min(len(self._starts), _STARTS)
+        for points in (here, ends):
+            is_start = rng.random(points.shape[:-1]) < prior / (prior + seen)
+            points[is_start] = rng.choice(self._starts, is_start.sum())
         ways = ends - here[:, None]
         length, lengths = np.linalg.norm(way, axis=1), np.linalg.norm(ways, axis=2)
         best = np.arange(count), abs(lengths - length[:, None]).argmin(axis=1)
@@ -154,6 +173,16 @@ class Demand:
         self.trips = Trips(*(table[own] for table in self.trips))
         for nodes, moved in zip(self.trips[:2], (here, here + way), strict=True):
             nodes["x"], nodes["y"], nodes["z"] = moved.T
+
+
+def _rate(sample: Floats, ages: Floats) -> float:
+    """Requests that came together at the start of the sample tell nothing of it."""
+    since = max(sample[0], ages[ages > 0][-1])
+    return np.count_nonzero(ages < since) / since
+
+
+def _points(nodes: Records) -> Floats:
+    return np.column_stack([nodes["x"], nodes["y"], nodes["z"]])
 
 
 def _are_alike(origins: Floats, goals: Floats) -> bool:

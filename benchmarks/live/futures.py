@@ -1,47 +1,39 @@
-"""What a vehicle's route is worth, with all that it may go on to earn in sampled futures.
+"""What vehicles may go on to earn from their routes, in sampled futures.
 
-The whole fleet plays each future once, by greedy insertion. That puts a *price* on each request:
-what the other vehicles would make of it. One vehicle can then play the future again alone, from any
-route, and earns only what it makes above the price. This takes a fraction of the time of playing
-the fleet again, and is far less noisy.
+The whole fleet plays each future once, by greedy insertion, and the best bids for each request are
+kept. A few vehicles can then play the future again alone, from any routes. They earn only what they
+make above the *price*, which is the best bid of the others. This takes a fraction of the time of
+playing the fleet again, and is far less noisy.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...models.jit.arrays import Amounts, Floats, Indices, Records, record_type
-from ...models.jit.decorators import inline_kernel, kernel
-from ...models.routing.insertion import Insertion, insert
-from ...models.routing.plan import UNSERVED
-from ...models.routing.problem import ANYWHERE, dropoff_of, is_pickup, leg
-from .motion import (
-    Fleet,
-    goal_node,
-    has_stops,
-    last_node,
-    move_towards,
-    offer,
-    put_at,
-    serve,
-    set_out,
-    stand,
+from ...models.jit.decorators import inline_kernel, kernel, view_kernel
+from ...models.routing.problem import Problem
+from .motion import Fleet, put_at
+from .sketch import (
+    GOAL,
+    Detour,
+    Ride,
+    Sketch,
+    cheapest,
+    describe,
+    drive_on,
+    take,
+    trace,
+    way,
 )
 
 # In place of a trip to whose pickup a vehicle is sent.
 AS_SENT, NOWHERE = -1, -2
 
-# A request of a future.
-DRAW = record_type(
-    trip=np.int64,
-    time=np.float64,
-    # The chance that demand lasts until then. A future ends at its first 0.
-    weight=np.float64,
-    # The vehicle that takes it when the fleet plays, its score, and the next best score.
-    winner=np.int64,
-    best=np.float64,
-    second=np.float64,
-)
+# A request of a future, and how much it counts. A future ends at its first 0.
+DRAW = record_type(trip=np.int64, time=np.float64, weight=np.float64)
+BID = record_type(vehicle=np.int64, score=np.float64)
 
 
 class Trips(NamedTuple):
@@ -55,182 +47,141 @@ class Trips(NamedTuple):
 
 class Futures(NamedTuple):
     trips: Trips
-    # [future, request], and a free slot for each request.
+    # [future, request], and for each its best bids, in order.
     draws: Records
-    slots: Indices
-    # Greedy insertion counts a route's cost this much higher, for the vehicle's time.
-    markup: float
+    bids: Records
+    # What greedy insertion charges for a unit of a vehicle's time.
+    time_price: float
     # The share that it counts of fixed costs and past idling. They serve for longer than a future.
     outlay_share: float
     # By vehicle, the past idling that is left out of account for that reason.
     forgiven: Floats
 
 
-@kernel
-def set_prices(live: Fleet, trial: Fleet, futures: Futures, vehicles: Indices) -> float:
-    """Play each future with all `vehicles`. Returns the sum of what they make above the prices."""
-    surplus = 0.0
-    for draws in futures.draws:
-        for vehicle in vehicles:
-            _copy_vehicle(live, trial, futures, vehicle)
-        for number in range(len(draws)):
-            draw = draws[number]
-            if draw.weight == 0:
-                break
-            rider, chosen, earned = _enter(trial, futures, draw, number), _nothing(), 0.0
-            draw.best = draw.second = 0.0
-            for vehicle in vehicles:
-                found, score, gain = _bid(trial, futures, draw, rider, vehicle, draw.second)
-                if score > draw.best:
-                    chosen, earned, draw.best, draw.second = found, gain, score, draw.best
-                elif score > draw.second:
-                    draw.second = score
-            draw.winner = chosen.vehicle
-            if chosen.vehicle != UNSERVED:
-                _take(trial, rider, chosen)
-                surplus += earned - draw.second
-    return surplus
+class Players(NamedTuple):
+    vehicles: Indices
+    # Their orders: the trip to whose pickup they are sent, and until when they wait.
+    goal: int
+    until: float
+    # Working space. [0 or 1, player]: the sketches now and in play. Then a ride's two stops.
+    outlines: Records
+    stops: Records
+    ride: Records
 
 
 @kernel
-def play_alone(
-    live: Fleet, trial: Fleet, futures: Futures, vehicle: int, goal: int, earnings: Floats
-) -> None:
-    """Note what a vehicle earns in each future, if it is sent to the pickup of the trip `goal`."""
-    problem, car = trial.problem, trial.cars[vehicle]
-    own, sent_to = problem.vehicle_types[vehicle], goal_node(trial, vehicle)
-    for future in range(len(futures.draws)):
-        _copy_vehicle(live, trial, futures, vehicle)
+def play(fleet: Fleet, futures: Futures, players: Players, bidding: bool, earnings: Floats) -> None:
+    """Add to `earnings[future, player]`.
+
+    With `bidding` the players set the prices, and each earns what it makes above the next bid.
+    """
+    problem, goal = fleet.problem, players.goal
+    for player, vehicle in enumerate(players.vehicles):
+        sketch = _sketch(players, 0, player)
+        trace(fleet, vehicle, sketch, futures.outlay_share, players.until)
+        sketch.outline.since += futures.forgiven[vehicle]
         if goal != AS_SENT:
-            car.is_sent = goal != NOWHERE
-            put_at(problem.nodes[sent_to], futures.trips.pickups[max(goal, 0)])
-        earned = 0.0
-        if car.is_sent:
-            earned -= own.fixed_cost + own.distance_cost * leg(problem, own.start, sent_to)[0]
+            sketch.outline.is_sent = goal != NOWHERE
+            put_at(sketch.stops[GOAL], futures.trips.pickups[max(goal, 0)])
+    for future in range(len(futures.draws)):
+        for player in range(len(players.vehicles)):
+            outline = players.outlines[0, player]
+            players.outlines[1, player] = outline
+            for row in range(outline.end + 1):
+                players.stops[1, player, row] = players.stops[0, player, row]
+            earnings[future, player] -= _errand(problem, _sketch(players, 1, player))
         for number in range(futures.draws.shape[1]):
-            draw = futures.draws[future, number]
+            draw, bids = futures.draws[future, number], futures.bids[future, number]
             if draw.weight == 0:
                 break
-            rider = _enter(trial, futures, draw, number)
-            price = draw.second if draw.winner == vehicle else draw.best
-            found, score, gain = _bid(trial, futures, draw, rider, vehicle, price)
-            if score > price:
-                if car.is_sent:
-                    gain += own.distance_cost * leg(problem, own.start, sent_to)[0]
-                earned += draw.weight * (gain - price)
-                _take(trial, rider, found)
-        earnings[future] = earned
+            winner, gain = _auction(problem, futures, players, draw, bids, bidding)
+            if winner >= 0:
+                earnings[future, winner] += gain if bidding else draw.weight * gain
+
+
+@view_kernel
+def _sketch(players: Players, version: int, player: int) -> Sketch:
+    return Sketch(players.outlines[version, player], players.stops[version, player])
 
 
 @inline_kernel
-def _nothing() -> Insertion:
-    return Insertion(0.0, UNSERVED, 0, 0)
-
-
-@kernel
-def _copy_vehicle(live: Fleet, trial: Fleet, futures: Futures, vehicle: int) -> None:
-    source, target = live.problem, trial.problem
-    target.vehicle_types[vehicle] = source.vehicle_types[vehicle]
-    target.riders[vehicle], trial.cars[vehicle] = source.riders[vehicle], live.cars[vehicle]
-    length = trial.plan.routes[vehicle].length = live.plan.routes[vehicle].length
-    for position in range(length):
-        node = trial.plan.paths[vehicle, position] = live.plan.paths[vehicle, position]
-        target.nodes[node] = source.nodes[node]
-        if is_pickup(source, node):
-            target.riders[node], trial.plan.vehicle_of[node] = source.riders[node], vehicle
-    for node in (last_node(live, vehicle), goal_node(live, vehicle)):
-        target.nodes[node] = source.nodes[node]
-    own, car = target.vehicle_types[vehicle], trial.cars[vehicle]
-    own.fixed_cost *= futures.outlay_share
-    car.since += futures.forgiven[vehicle]
-    car.is_sent &= target.nodes[own.end].place == ANYWHERE and not has_stops(trial, vehicle)
+def _errand(problem: Problem, sketch: Sketch) -> float:
+    """The cost of the way to where the vehicle is sent. A ride saves what is left of it."""
+    outline, stops = sketch
+    if not outline.is_sent:
+        return 0.0
+    distance = way(problem, stops[outline.here], stops[GOAL])[0]
+    return outline.distance_cost * distance + outline.outlay
 
 
 @inline_kernel
-def _enter(trial: Fleet, futures: Futures, draw: Records, number: int) -> int:
-    """Only the pickup, which is enough to see that most vehicles are too far away."""
-    slot = futures.slots[number]
-    trial.problem.nodes[slot] = futures.trips.pickups[draw.trip]
-    _shift(trial.problem.nodes[slot], draw)
-    return slot
+def _auction(
+    problem: Problem,
+    futures: Futures,
+    players: Players,
+    draw: Records,
+    bids: Records,
+    bidding: bool,
+) -> tuple[int, float]:
+    """Give a request to the player who scores most. Returns who that is, or -1, and the gain."""
+    trips, rider = futures.trips, futures.trips.riders[draw.trip]
+    pickup, ride = trips.pickups[draw.trip], Ride(players.ride[0], players.ride[1], rider.max_ride)
+    winner, most, price, chosen = -1, -math.inf, 0.0, Detour(0.0, 0.0, 0.0, 0, 0)
+    for player, vehicle in enumerate(players.vehicles):
+        sketch = _sketch(players, 1, player)
+        if _is_too_far(problem, sketch, pickup, draw.time):
+            continue
+        drive_on(problem, sketch, draw.time)
+        if _is_too_far(problem, sketch, pickup, draw.time):
+            continue
+        if problem.has_loading_constraints and _lacks(problem, vehicle, trips.needs[draw.trip]):
+            continue
+        if most == -math.inf:
+            describe(problem, ride.pickup, pickup, rider, True, draw.time)
+            describe(problem, ride.dropoff, trips.dropoffs[draw.trip], rider, False, draw.time)
+            most = price = 0.0 if bidding else _price(bids, players.vehicles)
+        at = cheapest(problem, sketch, ride, futures.time_price)
+        score = rider.revenue - at.cost - futures.time_price * at.time
+        score -= futures.outlay_share * at.past_idling
+        if bidding:
+            _enter(bids, vehicle, score)
+        if score > most:
+            winner, most, chosen = player, score, at
+    if winner < 0:
+        return winner, 0.0
+    sketch = _sketch(players, 1, winner)
+    gain = rider.revenue - chosen.cost - chosen.past_idling + _errand(problem, sketch)
+    take(problem, sketch, ride, chosen)
+    return winner, gain - (bids[1].score if bidding else price)
 
 
 @inline_kernel
-def _complete(trial: Fleet, trips: Trips, draw: Records, slot: int) -> None:
-    problem, dropoff = trial.problem, dropoff_of(trial.problem, slot)
-    problem.nodes[dropoff] = trips.dropoffs[draw.trip]
-    problem.riders[slot] = trips.riders[draw.trip]
-    _shift(problem.nodes[dropoff], draw)
-    rider = problem.riders[slot]
-    rider.asked += draw.time
-    rider.pickup_due += draw.time
-    rider.dropoff_due += draw.time
-    if problem.has_loading_constraints:
-        for resource in range(problem.needs.shape[1]):
-            problem.needs[slot, resource] = trips.needs[draw.trip, resource]
-            problem.needs[dropoff, resource] = -trips.needs[draw.trip, resource]
+def _is_too_far(problem: Problem, sketch: Sketch, pickup: Records, known_at: float) -> bool:
+    here = sketch.stops[sketch.outline.here]
+    return here.start + here.service + way(problem, here, pickup)[1] > known_at + pickup.latest
 
 
 @inline_kernel
-def _shift(node: Records, draw: Records) -> None:
-    node.earliest, node.latest = node.earliest + draw.time, node.latest + draw.time
+def _lacks(problem: Problem, vehicle: int, needs: Amounts) -> bool:
+    is_short = False
+    for resource, amount in enumerate(needs):
+        is_short |= amount > problem.resources[vehicle, resource]
+    return is_short
 
 
 @inline_kernel
-def _bid(
-    trial: Fleet, futures: Futures, draw: Records, rider: int, vehicle: int, least: float
-) -> tuple[Insertion, float, float]:
-    """An insertion with its score and its true gain. One that scores `least` or less may lack."""
-    if _is_too_far(trial, rider, vehicle):
-        return _nothing(), 0.0, 0.0
-    _drive_on(trial, vehicle, draw.time)
-    if _is_too_far(trial, rider, vehicle):
-        return _nothing(), 0.0, 0.0
-    _complete(trial, futures.trips, draw, rider)
-    stand(trial, vehicle, trial.cars[vehicle].free_at)
-    fare = trial.problem.riders[rider].revenue
-    found, idling = offer(trial, rider, vehicle, ((fare - least) / (1 + futures.markup), 0.0))
-    if found.vehicle == UNSERVED:
-        return found, 0.0, 0.0
-    score = fare - (1 + futures.markup) * found.cost - futures.outlay_share * idling
-    return found, score, fare - found.cost - idling
+def _price(bids: Records, players: Indices) -> float:
+    for bid in bids:
+        is_own = False
+        for vehicle in players:
+            is_own |= bid.vehicle == vehicle
+        if not is_own:
+            return bid.score
+    return 0.0
 
 
 @inline_kernel
-def _is_too_far(trial: Fleet, rider: int, vehicle: int) -> bool:
-    drive = leg(trial.problem, trial.problem.vehicle_types[vehicle].start, rider)[1]
-    return trial.cars[vehicle].free_at + drive > trial.problem.nodes[rider].latest
-
-
-@inline_kernel
-def _take(trial: Fleet, rider: int, at: Insertion) -> None:
-    insert(trial.problem, trial.plan, rider, at)
-    trial.cars[at.vehicle].is_sent = False
-
-
-@inline_kernel
-def _drive_on(fleet: Fleet, vehicle: int, now: float) -> None:
-    """Simpler than the real thing: it never waits by choice, and on a matrix ends each drive."""
-    problem, car, path = fleet.problem, fleet.cars[vehicle], fleet.plan.paths[vehicle]
-    start = path[0]
-    while True:
-        goal, is_stop = path[car.pinned + 1], has_stops(fleet, vehicle)
-        if car.is_sent:
-            goal = goal_node(fleet, vehicle)
-        elif not is_stop and not (car.is_out and problem.nodes[goal].place != ANYWHERE):
-            break
-        drive = leg(problem, start, goal)[1]
-        leave = max(car.free_at, problem.nodes[goal].earliest - drive) if is_stop else car.free_at
-        if leave >= now:
-            break
-        if not car.is_out:
-            set_out(fleet, vehicle, leave)
-        if leave + drive > now and not len(problem.legs):
-            move_towards(problem, start, goal, (now - leave) / drive)
-            break
-        if not is_stop:
-            put_at(problem.nodes[start], problem.nodes[goal])
-            car.free_at, car.is_sent = leave + drive, False
-            break
-        serve(fleet, vehicle, leave + drive)
-    car.free_at = max(car.free_at, now)
+def _enter(bids: Records, vehicle: int, score: float) -> None:
+    for bid in bids:
+        if score > bid.score:
+            bid.vehicle, bid.score, vehicle, score = vehicle, score, bid.vehicle, bid.score

@@ -238,10 +238,11 @@ def offer(
 
 
 @kernel
-def list_offers(fleet: Fleet, rider: int, table: Floats) -> None:
+def list_offers(fleet: Fleet, rider: int, only_cheapest: bool, table: Floats) -> None:
     """For each vehicle: the cost (infinite if none fits), idling, earliest pickup and the gaps."""
+    limit = math.inf
     for vehicle in range(len(fleet.cars)):
-        found, idling = offer(fleet, rider, vehicle, (math.inf, 0.0))
+        found, idling = offer(fleet, rider, vehicle, (limit, 0.0))
         row = table[vehicle]
         row[0] = math.inf
         if found.vehicle != UNSERVED:
@@ -251,6 +252,7 @@ def list_offers(fleet: Fleet, rider: int, table: Floats) -> None:
             row[0], row[1] = found.cost, idling
             row[2] = max(arrival, fleet.problem.nodes[rider].earliest)
             row[3], row[4] = found.pickup_gap, found.dropoff_gap
+            limit = found.cost if only_cheapest else limit
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import Any
 from ...instances import InputError
 from ...instances.errors import suggestion
 from ...instances.support import validation as valid
+from ...models.routing.plan import UNSERVED
 from ..solvers.registry import Solver, find_solver
 from ..solvers.user_code import load_function
 from .lookahead import lookahead
@@ -49,7 +50,31 @@ class Replan:
         limits["seed"] = int(state.rng.integers(2**31))
         spare = len(state.new) + 1
         state._is_stopped = solve_again(state._traffic, state._new, self.solver, spare, **limits)
+        _start_vehicles(state, decision)
         return decision
+
+
+def _start_vehicles(state: State, decision: Decision) -> None:
+    """One rider seldom pays a fixed cost, so those who were lost for want of a vehicle count too.
+
+    This is the rule of ski rental: buy once the rent paid so far has reached the price.
+    """
+    board = state._board
+    for slot, request in zip(state._new, state.new, strict=True):
+        if board.fleet.plan.vehicle_of[slot] != UNSERVED:
+            continue
+        margins = {}
+        for offer in decision.offers(request):
+            vehicle = board.vehicle_numbers[offer.vehicle]
+            if not (board.cars["is_out"][vehicle] or board.stops(vehicle)):
+                margins[offer] = offer.gain + board.vehicles[vehicle].fixed_cost
+        best = max((o for o in margins if margins[o] > 0), key=lambda o: o.gain, default=None)
+        lost = state.memory.get(Replan, 0.0)
+        if best is not None and lost + best.gain > 0:
+            decision.accept(best)
+            state.memory[Replan] = lost + min(best.gain, 0.0)
+        elif best is not None:
+            state.memory[Replan] = lost + margins[best]
 
 
 def find_policy(spec: str | Policy, solver: Any = None) -> tuple[str, Policy]:

@@ -17,7 +17,8 @@ from ...instances.matrices import NO_ROAD, longest_leg
 from ...models.routing.plan import UNSERVED
 from ...models.solution.plan import DROPOFF, PICKUP, Route, Solution, Visit
 from ..solvers.registry import Solver
-from .board import OPTIONAL, REQUIRED, changed
+from .board import OPTIONAL, REQUIRED
+from .bookings import changed
 from .driving import Traffic
 from .ground import NEVER
 from .motion import SLACK
@@ -191,11 +192,11 @@ def solve_again(
     if not vehicles or not (left_out or any(map(board.stops, vehicles))):
         return False
     is_short = any(board.priority[slot] != OPTIONAL for slot in left_out)
-    present = Present(traffic, vehicles, left_out, _prize(traffic) if is_short else 0.0)
+    present = Present(traffic, vehicles, left_out, board.prize() if is_short else 0.0)
     start = present.plan() if "start" in solver.engine.takes else None
     result = solver.solve(present.instance, start=start, **limits)
     if result.solution is not None and result.profit is not None:
-        board.adopt(present.routes(result.solution))
+        board.adopt(present.routes(result.solution), board.worth)
     return result.interrupted
 
 
@@ -203,18 +204,6 @@ def _is_on_duty(traffic: Traffic, vehicle: int) -> bool:
     board = traffic.board
     has_time = board.origin + board.free_at[vehicle] <= board.vehicles[vehicle].latest
     return bool(has_time and board.times(vehicle) is not None)
-
-
-def _prize(traffic: Traffic) -> float:
-    """Far more than any one rider can cost."""
-    problem, routes = traffic.board.fleet.problem, traffic.board.fleet.plan.routes
-    money = problem.vehicle_types["fixed_cost"], problem.riders["revenue"], abs(routes["cost"])
-    ground, requests = traffic.board.ground, traffic.board.requests.values()
-    drives = (
-        ground.drive(*(ground.place(s.location) for s in (r.pickup, r.dropoff))) for r in requests
-    )
-    farthest = max((distance for distance, _ in drives if distance < NO_ROAD), default=0.0)
-    return 100 * float(sum(each.max() for each in money) + problem.distance_cost * farthest) or 1.0
 
 
 def _matched(routes: list[list[int]], before: dict[int, list[int]]) -> dict[int, list[int]]:

@@ -17,7 +17,8 @@ from ...models import Result, Solution, check
 from ...models.jit.warming import WarmUp
 from ...models.runtime.run import Run
 from ..solvers.registry import find_solver
-from .board import Board, Booking, bookings_of, changed, with_requests
+from .board import Board
+from .bookings import Booking, bookings_of, changed, with_requests
 from .demand import check_history
 from .driving import Traffic
 from .policies import Policy, find_policy, insertion

@@ -126,7 +126,7 @@ class Decision:
         """One from each vehicle that could take a new request, or the `most` cheapest, in order."""
         board, slot = self._open(), self._unplaced(request.id)
         table = np.empty((len(board.vehicles), 5))
-        list_offers(board.fleet, slot, table)
+        list_offers(board.fleet, slot, most == 1, table)
         order = [table[:, 0].argmin()] if most == 1 else table[:, 0].argsort(kind="stable")[:most]
         offers, fare = [], board.requests[slot].revenue
         for vehicle in order:

@@ -37,6 +37,13 @@ def test_a_ride_that_loses_money_is_declined_unless_it_is_required(policy):
     assert simulate(line_day((50, 51, (0, 99), {"required": True})), policy).profit == 3 - 51
 
 
+def test_replan_starts_a_vehicle_once_the_lost_riders_would_have_paid_for_it():
+    """Each ride from the start brings 2 more than its driving costs."""
+    rides = [(0, 1, (t, t + 2)) for t in range(0, 24, 4)]
+    day = line_day(*rides, vehicles=[{"fixed_cost": 5}])
+    assert simulate(day, "replan").verdict.served == ("C", "D", "E", "F")
+
+
 def test_replan_takes_a_users_solver():
     def own_ga(instance, time_limit, seed):
         sizes.append(len(instance.requests))
@@ -60,6 +67,13 @@ def test_lookahead_repositions_towards_the_demand_that_it_has_seen():
     day = line_day(*[(10, 11, (t, t + 3), {"revenue": 30}) for t in range(0, 32, 4)])
     assert not simulate(day, "replan").verdict.served
     assert len(simulate(day).verdict.served) >= 3
+
+
+def test_lookahead_waits_to_fill_a_vehicle_that_one_rider_does_not_pay():
+    rides = [(0, 30, (t, t + 20), {"revenue": 15}) for t in (0, 4, 8, 12, 16, 20, 24, 28)]
+    day = line_day(*rides, vehicles=[{"window": (0, 65)}], waiting_cost=2)
+    assert simulate(day, "replan").profit == 0
+    assert simulate(day, history=day).profit == pytest.approx(4 * 15 - 30)
 
 
 def test_lookahead_pays_no_idling_that_the_fares_do_not_cover():
