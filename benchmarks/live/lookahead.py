@@ -30,7 +30,7 @@ _CONTENDERS, _MARGIN = 4, 0.7
 _MOVERS, _GOALS = 2, 3
 # The share of a vehicle's surplus that the futures charge for its time. The charge raises the
 # surplus in turn, so with a share near 1 it would run away.
-_MARKUP = 0.3
+_MARKUP = 0.35
 # Where waiting is free, a vehicle leaves when its slack is down to this share of a pickup window.
 _RESERVE = 0.1
 
