@@ -15,7 +15,9 @@ from ...jit.arrays import Amounts, Floats, Ints, Records, record_type
 from ...jit.decorators import inline_kernel, kernel
 from ...routing.loading import has_resources, has_room
 from ...routing.problem import Problem
+from ..graph import Graph
 from ..limits import Limits
+from ..pricing.extension import begin_after, drive
 from ..pricing.labels import FINISHED, FULL, NONE, PAUSED, PROGRESS, enqueue, set_piece
 from ..time_costs import (
     MOST_PIECES,
@@ -32,6 +34,17 @@ from ..time_costs import (
 )
 from .building import EventGraph
 from .relaxations import EventModel, Shift, Subproblem, can_repeat_endlessly
+from .subgraph import (
+    POINTS_PER_CALL,
+    Subgraph,
+    Workspace,
+    add_arc,
+    allowed_regret,
+    new_workspace,
+    queue_points,
+    shortfalls,
+    take_point,
+)
 
 BACKWARD_LABEL = record_type(
     # A `Piece` of the cost of all that follows this state, less the prizes of its pickups.
@@ -139,6 +152,9 @@ class BackwardProgramme:
         progress["per_time"] = buckets / max(last - times.min(), 1e-9)
         self._queue = Queue(np.zeros((buckets, 2), np.int32), progress)
 
+    def __len__(self) -> int:
+        return len(self.events)
+
     def solve(self, sub: Subproblem, shift: Shift, prizes: Floats) -> Floats:
         """For each of its vehicle types, the most that a path's prizes exceed its cost."""
         graph, n = self.model.graph_of(sub), len(prizes)
@@ -171,6 +187,27 @@ class BackwardProgramme:
                 self.limits.reserve(labels.nbytes / 2)
                 labels.resize(len(labels) * 3 // 2, refcheck=False)
         return -self.events.states["cost"][starts]
+
+    def subgraph(
+        self, sub: Subproblem, fixed_costs: Floats, size: int, most_regret: tuple[float, float]
+    ) -> Subgraph:
+        """Of the last pass, with `size` points. See `new_workspace`."""
+        graph, terms, count = self.model.graph_of(sub), self.terms, len(sub.vehicle_types)
+        most_arcs = len(graph.riders) * (MOST_PIECES if graph.prices_time else 1)
+        work = new_workspace(graph, len(self), size, count + most_arcs * (2 + count), most_regret)
+        starts = work.points[:count]
+        starts["state"] = self.events.starts[sub.vehicle_types]
+        states = self.events.states[starts["state"]]
+        starts["node"], starts["outlook"] = states["node"], states["cost"]
+        starts["time"] = np.maximum(states["earliest"], terms.opening)
+        starts["until"] = graph.nodes["latest"][states["node"]]
+        starts["regret"] = shortfalls(-states["cost"] - fixed_costs)
+        queue_points(work, 0, np.full(count, -math.inf))
+        for left in range(size + count, 0, -POINTS_PER_CALL):
+            self.limits.check_time()
+            if not _take_points(graph, self.arrays, terms, work, min(left, POINTS_PER_CALL)):
+                break
+        return Subgraph(work, sub.vehicle_types, -states["cost"], terms.prizes[: len(graph.riders)])
 
 
 @kernel
@@ -304,7 +341,7 @@ def _beats(label: Linear, offer: Piece, waiting_cost: float) -> bool:
 
 
 @inline_kernel
-def cheapest_label(events: Events, terms: Terms, point: Records) -> tuple[float, int]:
+def _cheapest_label(events: Events, terms: Terms, point: Records) -> tuple[float, int]:
     """What it adds to the cost of an arrival with a `state` and a `Piece`, and its number."""
     least, cheapest, index = math.inf, NONE, events.states[point.state].label
     while index != NONE:
@@ -319,3 +356,57 @@ def cheapest_label(events: Events, terms: Terms, point: Records) -> tuple[float,
                 least, cheapest = cost, index
         index = label.link
     return least, cheapest
+
+
+@kernel
+def _take_points(graph: Graph, events: Events, terms: Terms, work: Workspace, count: int) -> bool:
+    """Add `count` more points to the subgraph. False if points or room run out before."""
+    for _ in range(count):
+        index = take_point(work, len(graph.riders) * (MOST_PIECES if graph.prices_time else 1))
+        if index == NONE:
+            return False
+        point = work.points[index]
+        if point.outlook == math.inf:
+            continue
+        point.final_regret = _final_cost(events, terms, point) - point.outlook
+        allowed = allowed_regret(work, point)
+        for state in events.targets[
+            events.first_out[point.state] : events.first_out[point.state + 1]
+        ]:
+            node, time = events.states[state].node, -math.inf
+            while time < math.inf:
+                piece = drive(graph, point, node, time)
+                time = begin_after(graph, point, node, piece.until)
+                _try_arc(events, terms, work, point, state, piece, allowed)
+    return True
+
+
+@inline_kernel
+def _try_arc(
+    events: Events,
+    terms: Terms,
+    work: Workspace,
+    point: Records,
+    state: int,
+    arrival: Piece,
+    allowed: float,
+) -> None:
+    """From a point to a state, unless its regret is more than `allowed`."""
+    node = events.states[state].node
+    cost = arrival.cost - (terms.prizes[node] + point.outlook)
+    if cost + events.states[state].cost > allowed:
+        return
+    draft = work.points[work.tally[0].points]
+    draft.time, draft.until, draft.slope = arrival.time, arrival.until, arrival.slope
+    draft.node, draft.state = node, state
+    draft.outlook, draft.label = _cheapest_label(events, terms, draft)
+    if cost + draft.outlook <= allowed:
+        add_arc(work, point, max(0.0, cost + draft.outlook))
+
+
+@inline_kernel
+def _final_cost(events: Events, terms: Terms, point: Records) -> float:
+    cost = terms.distance_cost * terms.final_legs[point.node, 0]
+    time = point.time + terms.final_legs[point.node, 1]
+    is_empty = events.riders[point.state] == 0 and point.node < len(terms.prizes)
+    return cost if is_empty and time <= terms.closing else math.inf

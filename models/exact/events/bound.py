@@ -4,7 +4,8 @@ On the whole graph that also brings the node's column generation near its end.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,11 +23,15 @@ from ..rows import LARGEST_GUESS, Duals
 from ..tree import Node, Tree
 from .backward import BackwardProgramme, EndlessPathsError
 from .building import ARC_SHARE, EventGraph, build_events
-from .dual import LagrangianDual
+from .dual import LagrangianDual, Programme
+from .implicit import ImplicitGraph, TooManyLabelsError
+from .labelling import label_capacity
+from .rationing import RationedDual
 from .relaxations import (
     CROWDING,
     EventModel,
     can_repeat_endlessly,
+    for_labelling,
     for_rider_subsets,
     keeping_order,
     least_bound,
@@ -54,6 +59,11 @@ _FIRST_SHARE, _SUBSET_GROWTH, _FEWER_RIDERS = 0.1, 1.2, 0.9
 # The part of a prize that does not grow with the trip, and the weight of the declined riders.
 _FLAT, _SCARCITY = 0.4, 0.7
 _SPLIT_DETOUR = 0.3
+# Shortest paths for the implicit graph may take this share of the time left.
+_CLOSURE_SHARE, _SECONDS_PER_TRIPLE = 0.15, 1e-9
+_TRIAL_BEAM = 3
+# Where merging vehicles must save more than this factor, the implicit graph's tolls do better.
+_MOST_MERGING = 3
 
 
 class EventBound:
@@ -65,34 +75,41 @@ class EventBound:
         self._trip_costs = self._problem.distance_cost * direct_legs(network.instance)[0]
         self._network = network
 
-    def choose_graph(self, only_if_small: bool) -> BackwardProgramme | None:
+    def choose_graph(self, only_if_small: bool) -> Programme | None:
         def is_needless(size: float) -> bool:
             return only_if_small or self._is_labelling_smaller(size)
 
         graph, plan = self._pricer.graph, self._tree.incumbent()
-        return _choose_events(self._network, graph, plan, self._limits, is_needless)
+        prizes = self._guess(np.ones(self._network.n, bool))
+        return _choose_events(self._network, graph, plan, prizes, self._limits, is_needless)
 
-    def tighten(self, programme: BackwardProgramme) -> None:
-        tree, node, model = self._tree, self._node, programme.model
+    def tighten(self, programme: Programme) -> None:
+        tree, node = self._tree, self._node
+        with suppress(EndlessPathsError, MemoryLimitError, MemoryError):
+            for bound in self._bounds(programme):
+                tree.tighten(node, bound)
+                if tree.is_closed(node):
+                    return
+
+    def _bounds(self, programme: Programme) -> Iterator[float]:
+        node, model, cutoff = self._node, programme.model, self._tree.cutoff
         prizes = (
             _guess_split_prizes(self._problem, self._trip_costs, self._limits.run.cost_scale)
             if model.is_split
             else self._guess(programme.is_reached)
         )
+        if isinstance(programme, ImplicitGraph):
+            yield from RationedDual(programme, node.rows, self._limits, prizes).bounds(cutoff)
+            return
         dual = LagrangianDual(programme, node.rows, self._limits, prizes)
         may_hand_over = True
-        try:
-            for bound in dual.bounds(tree.cutoff):
-                tree.tighten(node, bound)
-                if tree.is_closed(node):
+        for bound in dual.bounds(cutoff):
+            yield bound
+            if dual.is_crawling and may_hand_over:
+                # The linear program takes such a way in a few steps, if labelling can price.
+                if self._pricer.is_done_within(dual.duals, _MOST_LABELS_TO_TRY):
                     return
-                if dual.is_crawling and may_hand_over:
-                    # The linear program takes such a way in a few steps, if labelling can price.
-                    if self._pricer.is_done_within(dual.duals, _MOST_LABELS_TO_TRY):
-                        return
-                    may_hand_over = False
-        except (EndlessPathsError, MemoryLimitError, MemoryError):
-            return
+                may_hand_over = False
         if not model.relaxation:
             node.routes, node.centre = node.routes + dual.routes(), dual.duals
 
@@ -114,12 +131,14 @@ def _choose_events(
     network: Network,
     graph: Graph,
     plan: RouteTable,
+    prizes: Floats,
     limits: Limits,
     is_needless: Callable[[float], bool],
-) -> BackwardProgramme | None:
-    """The whole graph if it fits, or else a relaxed one. None if no graph would be of use.
+) -> Programme | None:
+    """The whole graph if it fits, or else the implicit one, or else a relaxed one.
 
-    `is_needless` is asked before a large graph is built, with the size of the whole one.
+    None if no graph would be of use. `is_needless` is asked before a large graph is built, with
+    the size of the whole one.
     """
     if can_repeat_endlessly(graph).mean() > _MOST_ENDLESS_SHARE:
         return None
@@ -129,6 +148,11 @@ def _choose_events(
     by_seats = _estimate_sizes(whole, limits)
     if is_needless(by_seats.sum()):
         return None
+    is_large = by_seats.sum() > min(
+        _affordable_size(whole.merged(), limits), _MOST_MERGING * _affordable_size(whole, limits)
+    )
+    if is_large and (implicit := _implicit_graph(network, whole, prizes, limits)) is not None:
+        return implicit
     if by_seats.sum() <= (most := _affordable_size(whole.merged(), limits)):
         events = build_events(whole, limits, 1.5 * most)
     if events is not None:
@@ -136,6 +160,31 @@ def _choose_events(
     return _on_some_riders(network, whole, plan, limits) or _on_split_vehicles(
         network, whole, by_seats, limits
     )
+
+
+def _implicit_graph(
+    network: Network, whole: EventModel, prizes: Floats, limits: Limits
+) -> ImplicitGraph | None:
+    """None if it would miss a cost of riders' time, or more could be aboard than a label holds."""
+    parties = np.sort(whole.graph.nodes["load"][: network.n])
+    too_many = parties[parties > 0][: label_capacity(network.n) + 1]
+    capacity = network.problem.vehicle_types["capacity"].max()
+    if len(too_many) > label_capacity(network.n) and too_many.sum(dtype=float) <= capacity:
+        return None
+    closure_seconds = 0.0 if network.is_metric else _SECONDS_PER_TRIPLE * (2 * network.n) ** 3
+    if whole.graph.prices_time or closure_seconds > _CLOSURE_SHARE * limits.run.remaining:
+        return None
+    model = for_labelling(whole, network, limits)
+    values = np.pad(network.problem.riders["revenue"] - prizes, (0, len(model.duties)))
+    # Only a trial shows how many riders without a seat may come along.
+    try:
+        implicit = ImplicitGraph(model, limits)
+        implicit.beam = _TRIAL_BEAM
+        for sub in model.subproblems:
+            implicit.solve(sub, sub.shifts[0], model.prizes(values))
+    except (TooManyLabelsError, MemoryLimitError):
+        return None
+    return implicit
 
 
 def _on_some_riders(

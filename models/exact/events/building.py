@@ -55,6 +55,8 @@ FOUND = record_type(
     rank=np.int32,
 )
 TALLY = record_type(found=np.int64, extended=np.int64, arcs=np.int64)
+# In the search for an order of drop-offs: the state after some of them, and the next rider tried.
+DELIVERY = record_type(time=np.float64, busy=np.float64, tried=np.int64)
 CROWDED = 3
 # A search for an order of drop-offs that takes longer gives the state the benefit of the doubt.
 _MOST_TRIES = 200
@@ -99,10 +101,7 @@ class Build(NamedTuple):
     # The riders to include, and a vehicle type for each set of loading limits.
     included: Words
     loading_types: Ints
-    # Working space, by the number of riders dropped off so far.
-    times: Floats
-    busy: Floats
-    tried: Ints
+    order: Records
 
 
 def build_events(model: EventModel, limits: Limits, largest: float) -> EventGraph | None:
@@ -135,9 +134,7 @@ def _new_build(model: EventModel) -> Build:
         tally=np.zeros(1, TALLY),
         included=as_words(~model.is_free[model.riders]),
         loading_types=model.loading_types,
-        times=np.zeros(width + 1),
-        busy=np.zeros(width + 1),
-        tried=np.zeros(width + 1, np.int32),
+        order=np.zeros(width + 1, DELIVERY),
     )
     vehicle_types = (len(graph.nodes) - 2 * n) // 2
     starts, heap = build.states[:vehicle_types], build.heap[1 : vehicle_types + 1]
@@ -256,7 +253,7 @@ def _try_arc(graph: Graph, build: Build, origin: int, node: int) -> None:
     rides_left = build.rides_left[tally.found * _remembers_rides(build)]
     for rank in range(len(aboard)):
         rides_left[rank] = _ride_left(graph, build, origin, int(np.int64(aboard[rank])), node)
-    if not _can_deliver(graph, build, (node, time), aboard, rides_left):
+    if not can_deliver(graph, build.order, (node, time), aboard, rides_left):
         return
     draft.earliest, draft.key = time, source.key ^ build.node_keys[node]
     draft.node, draft.load, draft.rank = node, source.load + stop.load, NONE
@@ -304,38 +301,40 @@ def _board_or_alight(graph: Graph, build: Build, origin: int, node: int) -> int:
 
 
 @inline_kernel
-def _can_deliver(
-    graph: Graph, build: Build, at: tuple[int, float], riders: NDArray[np.int16], rides_left: Floats
+def can_deliver(
+    graph: Graph,
+    order: Records,
+    at: tuple[int, float],
+    riders: NDArray[np.int16],
+    rides_left: Floats,
 ) -> bool:
     """Whether some order of their drop-offs is in time, by the quickest paths."""
-    (node, time), times, tried = at, build.times, build.tried
-    left, depth, tried[0], times[0] = (1 << len(riders)) - 1, 0, NONE, time
+    left, depth, order[0].tried, order[0].time = (1 << len(riders)) - 1, 0, NONE, at[1]
     for _ in range(_MOST_TRIES):
-        here = node if depth == 0 else dropoff_of(graph, riders[tried[depth - 1]])
-        untried = left & ~((1 << (tried[depth] + 1)) - 1)
-        ahead = left if tried[depth] == NONE else 0
+        now = order[depth]
+        here = at[0] if depth == 0 else dropoff_of(graph, riders[order[depth - 1].tried])
+        untried = left & ~((1 << (now.tried + 1)) - 1)
+        ahead = left if now.tried == NONE else 0
         while ahead and untried:
             rank = lowest(0, ahead)
             dropoff = dropoff_of(graph, riders[rank])
             step = graph.least_time[here, dropoff]
-            is_late = times[depth] + step > graph.nodes[dropoff].latest
-            if is_late or build.busy[depth] + step > rides_left[rank]:
+            if now.time + step > graph.nodes[dropoff].latest or now.busy + step > rides_left[rank]:
                 untried = 0
             ahead &= ahead - 1
         if left == 0 or (untried and left & (left - 1) == 0):
             return True
         if untried:
-            tried[depth] = lowest(0, untried)
-            dropoff, left = dropoff_of(graph, riders[tried[depth]]), left ^ (untried & -untried)
-            step = graph.least_time[here, dropoff]
-            arrival, build.busy[depth + 1] = times[depth] + step, build.busy[depth] + step
-            depth += 1
-            times[depth], tried[depth] = max(arrival, graph.nodes[dropoff].earliest), NONE
+            now.tried, depth = lowest(0, untried), depth + 1
+            dropoff, left = dropoff_of(graph, riders[now.tried]), left ^ (untried & -untried)
+            step, then = graph.least_time[here, dropoff], order[depth]
+            then.time = max(now.time + step, graph.nodes[dropoff].earliest)
+            then.busy, then.tried = now.busy + step, NONE
         elif depth == 0:
             return False
         else:
             depth -= 1
-            left |= 1 << tried[depth]
+            left |= 1 << order[depth].tried
     return True
 
 

@@ -18,6 +18,7 @@ from ...routing.route_table import RouteTable
 from ..limits import Limits
 from ..rows import Duals, Rows
 from .backward import BackwardProgramme
+from .implicit import ImplicitGraph
 from .relaxations import EventModel, Shift, Subproblem
 from .subgraph import BYTES_PER_POINT, Subgraph
 
@@ -39,6 +40,8 @@ _MOST_STOPS_SAMPLED = 60_000
 _STEPS_REMEMBERED, _FLAT = 8, 1e-4
 _SUFFICIENT_DECREASE, _SHORTER = 1e-4, 0.3
 
+Programme = BackwardProgramme | ImplicitGraph
+
 
 class LagrangianDual:
     """From a guess at the `prizes`: what is left of each rider's fare after its dual value.
@@ -50,30 +53,55 @@ class LagrangianDual:
     is_crawling
         Whether they are on a long, straight way that the trust region lets them go only slowly.
         That happens where a required rider needs a vehicle that costs far more than a trip.
+    penalty
+        Added to the bound as the riders' dual values are moved. It gives its value and slopes.
     """
 
     def __init__(
-        self, programme: BackwardProgramme, rows: Rows, limits: Limits, prizes: Floats
+        self,
+        programme: Programme,
+        rows: Rows,
+        limits: Limits,
+        prizes: Floats,
+        rounds_kept: int = _ROUNDS_KEPT,
     ) -> None:
         self._programme, self._rows, self._limits = programme, rows, limits
-        self._revenues, n = rows.problem.riders["revenue"], len(prizes)
+        model, n = programme.model, len(prizes)
         self._scale = float(np.median(prizes))
-        self._least = np.where(np.isfinite(rows.lower[:n]), -math.inf, 0.0)
+        least = np.where(np.isfinite(rows.lower[:n]), -math.inf, 0.0)
         # The graph cannot tell what these would earn, so their dual values must cover their fares.
-        unseen = programme.model.is_free.copy()
-        unseen[programme.model.riders[programme.is_endless]] = True
-        self._least[unseen] = programme.model.most_earned[unseen]
-        self._most = np.where(programme.is_reached, math.inf, np.maximum(self._least, 0.0))
-        self._values = np.clip(self._revenues - prizes, self._least, self._most)
+        unseen = model.is_free.copy()
+        unseen[model.riders[programme.is_endless]] = True
+        least[unseen] = model.most_earned[unseen]
+        most = np.where(programme.is_reached, math.inf, np.maximum(least, 0.0))
+        # The riders' values are followed by any tolls.
+        tolls = np.full(len(model.duties), math.inf)
+        self._least, self._most = np.append(least, -tolls), np.append(most, tolls)
+        guess = np.pad(rows.problem.riders["revenue"] - prizes, (0, len(tolls)))
+        self._values = np.clip(guess, self._least, self._most)
         self._reach: dict[tuple[int, Shift], float] = {}
-        self._smoothed = SmoothedBound(programme.model, rows)
+        self._smoothed = SmoothedBound(model, rows, rounds_kept)
         self._temperature = _HOT * self._scale
-        self._radius, self._last_move = np.full(n, _FIRST_RADIUS * self._scale), np.zeros(n)
+        self._radius = np.full(len(guess), _FIRST_RADIUS * self._scale)
+        self._last_move = np.zeros(len(guess))
         self._bound, self.duals = math.inf, self._as_duals()
         self.is_crawling = False
+        self.penalty: Callable[[Floats], tuple[float, Floats]] = lambda duals: (0.0, 0 * duals)
+
+    @property
+    def latest(self) -> Floats:
+        """The riders' dual values in the last round."""
+        return self._values[: len(self._rows.problem.riders)]
+
+    def shrink_prizes(self, factor: float) -> None:
+        """For the next round."""
+        revenues, n = self._rows.problem.riders["revenue"], len(self.latest)
+        self._values[:n] = revenues - factor * (revenues - self.latest)
+        self._values = np.clip(self._values, self._least, self._most)
 
     def bounds(self, target: float) -> Iterator[float]:
-        """One from each round, until they stop coming nearer to `target`."""
+        """One from each round, until they stop coming nearer to `target`. It may be resumed."""
+        self._bound = math.inf
         bound, hoped = self._evaluate(), math.inf
         for _ in range(_MOST_ROUNDS):
             yield bound
@@ -108,7 +136,7 @@ class LagrangianDual:
 
     def _evaluate(self) -> float:
         model = self._programme.model
-        prizes = model.prizes(self._revenues - self._values)
+        prizes = model.prizes(self._values)
         best_reduced, subgraphs = -self._rows.problem.vehicle_types["fixed_cost"], []
         for sub in model.subproblems:
             by_shift = [self._subgraph(sub, shift, prizes) for shift in sub.shifts]
@@ -125,17 +153,15 @@ class LagrangianDual:
 
     def _subgraph(self, sub: Subproblem, shift: Shift, prizes: Floats) -> Subgraph:
         programme, fixed_costs = self._programme, self._rows.problem.vehicle_types["fixed_cost"]
-        reduced = programme.solve(sub, shift, prizes / sub.cost_share)
-        points = _POINTS_PER_RIDER * len(prizes) + _POINTS_PER_STATE * len(programme.events)
+        programme.solve(sub, shift, prizes / sub.cost_share)
+        points = _POINTS_PER_RIDER * len(prizes) + _POINTS_PER_STATE * len(programme)
         share = sub.cost_share * sub.copies * len(sub.vehicle_types) / len(fixed_costs)
         size = int(points * math.sqrt(share) / len(sub.shifts))
         self._limits.reserve(BYTES_PER_POINT * size)
         # Paths far beyond the last subgraph's reach would only take up room.
         reach = self._reach.get((id(sub), shift), math.inf)
         most_regret = self._scale + 20 * self._temperature, reach
-        subgraph = Subgraph(
-            programme, sub, reduced, fixed_costs[sub.vehicle_types], size, most_regret
-        )
+        subgraph = programme.subgraph(sub, fixed_costs[sub.vehicle_types], size, most_regret)
         self._reach[id(sub), shift] = max(2 * min(subgraph.reach, reach), 5 * self._temperature)
         return subgraph
 
@@ -148,7 +174,10 @@ class LagrangianDual:
             self._limits.check_time()
             move = steps * temperature
             value = smoothed.value(start + move, temperature) + move @ (move / radius) / 2
-            return value / temperature, 1 - smoothed.use() + move / radius
+            slopes, n = smoothed.slopes() + move / radius, len(self.latest)
+            penalty, penalty_slopes = self.penalty((start + move)[:n])
+            slopes[:n] += penalty_slopes
+            return (value + penalty) / temperature, slopes
 
         lower = np.maximum(self._least - start, -2 * radius) / temperature
         upper = np.minimum(self._most - start, 4 * radius) / temperature
@@ -165,17 +194,16 @@ class LagrangianDual:
         self._radius = np.minimum(factor * self._radius, _WIDEST_RADIUS * self._scale)
 
     def _as_duals(self) -> Duals:
-        return Duals(
-            self._rows, np.pad(self._values, (0, len(self._rows.lower) - len(self._values)))
-        )
+        n = len(self._rows.problem.riders)
+        return Duals(self._rows, np.pad(self._values[:n], (0, len(self._rows.lower) - n)))
 
 
 class SmoothedBound:
     """The bound of `Duals`, with every maximum replaced by a soft one at a temperature."""
 
-    def __init__(self, model: EventModel, rows: Rows) -> None:
+    def __init__(self, model: EventModel, rows: Rows, rounds_kept: int) -> None:
         self._model, self._rows, self._vehicle_types = model, rows, rows.problem.vehicle_types
-        self._rounds: deque[list[list[Subgraph]]] = deque(maxlen=_ROUNDS_KEPT)
+        self._rounds: deque[list[list[Subgraph]]] = deque(maxlen=rounds_kept)
         # Setting out hinges on the sum of many dual values, and must be softer by as much.
         self._riders_per_vehicle = np.clip(len(rows.problem.riders) / rows.fleet_range[1], 1, 20)
         # By subgraph and type, how many vehicles or compartments took its paths at the last value.
@@ -184,9 +212,10 @@ class SmoothedBound:
     def add(self, by_subproblem: list[list[Subgraph]]) -> None:
         self._rounds.append(by_subproblem)
 
-    def value(self, duals: Floats, temperature: float) -> float:
+    def value(self, values: Floats, temperature: float) -> float:
+        """At the riders' dual values, followed by any tolls."""
         model = self._model
-        prizes = model.prizes(self._rows.problem.riders["revenue"] - duals)
+        prizes = model.prizes(values)
         best_reduced, choices = -self._vehicle_types["fixed_cost"], []
         for index, sub in enumerate(model.subproblems):
             subgraphs = [subgraph for each in self._rounds for subgraph in each[index]]
@@ -206,16 +235,12 @@ class SmoothedBound:
             (subgraph, sub.copies * chance * vehicles[sub.vehicle_types])
             for subgraph, sub, chance in choices
         ]
-        return float(duals.sum() + fleet_temperature * earned)
+        return float(values[: len(model.problem.riders)].sum() + fleet_temperature * earned)
 
-    def use(self) -> Floats:
-        """After `value`: how often the vehicles serve each rider on average."""
-        model = self._model
-        visits = np.zeros(len(model.graph.nodes))
-        for subgraph, takers in self._takers:
-            subgraph.add_visits(takers, visits)
-        parts = visits[: len(model.riders)] * model.shares
-        return np.bincount(model.riders, parts, len(self._rows.problem.riders)).astype(float)
+    def slopes(self) -> Floats:
+        """After `value`."""
+        visits = np.sum([subgraph.visits(takers) for subgraph, takers in self._takers], axis=0)
+        return self._model.slopes(visits)
 
     def sample(self, count: int) -> list[tuple[Ints, Ints, Ints]]:
         """After `value`: about so many random paths, as their vehicle types, sizes and stops."""

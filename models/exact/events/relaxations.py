@@ -32,6 +32,7 @@ from ..graph import (
     least_distances,
     loading_limits,
     new_graph,
+    shorten_by_way_of,
 )
 from ..limits import Limits
 from ..time_costs import detour_refunds, scaled
@@ -82,9 +83,23 @@ class EventModel:
     relaxation: str = ""
     # Whether states differ by how long their riders have been driven.
     remembers_rides: bool = False
+    # See `for_labelling`.
+    duties: tuple[Subproblem, ...] = ()
 
-    def prizes(self, by_rider: Floats) -> Floats:
-        return by_rider[self.riders] * self.shares
+    def prizes(self, values: Floats) -> Floats:
+        """For the graph's riders, then for ending each duty, then for beginning each.
+
+        `values` are the dual values of the instance's riders, and then the tolls.
+        """
+        revenues = self.problem.riders["revenue"]
+        duals, tolls = values[: len(revenues)], values[len(revenues) :]
+        return np.concatenate([(revenues - duals)[self.riders] * self.shares, -tolls, tolls])
+
+    def slopes(self, visits: Floats) -> Floats:
+        """Of the bound in the `values`, if each of the `prizes` is fetched so often."""
+        parts, ended, begun = np.split(visits, [len(self.riders), len(visits) - len(self.duties)])
+        served = np.bincount(self.riders, parts * self.shares, len(self.problem.riders))
+        return np.concatenate([1 - served, begun - ended])
 
     def graph_of(self, sub: Subproblem) -> Graph:
         """With its costs, which like its prizes count in units of its share of the driving."""
@@ -238,6 +253,32 @@ def for_rider_subsets(whole: EventModel, network: Network, limits: Limits) -> Ev
     distance = least_distances(network, graph, limits)
     relaxed = graph._replace(distance=distance, time=graph.least_time, waiting_cost=0.0)
     return replace(whole, graph=relaxed, relaxation="of some riders")
+
+
+def for_labelling(whole: EventModel, network: Network, limits: Limits) -> EventModel:
+    """With shortest paths and no cost of waiting. Vehicles are merged, but pay tolls.
+
+    A *duty* is a subproblem with one of its shifts. A path may begin as one duty and end as
+    another, but pays the toll of the second less that of the first. A true route pays nothing, so
+    any tolls give a bound. The best ones make each duty end as often as it begins.
+    """
+    graph = whole.graph
+    distance, time = graph.distance, graph.least_time
+    if not network.is_metric:
+        # Dominance needs the triangle inequality, which a mere limit on shortest paths may break.
+        distance, time = distance.copy(), time.copy()
+        for via in range(2 * network.n):
+            limits.check_time()
+            shorten_by_way_of(distance, via, via + 1)
+            shorten_by_way_of(time, via, via + 1)
+    return replace(
+        whole.merged(),
+        graph=graph._replace(distance=distance, time=time, least_time=time, waiting_cost=0.0),
+        relaxation="with rationed prizes",
+        duties=tuple(
+            sub._replace(shifts=[shift]) for sub in whole.subproblems for shift in sub.shifts
+        ),
+    )
 
 
 def keeping_order(graph: Graph) -> NDArray[np.intp]:

@@ -18,15 +18,11 @@ from ...jit.decorators import inline_kernel, kernel
 from ...jit.heap import ENTRY, pop, push, size_of
 from ...jit.rng import Rng, uniform
 from ..graph import Graph
-from ..pricing.extension import begin_after, drive
 from ..pricing.labels import NONE
-from ..time_costs import MOST_PIECES, Piece
-from .backward import BackwardProgramme, Events, Terms, cheapest_label
-from .relaxations import Subproblem
 
 # Points are found long before they are taken, and most never are.
 _ROOM_PER_POINT = 6
-_POINTS_PER_CALL = 2000
+POINTS_PER_CALL = 2000
 # As a share of a typical pickup window.
 _BLUR = 0.3
 # `drive` reads it like a label whose cost is 0.
@@ -77,10 +73,40 @@ class Dag(NamedTuple):
     arcs: Records
 
 
-class Subgraph:
-    """Build it right after the subproblem is solved, with the `reduced` profits that were found.
+def new_workspace(
+    graph: Graph, states: int, size: int, spare: int, most_regret: tuple[float, float]
+) -> Workspace:
+    """For `size` points and `spare` more, within the `most_regret` of an arc and of a path."""
+    pickups, room = graph.nodes[: len(graph.riders)], _ROOM_PER_POINT * size + spare
+    return Workspace(
+        np.zeros(room + 1, POINT),
+        np.zeros(room, ARC),
+        np.zeros(room + 1, ENTRY),
+        np.zeros(1, TALLY),
+        np.full(states, NONE, np.int32),
+        _BLUR * float(np.median(pickups["latest"] - pickups["earliest"])),
+        *most_regret,
+    )
 
-    It takes `size` points, within the `most_regret` of an arc and of a path.
+
+def queue_points(work: Workspace, first: int, keys: Floats) -> None:
+    """The points from `first` on, which are the last so far. The lowest key is taken first."""
+    order, end = np.argsort(keys, kind="stable"), first + len(keys)
+    work.points["first_arc"][first:end], work.tally[0].points = NONE, end
+    work.heap["number"][: len(keys) + 1] = len(keys), *(first + order)
+    work.heap["key"][1 : len(keys) + 1] = keys[order]
+
+
+def shortfalls(surplus: Floats) -> Floats:
+    """How far each vehicle type is from setting out, or from being the first to."""
+    bar = min(0.0, surplus.max()) if np.isfinite(surplus).any() else 0.0
+    return np.maximum(bar - surplus, 0.0)
+
+
+class Subgraph:
+    """Of the points taken, the first of which stand for the `vehicle_types`.
+
+    Those have the `reduced` profits at the `prizes`, which a point's `node` refers to.
 
     Attributes
     ----------
@@ -88,53 +114,11 @@ class Subgraph:
         The regret at which it ran out of points or room; infinite if it ran out of paths.
     """
 
-    def __init__(
-        self,
-        programme: BackwardProgramme,
-        sub: Subproblem,
-        reduced: Floats,
-        fixed_costs: Floats,
-        size: int,
-        most_regret: tuple[float, float],
-    ) -> None:
-        self._vehicle_types, self.reduced, terms = sub.vehicle_types, reduced, programme.terms
-        self._prizes = terms.prizes[: len(terms.prizes) // 2]
-        graph = programme.model.graph_of(sub)
-        events = programme.arrays
-        self._gains = np.zeros(len(graph.nodes))
-        pickups = graph.nodes[: len(graph.riders)]
-        blur = _BLUR * float(np.median(pickups["latest"] - pickups["earliest"]))
-        vehicle_types = len(sub.vehicle_types)
-        room = _ROOM_PER_POINT * size + vehicle_types
-        room += len(pickups) * (2 + vehicle_types) * (MOST_PIECES if graph.prices_time else 1)
-        work = Workspace(
-            np.zeros(room + 1, POINT),
-            np.zeros(room, ARC),
-            np.zeros(room + 1, ENTRY),
-            np.zeros(1, TALLY),
-            np.full(len(events.states), NONE, np.int32),
-            blur,
-            *most_regret,
-        )
-        starts = work.points[:vehicle_types]
-        starts["state"] = events.starts[sub.vehicle_types]
-        states = events.states[starts["state"]]
-        starts["node"] = states["node"]
-        starts["time"] = np.maximum(states["earliest"], terms.opening)
-        starts["until"] = graph.nodes["latest"][states["node"]]
-        starts["regret"], starts["outlook"] = _shortfalls(reduced - fixed_costs), -reduced
-        starts["first_arc"] = NONE
-        work.heap["number"][: vehicle_types + 1] = vehicle_types, *range(vehicle_types)
-        work.heap["key"][1 : vehicle_types + 1] = -math.inf
-        tally, left = work.tally[0], size + vehicle_types
-        tally.points = vehicle_types
-        while left > 0 and _take_points(graph, events, terms, work, min(left, _POINTS_PER_CALL)):
-            programme.limits.check_time()
-            left -= _POINTS_PER_CALL
-        self.reach = float(tally.reach)
-        self._dag, self._starts = _in_order_of_time(
-            work.points[: tally.points], work.arcs, vehicle_types
-        )
+    def __init__(self, work: Workspace, vehicle_types: Ints, reduced: Floats, prizes: Floats):
+        self._vehicle_types, self.reduced, self._prizes = vehicle_types, reduced, prizes
+        points, self.reach = work.points[: work.tally[0].points], float(work.tally[0].reach)
+        self._gains = np.zeros(max(len(prizes), points["node"].max() + 1))
+        self._dag, self._starts = _in_order_of_time(points, work.arcs, len(vehicle_types))
 
     def smoothed_profits(self, prizes: Floats, temperature: float) -> Floats:
         """By vehicle type, at other prizes; minus infinity if the subgraph has no path for it."""
@@ -142,10 +126,11 @@ class Subgraph:
         _weigh(self._dag, self._gains, temperature)
         return self.reduced + self._dag.points["value"][self._starts]
 
-    def add_visits(self, vehicles: Floats, visits: Floats) -> None:
-        """After `smoothed_profits`: add the mean visits to each node, by so many of each type."""
+    def visits(self, vehicles: Floats) -> Floats:
+        """After `smoothed_profits`: how often so many of each type fetch each prize on average."""
         self._dag.points["flow"][self._starts] = vehicles
-        _spread(self._dag, visits)
+        _spread(self._dag, visits := np.zeros(len(self._gains)))
+        return visits[: len(self._prizes)]
 
     def sample(self, paths: Ints, rng: Rng, most_stops: int) -> tuple[Ints, Ints, Ints]:
         """After `smoothed_profits`: types, sizes and stops of so many random paths by type."""
@@ -153,12 +138,6 @@ class Subgraph:
         sizes, stops = np.zeros(len(places), np.int32), np.zeros(most_stops, np.int32)
         _draw_paths(self._dag, self._starts[places], rng, sizes, stops)
         return self._vehicle_types[places], sizes, stops[: sizes.sum()]
-
-
-def _shortfalls(surplus: Floats) -> Floats:
-    """How far each vehicle type is from setting out, or from being the first to."""
-    bar = min(0.0, surplus.max()) if np.isfinite(surplus).any() else 0.0
-    return np.maximum(bar - surplus, 0.0)
 
 
 def _in_order_of_time(points: Records, arcs: Records, vehicle_types: int) -> tuple[Dag, Ints]:
@@ -179,74 +158,42 @@ def _in_order_of_time(points: Records, arcs: Records, vehicle_types: int) -> tup
     return Dag(vertices, first_arc.astype(np.int32), arcs[is_kept]), ranks[:vehicle_types].copy()
 
 
-@kernel
-def _take_points(graph: Graph, events: Events, terms: Terms, work: Workspace, count: int) -> bool:
-    """Take `count` more points off the heap. False if it runs out of points or room before."""
+@inline_kernel
+def take_point(work: Workspace, most_arcs: int) -> int:
+    """Off the heap, the new point with the least regret. NONE if points or room have run out."""
     tally = work.tally[0]
-    while count and size_of(work.heap):
-        point = work.points[pop(work.heap)]
-        first, end = events.first_out[point.state], events.first_out[point.state + 1]
-        if point.first_arc != NONE:
-            continue
-        most_arcs = (MOST_PIECES if graph.prices_time else 1) * (end - first)
-        if max(tally.points, tally.arcs, size_of(work.heap)) + most_arcs >= len(work.arcs):
-            return False
-        point.first_arc, regret, count = tally.arcs, point.regret, count - 1
-        if point.outlook == math.inf:
-            point.final_regret, point.end_arc = math.inf, tally.arcs
-            continue
-        tally.reach = regret
-        point.final_regret = _final_cost(events, terms, point) - point.outlook
-        allowed = max(0.0, min(work.most_regret, work.reach - regret)) + 1e-9 * work.most_regret
-        for state in events.targets[first:end]:
-            node, time = events.states[state].node, -math.inf
-            while time < math.inf:
-                piece = drive(graph, point, node, time)
-                time = begin_after(graph, point, node, piece.until)
-                _add_arc(events, terms, work, point, state, piece, allowed)
-        point.end_arc = tally.arcs
-    if count:
-        tally.reach = math.inf
-    return count == 0
+    if max(tally.points, tally.arcs, size_of(work.heap)) + most_arcs >= len(work.arcs):
+        return NONE
+    while size_of(work.heap):
+        index = pop(work.heap)
+        point = work.points[index]
+        if point.first_arc == NONE:
+            point.first_arc = point.end_arc = tally.arcs
+            point.final_regret = math.inf
+            tally.reach = point.regret if point.outlook < math.inf else tally.reach
+            return index
+    tally.reach = math.inf
+    return NONE
 
 
 @inline_kernel
-def _add_arc(
-    events: Events,
-    terms: Terms,
-    work: Workspace,
-    point: Records,
-    state: int,
-    arrival: Piece,
-    allowed: float,
-) -> None:
-    """From a point to a state, unless its regret is more than `allowed`."""
-    tally, node = work.tally[0], events.states[state].node
-    cost = arrival.cost - (terms.prizes[node] + point.outlook)
-    if cost + events.states[state].cost > allowed:
-        return
-    draft = work.points[tally.points]
-    draft.time, draft.until, draft.slope = arrival.time, arrival.until, arrival.slope
-    draft.node, draft.state = node, state
-    draft.outlook, draft.label = cheapest_label(events, terms, draft)
-    loss = max(0.0, cost + draft.outlook)
-    if loss <= allowed:
-        target = _find_or_link(work, tally.points, point.time)
-        tally.points += target == tally.points
-        arc = work.arcs[tally.arcs]
-        arc.regret, arc.target = loss, target
-        tally.arcs += 1
-        if point.regret + loss < work.points[target].regret:
-            work.points[target].regret = point.regret + loss
-            push(work.heap, point.regret + loss, target)
+def allowed_regret(work: Workspace, point: Records) -> float:
+    """Of an arc from the point."""
+    return max(0.0, min(work.most_regret, work.reach - point.regret)) + 1e-9 * work.most_regret
 
 
 @inline_kernel
-def _final_cost(events: Events, terms: Terms, point: Records) -> float:
-    cost = terms.distance_cost * terms.final_legs[point.node, 0]
-    time = point.time + terms.final_legs[point.node, 1]
-    is_empty = events.riders[point.state] == 0 and point.node < len(terms.prizes)
-    return cost if is_empty and time <= terms.closing else math.inf
+def add_arc(work: Workspace, point: Records, regret: float) -> None:
+    """From the point last taken to the draft, which is the first free point."""
+    tally = work.tally[0]
+    target = _find_or_link(work, tally.points, point.time)
+    tally.points += target == tally.points
+    arc = work.arcs[tally.arcs]
+    arc.regret, arc.target = regret, target
+    point.end_arc = tally.arcs = tally.arcs + 1
+    if point.regret + regret < work.points[target].regret:
+        work.points[target].regret = point.regret + regret
+        push(work.heap, point.regret + regret, target)
 
 
 @inline_kernel

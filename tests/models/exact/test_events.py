@@ -9,18 +9,20 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from ridebench.instances import generate, read
+from ridebench.instances import Travel, generate, read
 from ridebench.models import solve_exact
 from ridebench.models.exact.events import bound as choice
 from ridebench.models.exact.events.backward import BackwardProgramme, EndlessPathsError
 from ridebench.models.exact.events.building import build_events
 from ridebench.models.exact.events.dual import LagrangianDual, minimise
+from ridebench.models.exact.events.implicit import ImplicitGraph, TooManyLabelsError
+from ridebench.models.exact.events.rationing import Ration, RationedDual
 from ridebench.models.exact.events.relaxations import (
+    for_labelling,
     for_rider_subsets,
     split_vehicles,
     whole_vehicles,
 )
-from ridebench.models.exact.events.subgraph import Subgraph
 from ridebench.models.exact.graph import build_graph
 from ridebench.models.exact.limits import LimitError, Limits
 from ridebench.models.exact.rows import Rows
@@ -79,8 +81,13 @@ def programme_for(instance, model="whole"):
     )
 
 
+def implicit_graph_for(instance):
+    network, limits, whole = set_up(instance)
+    return network, limits, ImplicitGraph(for_labelling(whole, network, limits), limits)
+
+
 def best_profits(network, programme, prizes):
-    """By vehicle type: of the backward programme, and of the routes."""
+    """By vehicle type: of the programme, and of the routes. Any tolls follow the riders' prizes."""
     found, true = (np.full(len(network.fleet), -math.inf) for _ in range(2))
     for sub in programme.model.subproblems:
         found[sub.vehicle_types] = np.max(
@@ -89,9 +96,9 @@ def best_profits(network, programme, prizes):
     problem = network.problem
     for vehicle_type, stops, profit in all_routes(network):
         served = [stop for stop in stops if stop < network.n]
-        gain = (prizes - problem.riders["revenue"])[served].sum() + problem.vehicle_types[
-            vehicle_type
-        ].fixed_cost
+        gain = (prizes[: network.n] - problem.riders["revenue"])[
+            served
+        ].sum() + problem.vehicle_types[vehicle_type].fixed_cost
         true[vehicle_type] = max(true[vehicle_type], profit + gain)
     return found, true
 
@@ -167,20 +174,122 @@ def test_every_bound_of_the_lagrangian_dual_holds(model, stride):
     assert tight >= 10 / stride**2
 
 
-def test_the_slopes_of_a_subgraph_are_those_of_its_smoothed_profit():
-    _, _, programme = programme_for(generate(20, 3))
-    [sub], prizes = programme.model.subproblems, np.full(20, 5.0)
+@with_stride
+def test_the_implicit_graph_never_underrates_a_route(stride):
+    features = Counter()
+    for instance in INSTANCES[::stride]:
+        network, _, graph = implicit_graph_for(instance)
+        rng, model = random.Random(instance.name), graph.model
+        left = np.array([rng.uniform(-3, 0 if each else 20) for each in graph.is_endless])
+        tolls = [rng.uniform(-5, 5) for _ in model.duties]
+        prizes = model.prizes(np.append(model.most_earned - left, tolls))
+        found, true = best_profits(network, graph, prizes)
+        assert np.all(found >= true - 1e-9), instance.name
+        features["tolls"] += len(model.duties) > len(model.subproblems)
+        features["matrix"] += not network.is_metric
+        features["riders' time"] += model.graph.prices_time
+        features["loading"] += network.problem.has_loading_constraints
+    assert min(features.values()) >= 30 / stride, features
+
+
+def on_crooked_roads(instance, seed):
+    places = np.arange(len(instance.locations))
+    lengths = np.random.default_rng(seed).uniform(0.7, 1.5, (2, len(places), len(places)))
+    legs = lengths * instance.legs(places[:, None], places)
+    return replace(instance, travel=Travel.matrix(*legs))
+
+
+@pytest.mark.parametrize("is_metric", [True, False])
+@with_stride
+def test_dominance_loses_no_path_of_the_built_graph(is_metric, stride):
+    for seed in range(0, 40, stride):
+        instance = generate(40, 4, seed, window=8)
+        instance = instance if is_metric else on_crooked_roads(instance, seed)
+        _, limits, graph = implicit_graph_for(instance)
+        model, [sub] = graph.model, graph.model.subproblems
+        built = BackwardProgramme(model, build_events(model, limits, math.inf), limits)
+        # No prize pays for a round trip, so no rider comes twice.
+        trips = np.minimum(
+            *(d[:40, 40:80].diagonal() for d in (model.graph.distance, model.graph.distance.T))
+        )
+        prizes = np.random.default_rng(seed).uniform(-0.2, 1.9, 40) * trips
+        found = graph.solve(sub, sub.shifts[0], np.pad(prizes, (0, 2)))
+        assert found == pytest.approx(np.maximum(built.solve(sub, sub.shifts[0], prizes), 0))
+        assert found.max() > 0
+        assert len(graph) < len(built)
+
+
+@with_stride
+def test_every_bound_with_rationed_prizes_holds(stride):
+    tight = 0
+    for instance in [*INSTANCES[1::4], *map(edge_instance, range(28))][::stride]:
+        if not (optimum := best_profit(instance)):
+            continue
+        network, limits, graph = implicit_graph_for(instance)
+        prizes = np.full(network.n, 5 * limits.run.cost_scale)
+        least = min(RationedDual(graph, Rows.of(network.problem), limits, prizes).bounds(optimum))
+        error = 1e-9 * abs(optimum) + 1e-4 * limits.run.cost_scale
+        assert least >= optimum - error, instance.name
+        tight += least <= optimum + 0.05 * abs(optimum) + error
+    assert tight >= 20 / stride
+
+
+def test_tolls_keep_a_vehicle_from_ending_at_the_home_of_another():
+    cars = [car("west", start=0, end=0), car("east", start=20, end=20)]
+    network, limits, graph = implicit_graph_for(
+        on_a_line(cars, [ride("A", 0, 20, (0, 0), revenue=50)])
+    )
+    bounds = RationedDual(graph, Rows.of(network.problem), limits, np.array([50.0])).bounds(10)
+    assert min(bounds) == pytest.approx(50 - 2 * 20, abs=1)
+
+
+def test_a_pass_that_is_given_up_is_tried_again_at_lower_prizes(monkeypatch):
+    network, limits, graph = implicit_graph_for(generate(10, 2))
+    solve, sums = graph.solve, []
+
+    def solve_from_the_third_try(sub, shift, prizes):
+        sums.append(prizes.sum())
+        if len(sums) < 3:
+            raise TooManyLabelsError
+        return solve(sub, shift, prizes)
+
+    monkeypatch.setattr(graph, "solve", solve_from_the_third_try)
+    bounds = RationedDual(graph, Rows.of(network.problem), limits, np.full(10, 5.0)).bounds(0)
+    assert next(bounds) >= solve_exact(network.instance).profit
+    assert sums[0] > sums[1] > sums[2]
+
+
+def test_the_slopes_of_a_ration_are_those_of_its_penalty():
+    fares, counts = np.array([9.0, 7.0, 3.0]), np.array([900.0, 10.0, 0.0])
+    ration, duals = Ration(fares, fares - [2, 4, 0], counts, 1.2), fares - [3, 9, 1]
+    penalty, slopes = ration.penalty(duals)
+    found = [(ration.penalty(duals + step)[0] - penalty) / 1e-7 for step in 1e-7 * np.eye(3)]
+    assert penalty > 0
+    assert slopes == pytest.approx(found, rel=1e-4)
+    assert ration.penalty(fares - [2, 4, 0])[0] == 0
+
+
+@pytest.mark.parametrize("make", [programme_for, implicit_graph_for])
+def test_the_slopes_of_a_subgraph_are_those_of_its_smoothed_profit(make):
+    instance = generate(20, 3)
+    _, _, programme = make(
+        replace(instance, vehicles=[replace(each, end=each.start) for each in instance.vehicles])
+    )
+    sub, model = programme.model.subproblems[0], programme.model
+    prizes, types = np.append(np.full(20, 8.0), np.zeros(2 * len(model.duties))), sub.vehicle_types
     reduced = programme.solve(sub, sub.shifts[0], prizes)
-    subgraph = Subgraph(programme, sub, reduced, np.zeros(3), 500, (10.0, math.inf))
+    subgraph = programme.subgraph(sub, np.zeros(len(types)), 500, (10.0, math.inf))
     assert subgraph.smoothed_profits(prizes, 1e-9) == pytest.approx(reduced)
-    before, visits = subgraph.smoothed_profits(prizes, 0.5).sum(), np.zeros(46)
-    subgraph.add_visits(np.ones(3), visits)
+    before, visits = (
+        subgraph.smoothed_profits(prizes, 0.5).sum(),
+        subgraph.visits(np.ones(len(types))),
+    )
     slopes = [
         (subgraph.smoothed_profits(prizes + step, 0.5).sum() - before) / 1e-6
-        for step in 1e-6 * np.eye(20)
+        for step in 1e-6 * np.eye(len(prizes))
     ]
-    assert slopes == pytest.approx(visits[:20], abs=1e-3)
-    assert visits[:20].sum() > 5
+    assert slopes == pytest.approx(visits, abs=1e-3)
+    assert visits[:20].sum() > 3
 
 
 def test_the_minimiser_finds_the_lowest_point_of_a_box():
@@ -209,21 +318,29 @@ def test_building_keeps_to_its_limits():
         build_events(model, limits, math.inf)
 
 
-def test_too_many_aboard_give_no_graph():
-    riders = [ride(str(k), k, 29, board=(k, k), alight=(0, 29)) for k in range(1, 19)]
-    _, limits, model = set_up(on_a_line([car(capacity=20)], riders))
+@pytest.mark.parametrize("seats", [0, 1])
+def test_too_many_aboard_give_no_graph(seats):
+    riders = [
+        ride(str(k), k, 29, (k, k), (0, 29), seats=seats, needs={"boot": 1}) for k in range(1, 19)
+    ]
+    network, limits, model = set_up(on_a_line([car(capacity=20, resources={"boot": 20})], riders))
     assert build_events(model, limits, math.inf) is None
+    assert choice._implicit_graph(network, model, np.full(18, 9.0), limits) is None
 
 
-def test_vehicles_are_split_where_the_whole_graph_is_too_large(monkeypatch):
-    instance = generate(30, 5)
+@pytest.mark.parametrize(
+    ("change", "method"),
+    [(replace, "with rationed prizes"), (with_time_prices, "of split vehicles")],
+)
+def test_what_stands_in_where_the_whole_graph_is_too_large(change, method, monkeypatch):
+    instance = change(generate(30, 5))
     optimum = solve_exact(instance).profit
     monkeypatch.setattr("ridebench.models.exact.events.building._WORK_PER_CALL", 20)
     monkeypatch.setattr(choice, "_SMALL", 150)
     monkeypatch.setattr(choice, "_LARGEST_SIZE", 350)
     monkeypatch.setattr("ridebench.models.exact.events.bound._MOST_LABELS_TO_TRY", 0)
     result = solve_exact(instance, method="column_generation")
-    assert "event graph of split vehicles" in result.method
+    assert f"event graph {method}" in result.method
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum))
     assert all(point.bound is None or point.bound >= optimum - 1e-4 for point in result.trace)
 
