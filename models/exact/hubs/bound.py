@@ -2,11 +2,14 @@
 
 Each round prices trips and adds the best to a pool. It then moves the riders' prizes, which are
 their fares less their dual values, to where the smoothed bound over the pool is least. Hasty rounds
-do most of that work, and exact ones give the bounds. Labels remember more while time allows.
+do most of that work, and exact ones give the bounds. While time allows, labels then remember more,
+and at last pay for idling.
 """
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -23,7 +26,7 @@ from ..limits import Limits, MemoryLimitError
 from ..rows import LARGEST_GUESS, Duals, Rows
 from ..time_costs import detour_refunds
 from .labelling import LABEL, Effort, Labels, advance
-from .relaxation import LAST_TICK, HubModel, find_hubs, relax
+from .relaxation import LAST_TICK, HubModel, find_hubs, relax, with_idling
 from .trips import FROZEN, Trips, best_trips
 
 # The others ride for free, so they must be few.
@@ -31,21 +34,38 @@ _LEAST_SHARE_WITH_A_HUB = 0.8
 # One of up to this size names the riders aboard, and so gives a better bound as quickly.
 _SMALL_EVENT_GRAPH = 100_000
 # It may take this share of the time left, and one exact round this share of that.
-_TIME_SHARE, _MOST_SECONDS, _ROUND_SHARE = 0.8, 300.0, 0.4
-# Counting more parties than this multiplies the labels, and their windows seldom let them all in.
+_TIME_SHARE, _MOST_SECONDS, _ROUND_SHARE = 0.8, 300.0, 0.5
+# In seconds. A shorter time says more about the machine's load than about the labels.
+_A_MOMENT = 0.1
+# Seats are not counted where more parties fit, as each possible load has its own labels.
 _MOST_PARTIES_TO_COUNT = 12
-# How many stops a label remembers, and how many more rounds must fit to take up the next number.
-_MEMORIES, _ROUNDS_TO_REMEMBER_MORE = (3, 6, 12, 20), 20
-# Each effort with its most rounds.
-_HASTY = [(Effort(6, 0.0, 1.0), 8), (Effort(12, 0.3, 0.4), 16), (Effort(30, 0.6, 0.2), 16)]
-_MOST_EXACT_ROUNDS = 8
-# An effort has done its part once it finds less than this share of the gap beyond the pool.
+# How many stops a label remembers, and how many more rounds must fit to take up a finer model.
+_MEMORIES, _ROUNDS_TO_SPARE = (3, 6, 12, 20), 20
+# A stage has done its part once a round finds less than the first share of the gap.
 # No gap counts as more than the second share of all prizes.
 _NEAR_ENOUGH, _WIDEST_GAP = 0.02, 0.3
-# In scales: the temperature and the radius of trust at first and at last, and their decay.
-_HOT, _COLD, _WIDE, _NARROW, _DECAY = 0.1, 0.02, 0.3, 0.12, 0.95
+# In scales, which are typical prizes: the temperature and the radius of trust, at first and at
+# last. Then their decay in each round.
+_HOT, _COLD, _WIDE, _NARROW, _DECAY = 0.1, 0.015, 0.3, 0.12, 0.94
+# In scales too. Low prizes keep the first labels few.
+_FIRST_PRIZE = 0.7
 _STEPS_PER_MOVE, _TRIPS_PER_STOP, _POOL_PER_STOP = 50, 12, 80
-_MOST_LABELS, _LABELS_PER_CALL = 8_000_000, 4000
+_MOST_LABELS, _LEGS_PER_CALL = 8_000_000, 400_000
+
+
+class Stage(NamedTuple):
+    effort: Effort
+    most_rounds: int
+    # An exact round takes as long as so many of these, which shows early if it will not fit.
+    per_exact_round: float
+
+
+_HASTY = [
+    Stage(Effort(6, 0.0, 1.0), 8, 100),
+    Stage(Effort(12, 0.3, 0.4), 16, 35),
+    Stage(Effort(30, 0.6, 0.2), 16, 8),
+]
+_EXACT = Stage(Effort(), 8, 1)
 
 
 class TooManyLabelsError(Exception):
@@ -57,15 +77,14 @@ def hub_bounds(network: Network, graph: Graph, rows: Rows, limits: Limits) -> It
     hub_of, problem = find_hubs(graph), network.problem
     if np.sum(hub_of >= 0) < (least := _LEAST_SHARE_WITH_A_HUB * network.n):
         return
-    try:
+    with suppress(MemoryLimitError, MemoryError):
         if build_events(whole_vehicles(problem, graph), limits, _SMALL_EVENT_GRAPH) is not None:
             return
+        limits.reserve_tables(len(graph.nodes))
         shortest = graph._replace(distance=least_distances(network, graph, limits))
         model = relax(problem, shortest, hub_of)
         if model is not None and len(model.stops) >= least:
             yield from HubDual(model, graph, rows, limits).bounds()
-    except (MemoryLimitError, MemoryError):
-        return
 
 
 def warm_up_hubs() -> None:
@@ -80,81 +99,88 @@ def warm_up_hubs() -> None:
 
 
 class HubDual:
+    """Only exact rounds give bounds, so all else here can weaken one but not falsify it."""
+
     def __init__(self, model: HubModel, graph: Graph, rows: Rows, limits: Limits) -> None:
-        self._model, self._rows, self._limits, self._run = model, rows, limits, limits.run
+        if model.capacity > _MOST_PARTIES_TO_COUNT * model.stops["seats"].mean():
+            model = model.without_seats()
+        self._model, self._graph = model.remembering(_MEMORIES[0]), graph
+        self._rows, self._limits, self._run = rows, limits, limits.run
         problem, n = rows.problem, len(graph.riders)
         self._types = problem.vehicle_types
         least_ride = graph.least_time[:n, n : 2 * n].diagonal()
         self._fares = problem.riders["revenue"] + detour_refunds(problem, least_ride)
-        # A rider who may be declined has no negative dual value.
-        self._most = np.where(np.isfinite(rows.lower[:n]), math.inf, self._fares)[model.riders]
         self._scale = self._typical_prize()
-        self._prizes = np.minimum(0.7 * self._scale, self._most)
-        self._temperature, self._radius = _HOT * self._scale, _WIDE * self._scale
-        self._pool = Trips.none(model)
+        self._prizes = np.minimum(_FIRST_PRIZE * self._scale, self._most)
+        self._least, self._has_time_to_spare = math.inf, False
         self._seconds = min(_TIME_SHARE * self._run.remaining, _MOST_SECONDS)
         self._deadline = self._run.elapsed + self._seconds
+        self._start_afresh()
 
     def bounds(self) -> Iterator[float]:
         """One from each exact round, until they stop falling or time is up."""
-        model = self._model
-        counts_seats = model.capacity <= _MOST_PARTIES_TO_COUNT * model.stops["seats"].mean()
-        for relaxed in [model] * bool(counts_seats) + [model.without_seats()]:
-            has_bound = False
-            try:
-                for bound in self._descend(relaxed):
-                    has_bound = True
-                    yield bound
-                return
-            except TooManyLabelsError:
-                if has_bound:
-                    return
+        with suppress(TooManyLabelsError):
+            yield from self._converge(_HASTY)
+            for memory in _MEMORIES[1:]:
+                if self._has_time_to_spare and self._drop_repeats():
+                    self._model = self._model.remembering(memory)
+                    yield from self._converge(_HASTY[-1:])
+            priced = with_idling(self._model, self._rows.problem, self._graph)
+            if self._has_time_to_spare and priced is not None:
+                self._model, refunds = priced
+                self._fares = self._fares + refunds
+                self._start_afresh()
+                yield from self._converge(_HASTY)
 
-    def _descend(self, model: HubModel) -> Iterator[float]:
-        hasty = _HASTY
-        for memory in _MEMORIES:
-            self._model = model.remembering(memory)
-            for _ in range(_MOST_EXACT_ROUNDS):
-                for effort, rounds in hasty:
-                    self._settle(effort, rounds)
-                began, hasty = self._run.elapsed, _HASTY[-1:]
-                bound, is_near = self._round(Effort())
-                yield bound
-                rounds_left = (self._deadline - self._run.elapsed) / max(
-                    self._run.elapsed - began, 1e-3
-                )
-                if rounds_left < 1 or bound == -math.inf:
-                    return
-                if is_near:
-                    break
-            if rounds_left < _ROUNDS_TO_REMEMBER_MORE or not self._drop_repeats():
+    def _converge(self, hasty: list[Stage]) -> Iterator[float]:
+        """It gives up once the pool shows that this model will not lower the bound."""
+        run = self._run
+        for _ in range(_EXACT.most_rounds):
+            for stage in hasty:
+                for _ in range(stage.most_rounds):
+                    if self._deadline - run.elapsed < self._seconds / 2 or self._round(stage)[1]:
+                        break
+            if self._pool_bound() > self._least:
+                return
+            began, hasty = run.elapsed, hasty[-1:]
+            bound, is_near = self._round(_EXACT)
+            self._least, seconds = min(self._least, bound), run.elapsed - began
+            self._has_time_to_spare = run.elapsed + _ROUNDS_TO_SPARE * seconds < self._deadline
+            yield bound
+            if is_near or bound == -math.inf or run.elapsed + seconds > self._deadline:
                 return
 
-    def _settle(self, effort: Effort, rounds: int) -> None:
-        for _ in range(rounds):
-            if self._round(effort)[1]:
-                return
+    def _start_afresh(self) -> None:
+        self._pool = Trips.none(self._model)
+        self._temperature, self._radius = _HOT * self._scale, _WIDE * self._scale
 
-    def _round(self, effort: Effort) -> tuple[float, bool]:
-        """The bound if pricing missed nothing, and whether the pool had nearly known it."""
-        labels = self._price(effort)
+    @property
+    def _most(self) -> Floats:
+        """Of the prizes: a rider who may be declined has no negative dual value."""
+        is_required = np.isfinite(self._rows.lower[: len(self._fares)])
+        return np.where(is_required, math.inf, self._fares)[self._model.riders]
+
+    def _round(self, stage: Stage) -> tuple[float, bool]:
+        """The bound if pricing missed nothing, and whether such rounds have little left to find."""
+        labels = self._price(stage)
         bound, known = self._bound(labels.arrived[self._model.origin + 1 :]), self._pool_bound()
         self._pool += best_trips(self._model, labels, _TRIPS_PER_STOP)
         self._move()
         gap = min(abs(bound - self._run.profit), _WIDEST_GAP * self._scale * len(self._prizes))
-        return bound, max(bound - known, known - self._pool_bound()) <= _NEAR_ENOUGH * gap
+        is_near = max(bound - known, known - self._pool_bound()) <= _NEAR_ENOUGH * gap
+        return bound, is_near and self._temperature <= _COLD * self._scale
 
-    def _price(self, effort: Effort) -> Labels:
+    def _price(self, stage: Stage) -> Labels:
         model, run = self._model, self._run
         size = LABEL.itemsize + model.from_hub.nbytes
         room = int(np.clip(self._limits.room / (3 * size), 1, _MOST_LABELS))
-        labels = Labels.new(model, self._prizes, self._scale, effort, room)
-        # Exact pricing takes several times as long as any other.
-        seconds = _ROUND_SHARE * self._seconds / (1 if effort == Effort() else 4)
+        labels = Labels.new(model, self._prizes, self._scale, stage.effort, room)
+        seconds = max(_ROUND_SHARE * self._seconds / stage.per_exact_round, _A_MOMENT)
         deadline = min(run.elapsed + seconds, self._deadline)
+        steps = _LEGS_PER_CALL // len(model.stops)
         while labels.progress[0].tick <= LAST_TICK:
             self._limits.check_time()
-            if run.elapsed > deadline or not advance(model, labels, _LABELS_PER_CALL):
+            if run.elapsed > deadline or not advance(model, labels, steps):
                 raise TooManyLabelsError
         return labels
 

@@ -123,7 +123,11 @@ def advance(model: HubModel, labels: Labels, steps: int) -> bool:
         elif index := index or _depart(model, labels):
             _extend(model, labels, index)
         else:
-            progress.tick, progress.has_arrivals = progress.tick + 1, False
+            progress.tick += 1
+            # A vehicle that sets out later pays for less time.
+            progress.has_arrivals = progress.tick % TICKS_PER_DEPARTURE == 0
+            if progress.has_arrivals:
+                labels.arrived[model.origin] = model.tick_cost * progress.tick
     return True
 
 
@@ -235,6 +239,7 @@ def _arrive(model: HubModel, labels: Labels, index: int, here: int, number: int)
         time = max(time, label.ready, 0 if place.debt else model.places[label.debt].ready)
         time = max(min(time - time % TICKS_PER_DEPARTURE, LAST_TICK), label.time + 1)
     else:
+        value -= model.tick_cost * label.time
         time, labels.arrived[number] = LAST_TICK + 1, max(labels.arrived[number], value)
     expected = labels.expected[number, time // TICKS_PER_DEPARTURE]
     if value >= max(

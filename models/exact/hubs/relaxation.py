@@ -7,8 +7,8 @@ need only count seats and keep the windows at the hubs. Only a *debt* outlasts a
 whose window at the hub was not yet open is still aboard.
 
 Every route is such a chain that is no longer and no later, even without some of its riders: legs
-are shortest paths, times are rounded down, and stays, idling and riders' time cost nothing. All
-vehicles get the most seats, the least driving cost and the nearest end.
+are shortest paths, times are rounded down, stays take no time, and riders' time is free. So is
+idling, at first. All vehicles get the most seats, the least driving cost and the nearest end.
 
 Time runs backwards here, as in `mirror_of`, so that one pass prices the starts of all vehicles.
 """
@@ -66,6 +66,8 @@ class HubModel(NamedTuple):
     places: Records
     origin: int
     capacity: int
+    # What each tick from a route's first stop to its last costs.
+    tick_cost: float
     # [node, node]. Time counts from the start of service at a stop, and from leaving a place.
     cost: Floats
     time: Ints
@@ -113,11 +115,10 @@ def find_hubs(graph: Graph) -> NDArray[np.intp]:
 def relax(problem: Problem, graph: Graph, hub_of: NDArray[np.intp]) -> HubModel | None:
     """`graph.distance` must hold shortest paths. None if no rider is left with a hub."""
     n, types = len(graph.riders), problem.vehicle_types
-    graph, hub_of = mirror_of(graph), np.roll(hub_of, n)
+    tick, graph, hub_of = _tick(graph), mirror_of(graph), np.roll(hub_of, n)
     nodes, service = graph.nodes, graph.nodes["service"]
-    first, last = nodes["earliest"][: 2 * n].min(), (nodes["latest"] + service)[: 2 * n].max()
-    tick = max(last - first, 1e-6 * (1 + abs(first))) / (LAST_TICK - 2)
-    earliest, latest = (nodes[field] - first + 1.5 * tick for field in ("earliest", "latest"))
+    first = nodes["earliest"][: 2 * n].min() - 1.5 * tick
+    earliest, latest = nodes["earliest"] - first, nodes["latest"] - first
 
     def ticks(time: Floats, margin: float = -_MARGIN) -> Ints:
         return np.clip(time / tick + margin, 0, NEVER).astype(np.int32)
@@ -150,6 +151,32 @@ def relax(problem: Problem, graph: Graph, hub_of: NDArray[np.intp]) -> HubModel 
         ticks((earliest + service)[at_hub]),
     )
     return _model(stops, outer % n, own, int(types["capacity"].max()), cost, time)
+
+
+def with_idling(model: HubModel, problem: Problem, graph: Graph) -> tuple[HubModel, Floats] | None:
+    """A route then pays for all of its time, and gets back the part that is not idling.
+
+    Returns what each rider's services get back, too. That may be more than they paid, as a stay
+    takes no time, so the bound is not always lower. None if idling cannot be given a price.
+    """
+    n, origin = len(graph.riders), model.places["node"][model.origin]
+    service, rate = graph.nodes["service"][: 2 * n], problem.vehicle_types["distance_cost"].min()
+    time = graph.time[: 2 * n, : 2 * n] - service[:, None]
+    speed = np.min(graph.distance[: 2 * n, : 2 * n][time > 0] / time[time > 0], initial=np.inf)
+    if not (problem.waiting_cost and rate and 0 < speed < np.inf):
+        return None
+    # No leg may get back more than it costs, or shortest paths would not be the cheapest.
+    price = min(problem.waiting_cost, rate * speed)
+    cost, tick_cost = model.cost.copy(), float(price * _tick(graph))
+    cost[:origin, :origin] *= 1 - price / (rate * speed)
+    cost[origin, :origin] -= tick_cost * (model.time[origin, :origin] + TICKS_PER_DEPARTURE)
+    return model._replace(cost=cost, tick_cost=tick_cost), price * (service[:n] + service[n:])
+
+
+def _tick(graph: Graph) -> float:
+    stops = graph.nodes[: 2 * len(graph.riders)]
+    first, last = stops["earliest"].min(), (stops["latest"] + stops["service"]).max()
+    return float(max(last - first, 1e-6 * (1 + abs(first))) / (LAST_TICK - 2))
 
 
 def _clear_of_other_hubs(
@@ -198,6 +225,7 @@ def _model(
         places,
         origin=hubs * len(debts),
         capacity=capacity,
+        tick_cost=0.0,
         cost=cost,
         time=time,
         release=np.ascontiguousarray(release),

@@ -101,7 +101,8 @@ def best_trips(model: HubModel, labels: Labels, per_stop: int) -> Trips:
     sources, trips = records[arrivals["source"]], np.zeros(len(arrivals), TRIP)
     trips["origin"], trips["target"] = sources["at"] - count, arrivals["at"] - count
     trips["leaves"], trips["ready"] = sources["time"], arrivals["time"]
-    gains, chains = arrivals["value"] - sources["value"], Chains(model, trips)
+    gains = arrivals["value"] - np.where(trips["origin"] == model.origin, 0.0, sources["value"])
+    chains = Chains(model, trips)
     merits = chains.through(-chains.to_ends(gains / (FROZEN * labels.scale)))
     # Trips without riders join the others up, so each pair of places has its own share.
     last = records["at"][arrivals["parent"]]

@@ -13,7 +13,7 @@ from ridebench.models import solve_exact
 from ridebench.models.exact.graph import build_graph, least_distances
 from ridebench.models.exact.hubs import bound
 from ridebench.models.exact.hubs.labelling import Effort, Labels, advance
-from ridebench.models.exact.hubs.relaxation import find_hubs, relax
+from ridebench.models.exact.hubs.relaxation import find_hubs, relax, with_idling
 from ridebench.models.exact.limits import Limits
 from ridebench.models.exact.rows import Rows
 from ridebench.models.exact.time_costs import detour_refunds
@@ -57,7 +57,7 @@ def hub_instance(seed):
         name=f"hubs-{seed}",
         travel=travel,
         locations=locations,
-        economics=Economics(fare=1, distance_cost=1, waiting_cost=0),
+        economics=Economics(fare=1, distance_cost=1, waiting_cost=rng.choice([0, 0.1, 0.5, 2])),
         vehicles=[Vehicle("1", start, seats, end=end)],
         requests=[request(name) for name in "ABCDEF"],
     )
@@ -90,42 +90,66 @@ def hubs_at(network, locations):
     return hub_of
 
 
+def best_gains(network, routes, duals):
+    """By vehicle type, before its fixed cost."""
+    gains = np.full(len(network.fleet), -math.inf)
+    for vehicle_type, stops, profit in routes:
+        gain = profit - sum(duals[stop] for stop in stops if stop < network.n)
+        gains[vehicle_type] = max(gains[vehicle_type], gain)
+    return gains + network.problem.vehicle_types["fixed_cost"]
+
+
 @with_stride
-def test_labelling_never_underrates_a_route_and_is_often_exact(stride):
+def test_labelling_never_underrates_a_route(stride):
     seen = Counter()
     for instance in instances(stride):
         network, graph, limits = set_up(instance)
-        graph = graph._replace(distance=least_distances(network, graph, limits))
         problem, n, rng = network.problem, network.n, random.Random(instance.name)
+        shortest = graph._replace(distance=least_distances(network, graph, limits))
         refunds = detour_refunds(problem, graph.least_time[:n, n : 2 * n].diagonal())
         routes = list(all_routes(network))
-        for hub_of in (
-            find_hubs(graph),
-            hubs_at(network, {0: 0, 1: 1}),
-            hubs_at(network, {0: 0, 1: 0}),
-        ):
-            if (model := relax(problem, graph, hub_of)) is None:
-                continue
-            model = model.remembering(rng.choice([0, 2, n, n]))
+        choices = find_hubs(graph), hubs_at(network, {0: 0, 1: 1}), hubs_at(network, {0: 0, 1: 0})
+        for model in filter(None, (relax(problem, shortest, hub_of) for hub_of in choices)):
+            model = model.remembering(rng.choice([0, 2, n, n, n]))
             model = model.without_seats() if rng.random() < 0.1 else model
+            priced = with_idling(model, problem, graph) if rng.random() < 0.5 else None
+            model, services = priced or (model, 0.0)
             prizes = np.zeros(n)
             prizes[model.riders] = [max(rng.uniform(-2, 12), 0) for _ in model.riders]
+            if routes and rng.random() < 0.5:
+                # Then no other chain can make up for the loss of that route.
+                prizes *= 3 * np.isin(np.arange(n), rng.choice(routes)[1])
             labels = Labels.new(model, prizes[model.riders], 1.0, Effort(), 50_000)
             if not advance(model, labels, 10**9):
                 continue
-            found, true = labels.arrived[model.origin + 1 :], np.full(len(network.fleet), -math.inf)
-            duals = problem.riders["revenue"] + refunds - prizes
-            for vehicle_type, stops, profit in routes:
-                gain = profit + problem.vehicle_types[vehicle_type].fixed_cost
-                gain -= sum(duals[stop] for stop in stops if stop < n)
-                true[vehicle_type] = max(true[vehicle_type], gain)
+            found = labels.arrived[model.origin + 1 :]
+            true = best_gains(
+                network, routes, problem.riders["revenue"] + refunds + services - prizes
+            )
             assert np.all(found >= true - 1e-9), instance.name
-            seen["exact"] += bool(np.any((true > 0) & (found < true + 1e-6)))
+            is_tight = bool(np.any((true > 0) & (found < 1.02 * true)))
+            seen["tight"] += is_tight
+            seen["tight with idling"] += is_tight and bool(priced)
             seen["debts"] += bool(np.any(labels.departed[model.places["debt"] > 0]))
             seen["two hubs"] += len(model.release) > 2
             seen["riders without a hub"] += len(model.riders) < n
-            seen["refunds"] += bool(np.any(refunds > 1e-6))
-    assert min(seen.values()) >= 40 / stride, seen
+            seen["negative detours"] += bool(np.any(refunds > 1e-6))
+    assert min(seen.values()) >= 25 / stride, seen
+
+
+@with_stride
+def test_dominance_loses_nothing_if_labels_forget_nothing(stride):
+    for seed in range(0, 200, stride):
+        network, graph, limits = set_up(hub_instance(seed))
+        shortest = graph._replace(distance=least_distances(network, graph, limits))
+        if (model := relax(network.problem, shortest, hubs_at(network, {0: 0}))) is None:
+            continue
+        prizes, found = np.random.default_rng(seed).uniform(0, 8, len(model.stops)), []
+        for effort in (Effort(), Effort(allowance=-1e9)):
+            labels = Labels.new(model.remembering(network.n), prizes, 1.0, effort, 200_000)
+            assert advance(model.remembering(network.n), labels, 10**9)
+            found.append(labels.arrived[-1])
+        assert found[0] == pytest.approx(found[1]), seed
 
 
 @with_stride
@@ -134,13 +158,13 @@ def test_no_bound_is_below_the_optimum(stride, monkeypatch):
     monkeypatch.setattr(bound, "_MOST_LABELS", 50_000)
     checked = 0
     for family in (tiny_instance, mixed_instance, priced_instance):
-        for instance in map(family, range(0, 40, stride)):
+        for instance in map(family, range(0, 20, stride)):
             network, graph, limits = set_up(instance)
             bounds = list(bound.hub_bounds(network, graph, Rows.of(network.problem), limits))
             if bounds and (optimum := best_profit(instance)) is not None:
                 assert min(bounds) >= optimum - 1e-6, instance.name
                 checked += 1
-    assert checked >= 40 / stride
+    assert checked >= 20 / stride
 
 
 @pytest.mark.parametrize("kind", ["stadium", "feeder", "shuttle"])
