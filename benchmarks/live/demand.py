@@ -145,8 +145,8 @@ class Demand:
         """A few trips are a poor likeness of the demand, and each would pool too well with itself.
 
         So each is moved a little, and most are turned towards another's drop-off at about their own
-        distance. They keep their length, and with it their fare and their windows.
-        While few are known, some begin or head where vehicles start.
+        distance. They keep their length, and with it their fare and their windows. While few are
+        known, some begin or head where vehicles start.
         """
         rng, seen, count = self._rng, len(self.trips.riders), _VARIED_TRIPS
         if self._board.is_matrix or seen < 3:

@@ -52,7 +52,6 @@ class Planner:
         self._traffic.locate()
         self._effort = _FUTURES if state.iterations is None else state.iterations
         self._time_price, self._search_rng = 0.0, new_rng(int(self._rng.integers(2**32)))
-        self._spare = self._board.fleet.plan._replace(vehicle_of=np.zeros(0, np.int64))
 
     def decide(self, state: State) -> Decision:
         board, new = self._board, state._new
@@ -91,13 +90,6 @@ class Planner:
         self._time_price = (self._time_price + _MARKUP * max(outlook.surplus, 0.0)) / 2
         return outlook
 
-    def _spare_plan(self) -> Plan:
-        plan = self._board.fleet.plan
-        if [table.shape for table in plan] != [table.shape for table in self._spare]:
-            self._spare = Plan(*(np.zeros(table.shape, table.dtype) for table in plan))
-            self._spare.routes["vehicle_type"] = plan.routes["vehicle_type"]
-        return self._spare
-
     def _answer(self, decision: Decision, slot: int) -> None:
         board = self._board
         most, best = 0.0 if board.priority[slot] == OPTIONAL else -math.inf, None
@@ -126,7 +118,7 @@ class Planner:
             prizes=prizes,
             vehicles=np.union1d(self._vehicles, board.in_play(1)),
             rng=self._search_rng,
-            backup=self._spare_plan(),
+            backup=Plan(*(np.zeros(table.shape, table.dtype) for table in board.fleet.plan)),
             removals=np.zeros(MOST_REMOVED, REMOVAL),
             changes=np.zeros(2 * MOST_REMOVED, CHANGE),
         )
