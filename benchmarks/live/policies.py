@@ -19,6 +19,8 @@ Policy = Callable[[State], Decision]
 # For each decision of `replan`, unless the user says otherwise.
 _ITERATIONS = {"hga": 500, "ga": 20}
 _SECONDS = 1.0
+# A rider who is lost for want of a vehicle stands for so many who would follow.
+_FOLLOWERS = 4
 
 
 def insertion(state: State) -> Decision:
@@ -55,10 +57,7 @@ class Replan:
 
 
 def _start_vehicles(state: State, decision: Decision) -> None:
-    """One rider seldom pays a fixed cost, so those who were lost for want of a vehicle count too.
-
-    This is the rule of ski rental: buy once the rent paid so far has reached the price.
-    """
+    """One rider seldom pays a fixed cost, so those lost for want of a vehicle count too."""
     board = state._board
     for slot, request in zip(state._new, state.new, strict=True):
         if board.fleet.plan.vehicle_of[slot] != UNSERVED:
@@ -74,7 +73,7 @@ def _start_vehicles(state: State, decision: Decision) -> None:
             decision.accept(best)
             state.memory[Replan] = lost + min(best.gain, 0.0)
         elif best is not None:
-            state.memory[Replan] = lost + margins[best]
+            state.memory[Replan] = lost + _FOLLOWERS * margins[best]
 
 
 def find_policy(spec: str | Policy, solver: Any = None) -> tuple[str, Policy]:

@@ -37,10 +37,10 @@ def test_a_ride_that_loses_money_is_declined_unless_it_is_required(policy):
     assert simulate(line_day((50, 51, (0, 99), {"required": True})), policy).profit == 3 - 51
 
 
-def test_replan_starts_a_vehicle_once_the_lost_riders_would_have_paid_for_it():
+def test_replan_starts_a_vehicle_once_enough_riders_have_been_lost():
     """Each ride from the start brings 2 more than its driving costs."""
     rides = [(0, 1, (t, t + 2)) for t in range(0, 24, 4)]
-    day = line_day(*rides, vehicles=[{"fixed_cost": 5}])
+    day = line_day(*rides, vehicles=[{"fixed_cost": 13}])
     assert simulate(day, "replan").verdict.served == ("C", "D", "E", "F")
 
 
