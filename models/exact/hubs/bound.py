@@ -31,8 +31,8 @@ from .trips import FROZEN, Trips, best_trips
 
 # The others ride for free, so they must be few.
 _LEAST_SHARE_WITH_A_HUB = 0.8
-# One of up to this size names the riders aboard, and so gives a better bound as quickly.
-_SMALL_EVENT_GRAPH = 100_000
+# An event graph gives a better bound as quickly up to this size, and so much for each second left.
+_SMALL_EVENT_GRAPH, _SIZE_PER_SECOND = 500_000, 12_000
 # It may take this share of the time left, and one exact round this share of that.
 _TIME_SHARE, _MOST_SECONDS, _ROUND_SHARE = 0.8, 300.0, 0.5
 # In seconds. A shorter time says more about the machine's load than about the labels.
@@ -63,7 +63,7 @@ class Stage(NamedTuple):
 _HASTY = [
     Stage(Effort(6, 0.0, 1.0), 8, 100),
     Stage(Effort(12, 0.3, 0.4), 16, 35),
-    Stage(Effort(30, 0.6, 0.2), 16, 8),
+    Stage(Effort(30, 0.6, 0.2), 16, 6),
 ]
 _EXACT = Stage(Effort(), 8, 1)
 
@@ -78,7 +78,8 @@ def hub_bounds(network: Network, graph: Graph, rows: Rows, limits: Limits) -> It
     if np.sum(hub_of >= 0) < (least := _LEAST_SHARE_WITH_A_HUB * network.n):
         return
     with suppress(MemoryLimitError, MemoryError):
-        if build_events(whole_vehicles(problem, graph), limits, _SMALL_EVENT_GRAPH) is not None:
+        small = min(_SMALL_EVENT_GRAPH, _SIZE_PER_SECOND * limits.run.remaining)
+        if build_events(whole_vehicles(problem, graph), limits, small) is not None:
             return
         limits.reserve_tables(len(graph.nodes))
         shortest = graph._replace(distance=least_distances(network, graph, limits))
