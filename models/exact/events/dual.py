@@ -99,6 +99,11 @@ class LagrangianDual:
         self._values[:n] = revenues - factor * (revenues - self.latest)
         self._values = np.clip(self._values, self._least, self._most)
 
+    def loosen(self) -> None:
+        """Trust the subgraphs further again, and smooth them more."""
+        self._radius = np.maximum(self._radius, _FIRST_RADIUS * self._scale / 4)
+        self._temperature = max(self._temperature, _HOT * self._scale / 2)
+
     def bounds(self, target: float) -> Iterator[float]:
         """One from each round, until they stop coming nearer to `target`. It may be resumed."""
         self._bound = math.inf

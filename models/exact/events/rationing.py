@@ -21,6 +21,8 @@ _MOST_STEPS = 15
 _FIRST_SHARE, _SHRINKING = 0.2, 0.85
 # Shares of the time left: for the first pass, for a step's rounds, and for its pass.
 _FIRST_TIME, _ROUNDS_TIME, _PASS_TIME = 0.04, 0.15, 0.4
+# A pass within the first share of the time left is quick, and rounds of such take the second.
+_QUICK, _UNBEAMED_TIME = 0.15, 0.6
 # A pass is given up at this multiple of its planned time, or at these shares of the time left.
 _OVERRUN, _SOONEST, _LATEST = 3.0, 0.2, 0.9
 # From step to step: the least growth of the labels that repays a pass, the most that can be
@@ -87,13 +89,17 @@ class RationedDual:
                 if ration is not None:
                     self._improve(best, target)
                 bound = self._prove(target)
+                yield bound
+                is_slack = ration is not None and ration.size(self._dual.latest) < ration.limit
+                if is_slack and self._graph.seconds < _QUICK * self._run.remaining:
+                    yield from self._improve_without_beam(target)
+                    # That leaves the totals of one pass for the next step's plan.
+                    bound = self._prove(target)
             except TooManyLabelsError:
                 self._dual.shrink_prizes(_SHRINKING)
                 if ration is not None:
                     ration.limit = ration.size(self._dual.latest)
                 continue
-            yield bound
-            is_slack = ration is not None and ration.size(self._dual.latest) < ration.limit
             is_done = is_slack and best - bound < _LEAST_PROGRESS * (bound - target)
             if is_done or not self._plan_next_step():
                 return
@@ -108,6 +114,15 @@ class RationedDual:
             spent = self._run.elapsed - began
             is_enough = spent > seconds or gain < _LEAST_PROGRESS * (estimate - target)
             if rounds > 1 and ((gain >= 0 and is_enough) or spent > 1.5 * seconds):
+                return
+
+    def _improve_without_beam(self, target: float) -> Iterator[float]:
+        """Where passes are quick, so that the paths that a beam misses cannot mislead it."""
+        end = self._run.elapsed + _UNBEAMED_TIME * self._run.remaining
+        self._dual.loosen()
+        for bound in self._dual.bounds(target):
+            yield bound
+            if self._run.elapsed > end:
                 return
 
     def _prove(self, target: float) -> float:
