@@ -14,6 +14,7 @@ from ..runtime.packing import pack_by_diving
 from .column_generation import ColumnGeneration, Converged
 from .events.bound import EventBound
 from .graph import build_graph
+from .hubs.bound import hub_bounds
 from .limits import Limits
 from .master import Master, violated_cuts
 from .pricing.enumeration import MOST_LABELS, Enumerator, RoutePool
@@ -107,11 +108,13 @@ class Search:
         root = tree.plant(Rows.of(self._problem, fewest))
         if method != "column_generation":
             self._enumerate_all(root, at_any_size=method == "listing")
+        is_large = len(self._problem.riders) >= _FEWEST_RIDERS_FOR_EVENTS
+        if is_large and root.pool is None:
+            self._bound_by_hubs(root)
         if self._are_vehicles_expensive and (used := len(root.routes)):
             sizes = (used, used), (used + 1, math.inf), (-math.inf, used - 1)
             parts = [root.rows.narrowed(root.rows.fleet_row, *size) for size in sizes]
             tree.split(root, [replace(root, rows=rows) for rows in parts])
-        is_large = len(self._problem.riders) >= _FEWEST_RIDERS_FOR_EVENTS
         if is_large and root.pool is None and (node := tree.node_of_best_plan()) is not None:
             self._bound_by_events(node)
         while (node := tree.best_node()) is not None:
@@ -123,6 +126,13 @@ class Search:
         root.pool = self._enumerator.all_routes(root.rows, labels)
         if root.pool is not None:
             self._steps.append("listing of all routes")
+
+    def _bound_by_hubs(self, root: Node) -> None:
+        for bound in hub_bounds(self._network, self._graph, root.rows, self._limits):
+            self._steps.append("trips between hubs")
+            self._tree.tighten(root, bound)
+            if self._tree.is_closed(root):
+                return
 
     def _bound_by_events(self, node: Node) -> None:
         events = EventBound(self._network, self._pricer, self._tree, node, self._limits)

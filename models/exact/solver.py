@@ -20,6 +20,7 @@ from ..runtime.run import ProgressCallback, Run
 from ..runtime.tolerance import Tolerance
 from ..solution.plan import Solution
 from .graph import shorten_by_way_of
+from .hubs.bound import warm_up_hubs
 from .limits import LimitError, Limits
 from .quick_bounds import share_bound
 from .search import Parameters, PlanFinder, Search
@@ -103,6 +104,7 @@ def warm_up() -> None:
     prove(Run(generate(6, 2), "exact"), Parameters())
     prove(Run(generate(25, 1, window=0), "exact"), Parameters(method="column_generation"))
     shorten_by_way_of(np.zeros((1, 1)), 0, 0)
+    warm_up_hubs()
 
 
 def _with_capped_costs(instance: Instance) -> Instance:
