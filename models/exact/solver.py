@@ -19,6 +19,7 @@ from ..runtime.result import Result
 from ..runtime.run import ProgressCallback, Run
 from ..runtime.tolerance import Tolerance
 from ..solution.plan import Solution
+from .events.implicit import warm_up_implicit_graph
 from .graph import shorten_by_way_of
 from .hubs.bound import warm_up_hubs
 from .limits import LimitError, Limits
@@ -104,6 +105,7 @@ def warm_up() -> None:
     prove(Run(generate(6, 2), "exact"), Parameters())
     prove(Run(generate(25, 1, window=0), "exact"), Parameters(method="column_generation"))
     shorten_by_way_of(np.zeros((1, 1)), 0, 0)
+    warm_up_implicit_graph()
     warm_up_hubs()
 
 

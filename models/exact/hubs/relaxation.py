@@ -206,7 +206,8 @@ def _model(
     between = time[at_hubs, at_hubs].copy()
     np.fill_diagonal(between, (time[at_hubs, visited] + time[visited, at_hubs].T).min(axis=1))
     stops["by_other_stay"] = (time[:count, at_hubs] + between.T[own]).min(axis=1)
-    stops["to_hub"] = time[:count, at_hubs].min(axis=1)
+    # Even with no way to a hub, a stop must fit a trip that is never due at one.
+    stops["to_hub"] = time[:count, at_hubs].min(axis=1, initial=LAST_TICK)
 
     np.fill_diagonal(between, 0)
     release = np.vstack([stops["ready"] + between[own].T, np.full(count, NEVER, np.int32)])

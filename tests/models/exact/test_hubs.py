@@ -205,3 +205,17 @@ def test_the_warm_up_compiles_all_that_is_used():
     network, graph, limits = set_up(generate(12, 3, kind="school"))
     assert next(bound.hub_bounds(network, graph, Rows.of(network.problem), limits)) < math.inf
     assert len(advance.signatures) == 1
+
+
+def test_a_rider_counts_whom_no_road_from_the_hub_reaches():
+    table = [[0, None], [1, 0]]
+    instance = Instance(
+        travel=Travel.matrix(table, table),
+        vehicles=[Vehicle("1", 1, 4, window=(0, 600))],
+        requests=[Request("A", Stop(1, (400, 401)), Stop(0, (400, 402)), revenue=5)],
+    )
+    network, graph, _ = set_up(instance)
+    model = relax(network.problem, graph, hubs_at(network, {0: 0}))
+    labels = Labels.new(model, np.array([5.0]), 1.0, Effort(), 5000)
+    assert advance(model, labels, 10**9)
+    assert labels.arrived[-1] == pytest.approx(4)
