@@ -109,14 +109,13 @@ class Search:
         if method != "column_generation":
             self._enumerate_all(root, at_any_size=method == "listing")
         is_large = len(self._problem.riders) >= _FEWEST_RIDERS_FOR_EVENTS
-        if is_large and root.pool is None:
-            self._bound_by_hubs(root)
+        has_hubs = is_large and root.pool is None and self._bound_by_hubs(root)
         if self._are_vehicles_expensive and (used := len(root.routes)):
             sizes = (used, used), (used + 1, math.inf), (-math.inf, used - 1)
             parts = [root.rows.narrowed(root.rows.fleet_row, *size) for size in sizes]
             tree.split(root, [replace(root, rows=rows) for rows in parts])
         if is_large and root.pool is None and (node := tree.node_of_best_plan()) is not None:
-            self._bound_by_events(node)
+            self._bound_by_events(node, has_hubs)
         while (node := tree.best_node()) is not None:
             tree.split(node, self._work_on(node))
 
@@ -127,21 +126,25 @@ class Search:
         if root.pool is not None:
             self._steps.append("listing of all routes")
 
-    def _bound_by_hubs(self, root: Node) -> None:
+    def _bound_by_hubs(self, root: Node) -> bool:
+        """Returns whether that lowered the bound."""
         for bound in hub_bounds(self._network, self._graph, root.rows, self._limits):
             self._steps.append("trips between hubs")
             self._tree.tighten(root, bound)
             if self._tree.is_closed(root):
-                return
+                break
+        return root.is_priced
 
-    def _bound_by_events(self, node: Node) -> None:
+    def _bound_by_events(self, node: Node, has_hubs: bool) -> None:
         events = EventBound(self._network, self._pricer, self._tree, node, self._limits)
         # Where vehicles are expensive the gap is one of whole vehicles, which no duals close.
         if (programme := events.choose_graph(only_if_small=self._are_vehicles_expensive)) is None:
             return
         relaxation = programme.model.relaxation
-        self._steps.append(f"event graph {relaxation}".strip())
-        events.tighten(programme)
+        # Only the whole graph says more than trips between hubs do.
+        if not (relaxation and has_hubs):
+            self._steps.append(f"event graph {relaxation}".strip())
+            events.tighten(programme)
         del programme
         if self._tree.is_closed(node):
             return
