@@ -22,7 +22,7 @@ from ..events.building import build_events
 from ..events.dual import minimise
 from ..events.relaxations import whole_vehicles
 from ..graph import Graph, build_graph, least_distances
-from ..limits import Limits, MemoryLimitError
+from ..limits import LimitError, Limits
 from ..rows import LARGEST_GUESS, Duals, Rows
 from ..time_costs import detour_refunds
 from .labelling import LABEL, Effort, Labels, advance
@@ -77,7 +77,7 @@ def hub_bounds(network: Network, graph: Graph, rows: Rows, limits: Limits) -> It
     hub_of, problem = find_hubs(graph), network.problem
     if np.sum(hub_of >= 0) < (least := _LEAST_SHARE_WITH_A_HUB * network.n):
         return
-    with suppress(MemoryLimitError, MemoryError):
+    with suppress(LimitError, MemoryError):
         small = min(_SMALL_EVENT_GRAPH, _SIZE_PER_SECOND * limits.run.remaining)
         if build_events(whole_vehicles(problem, graph), limits, small) is not None:
             return
