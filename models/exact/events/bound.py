@@ -59,8 +59,9 @@ _FIRST_SHARE, _SUBSET_GROWTH, _FEWER_RIDERS = 0.1, 1.2, 0.9
 # The part of a prize that does not grow with the trip, and the weight of the declined riders.
 _FLAT, _SCARCITY = 0.4, 0.7
 _SPLIT_DETOUR = 0.3
-# Shortest paths for the implicit graph may take this share of the time left.
-_CLOSURE_SHARE, _SECONDS_PER_TRIPLE = 0.15, 1e-9
+# The implicit graph needs so long, by pair of riders, to beat split vehicles. On a matrix it also
+# needs shortest paths, which must leave it most of the time.
+_SECONDS_PER_PAIR, _SECONDS_PER_TRIPLE = 2e-5, 2e-8
 _TRIAL_BEAM = 3
 # Where merging vehicles must save more than this factor, the implicit graph's tolls do better.
 _MOST_MERGING = 3
@@ -165,14 +166,15 @@ def _choose_events(
 def _implicit_graph(
     network: Network, whole: EventModel, prizes: Floats, limits: Limits
 ) -> ImplicitGraph | None:
-    """None if it would miss a cost of riders' time, or more could be aboard than a label holds."""
+    """None if more could be aboard than a label holds, riders' time counts, or time is short."""
     parties = np.sort(whole.graph.nodes["load"][: network.n])
     too_many = parties[parties > 0][: label_capacity(network.n) + 1]
     capacity = network.problem.vehicle_types["capacity"].max()
     if len(too_many) > label_capacity(network.n) and too_many.sum(dtype=float) <= capacity:
         return None
-    closure_seconds = 0.0 if network.is_metric else _SECONDS_PER_TRIPLE * (2 * network.n) ** 3
-    if whole.graph.prices_time or closure_seconds > _CLOSURE_SHARE * limits.run.remaining:
+    seconds = _SECONDS_PER_PAIR * network.n**2
+    seconds += 0.0 if network.is_metric else _SECONDS_PER_TRIPLE * network.n**3
+    if whole.graph.prices_time or seconds > limits.run.remaining:
         return None
     model = for_labelling(whole, network, limits)
     values = np.pad(network.problem.riders["revenue"] - prizes, (0, len(model.duties)))
