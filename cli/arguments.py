@@ -31,8 +31,8 @@ ExportOption = Annotated[
     list[Path] | None,
     Option(
         metavar="FILE",
-        help="Write the plan as stops (.csv), a map (.geojson) or 'Route k :' lines (.sol, .txt). "
-        "May be repeated.",
+        help="Write the plan as stops (.csv), drivers' sheets (.xlsx), a map (.geojson) or "
+        "'Route k :' lines (.sol, .txt). May be repeated.",
     ),
 ]
 ExportRequestsOption = Annotated[

@@ -59,7 +59,7 @@ def simulate(
     from ..benchmarks import live
 
     exports, instance = export or [], read(source)
-    if out and out.suffix.lower() in (".csv", ".geojson"):
+    if out and out.suffix.lower() in (".csv", ".geojson", ".xlsx"):
         raise InputError(
             "--out writes the JSON solution; use --export for this form", file=str(out)
         )

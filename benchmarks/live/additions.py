@@ -11,6 +11,7 @@ import numpy as np
 
 from ...instances import InputError, Instance, Request, Stop, Units, Vehicle, read
 from ...instances.clock import SECONDS_PER, parse_clock, seconds_after_midnight
+from ...instances.problem import note_names, place_name
 from ...instances.roads.places import NEAR_KM, with_stops_near
 from ...instances.support import validation as valid
 from ...instances.support.files import PathLike
@@ -73,12 +74,12 @@ def with_additions(day: Instance, source: Any) -> Instance:
         )
 
     def outline(own: Request) -> dict[str, Any]:
-        """With places where it has locations."""
+        """With places where it has locations, and without notes."""
         stops = {
             name: (place_of(day, each.location), each.window, each.service)
             for name, each in (("pickup", own.pickup), ("dropoff", own.dropoff))
         }
-        return {**vars(own), **stops}
+        return {**vars(own), **stops, "notes": None}
 
     known, requests = {each.id: each for each in day.requests}, []
     for new in map(request, extra.requests):
@@ -97,7 +98,20 @@ def with_additions(day: Instance, source: Any) -> Instance:
         requests=[*day.requests, *requests],
         vehicles=[*day.vehicles, *vehicles],
         cleaning={**cleaning, **day.cleaning},
+        place_names=_place_names(day, extra, requests),
     )
+
+
+def _place_names(day: Instance, extra: Instance, added: list[Request]) -> list[str]:
+    """The day's, and the additions' for stops that had none."""
+    names = dict(enumerate(day.place_names))
+    originals = {each.id: each for each in extra.requests}
+    for new in added:
+        old = originals[new.id]
+        for stop, own in ((new.pickup, old.pickup), (new.dropoff, old.dropoff)):
+            if name := names.get(stop.location) or place_name(extra, own.location):
+                names[stop.location] = name
+    return [names.get(location, "") for location in range(max(names, default=-1) + 1)]
 
 
 def _instance(source: Instance | PathLike) -> Instance:
@@ -105,7 +119,7 @@ def _instance(source: Instance | PathLike) -> Instance:
 
 
 def _from_table(day: Instance, table: Any) -> Instance:
-    """With the defaults of `import`, and the day's speed. Rows without ids get free ones."""
+    """With the defaults of `import`, the day's speed and its notes. Rows without ids get some."""
     from ...instances import import_trips
 
     if not day.locations:
@@ -119,6 +133,9 @@ def _from_table(day: Instance, table: Any) -> Instance:
         per_hour = 3600 / SECONDS_PER.get(day.units.time, 60)
         options |= {"speed": day.travel.speed * per_hour, "detour": day.travel.detour}
     imported = import_trips(table, **options)
+    headers = {name.casefold() for name in (*imported.columns.values(), *imported.unused_columns)}
+    if kept := [name for name in note_names(day) if name.casefold() in headers]:
+        imported = import_trips(table, keep=kept, **options)
     if skipped := next(iter(imported.skipped.items()), None):
         raise InputError(f"row {skipped[1][0]} cannot be added: it is one {skipped[0]}", "add")
     extra = imported.instance

@@ -247,7 +247,8 @@ class _Desk:
                 routes[name] = (
                     driven[name] if is_out[vehicle] else replace(driven[name], drives=None)
                 )
-        return Solution([routes[each.id] for each in board.vehicles if each.id in routes])
+        in_order = [routes[each.id] for each in board.vehicles if each.id in routes]
+        return Solution(in_order, replanned=True)
 
     def _fits(self, vehicle: int, stops: list[int]) -> bool:
         self.board.put(vehicle, stops)

@@ -9,7 +9,7 @@ from ...instances.formats.json_documents import format_json
 from ...instances.support.display import Figures, ShowsFigures, amount, counted
 from ...instances.support.files import PathLike, write_text
 from ..solution.plan import Route, Solution
-from ..solution.reading import FORMAT, drive_documents, stop_documents
+from ..solution.reading import FORMAT, drive_documents, flags_of, stop_documents
 from ..solution.service import Service, describe_service
 from ..solution.verdict import TimedRoute, TimedStop, Verdict, further_costs, routes_to_write
 
@@ -204,7 +204,7 @@ def _result_document(result: Result) -> dict[str, Any]:
         "seconds": result.seconds,
         **{key: note for key, note in notes.items() if note},
         **({} if result.service is None else {"service": asdict(result.service)}),
-        **({"timed": True} if solution.timed else {}),
+        **flags_of(solution),
         "routes": [
             {"vehicle": route.vehicle, "stops": _stops(route, result.instance.units)}
             | drive_documents(route.drives)

@@ -170,3 +170,11 @@ def test_a_recipe_imports_the_downloaded_trips_or_says_how_to_get_them(tmp_path,
     assert len(problems) == 4
     direct = import_trips(trips, seed=1, **options).instance
     assert problems["nyc-trips-5-2-1-max_wait=8"].requests == direct.requests
+
+
+def test_a_result_folder_holds_no_notes(tmp_path):
+    day = generate(2, 1)
+    day = replace(day, requests=[replace(each, notes={"Name": "Ann Lee"}) for each in day.requests])
+    Store(tmp_path).begin(plan_campaign(day, solvers=serve))
+    (stored,) = tmp_path.glob("instances/*.json")
+    assert "Ann Lee" not in stored.read_text()

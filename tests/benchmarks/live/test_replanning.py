@@ -10,6 +10,7 @@ from ridebench.benchmarks import replan, simulate
 from ridebench.heuristics import solve_hga
 from ridebench.instances import InputError, Units, read, write
 from ridebench.models import Route, Solution, Visit, check, read_solution, write_solution
+from ridebench.models.solution.verdict import is_live
 
 from ...support import grid_town
 from ...support.command import run
@@ -157,3 +158,21 @@ def test_a_table_is_put_on_the_days_clock():
 def test_bad_input_is_named(options, cause):
     with pytest.raises(InputError, match=cause):
         replan(line_day((1, 5, (0, 9))), **{"plan": plan_of(v1="+A -A"), "at": 2} | options)
+
+
+def test_a_plan_whose_routes_all_changed_is_no_live_run_and_new_riders_keep_their_notes(tmp_path):
+    day = line_day((1, 9, (0, 30), {"notes": {"Name": "Ann"}}))
+    table = pd.DataFrame({"time": ["00:05"], "ox": 6, "oy": 0, "dx": 8, "dy": 0, "Name": "Bo"})
+    replan(day, plan_of(v1="+A -A"), 2, add=table, iterations=50).write(tmp_path)
+    day = read(tmp_path / "instance.json")
+    assert [each.notes["Name"] for each in day.requests] == ["Ann", "Bo"]
+    verdict = check(day, read_solution(tmp_path / "plan.json", day))
+    assert all(route.drives for route in verdict.routes)
+    assert not is_live(verdict)
+
+
+def test_added_stops_bring_their_names():
+    more = replace(line_day((1, 2, (0, 9)), (3, 4, (0, 9))), place_names=[*"-abcd"])
+    day = replan(line_day((1, 2, (0, 9))), Solution(), 0, add=more, iterations=9).result.instance
+    stops = day.requests[1].pickup, day.requests[1].dropoff
+    assert [day.place_names[stop.location] for stop in stops] == ["c", "d"]
