@@ -11,7 +11,7 @@ import math
 
 from ..jit.arrays import Records
 from ..jit.decorators import inline_kernel, kernel
-from .problem import Problem, is_pickup, rider_at
+from .problem import Problem, dropoff_of, is_pickup, rider_at
 from .segments import Segment
 from .timetable import NO_RIDE, allowance
 
@@ -26,17 +26,17 @@ _ONWARD, _BACK, _TO_PICKUP, _TO_DROPOFF = range(4)
 def stop_cost(problem: Problem, node: int, start: float) -> float:
     """For a service that starts then. A rider's two add up to their wait, detour and lateness."""
     rider = problem.riders[rider_at(problem, node)]
-    if is_pickup(problem, node):
-        cost, due = (
-            (rider.wait_cost - problem.detour_cost) * (start - rider.asked),
-            rider.pickup_due,
-        )
-    else:
-        cost, due = (
-            problem.detour_cost * (start - rider.asked - rider.direct_ride),
-            rider.dropoff_due,
-        )
-    return cost + problem.lateness_cost * (start - due) if start > due else cost
+    since = start - rider.asked
+    detour = -since if is_pickup(problem, node) else since - rider.direct_ride
+    return _wait_and_lateness(problem, node, start) + problem.detour_cost * detour
+
+
+@inline_kernel
+def _wait_and_lateness(problem: Problem, node: int, start: float) -> float:
+    rider = problem.riders[rider_at(problem, node)]
+    wait = start - rider.asked if is_pickup(problem, node) else 0.0
+    due = rider.pickup_due if is_pickup(problem, node) else rider.dropoff_due
+    return rider.wait_cost * wait + problem.lateness_cost * max(start - due, 0.0)
 
 
 @kernel
@@ -72,13 +72,12 @@ def schedule_best(problem: Problem, vehicle_type: int, route: Segment, timetable
 
 @inline_kernel
 def _ride_cost(problem: Problem, pickup: Records, dropoff: Records) -> float:
-    """The sum of a rider's two `stop_cost`s, without the large terms that cancel in it."""
-    rider = problem.riders[dropoff.rider]
-    boards, alights = pickup.departure + pickup.busy, dropoff.departure + dropoff.busy
+    """The detour is taken whole, as the halves in `stop_cost` have large terms that cancel."""
+    rider, node = dropoff.rider, dropoff_of(problem, dropoff.rider)
+    cost = _wait_and_lateness(problem, rider, pickup.departure + pickup.busy)
+    cost += _wait_and_lateness(problem, node, dropoff.departure + dropoff.busy)
     ride = (dropoff.departure - pickup.departure) + (dropoff.busy - pickup.busy)
-    late = max(boards - rider.pickup_due, 0.0) + max(alights - rider.dropoff_due, 0.0)
-    cost = rider.wait_cost * (boards - rider.asked) + problem.lateness_cost * late
-    return cost + problem.detour_cost * (ride - rider.direct_ride)
+    return cost + problem.detour_cost * (ride - problem.riders[rider].direct_ride)
 
 
 @kernel

@@ -1,7 +1,9 @@
 """Why a plan leaves a rider out."""
 
 from ...instances import Instance
+from ..jit.decorators import kernel
 from ..routing.insertion import Draft
+from ..routing.loading import can_carry
 from ..routing.network import Network
 from ..routing.problem import Problem
 from ..routing.route import INFEASIBLE
@@ -30,7 +32,7 @@ def explain_unserved(
     def reason(rider: int, gain_alone: float, gain: float) -> str:
         if instance.requests[rider].seats > most_seats:
             return "too_many_seats"
-        if gain_alone == INFEASIBLE and not _is_equipped_for(network.problem, rider):
+        if gain_alone == INFEASIBLE and not _has_carrier(network.problem, rider):
             return "no_equipped_vehicle"
         if gain > INFEASIBLE and under_variant:
             # What a rider would add in the plain model says nothing of a variant.
@@ -45,9 +47,12 @@ def explain_unserved(
     }
 
 
-def _is_equipped_for(problem: Problem, rider: int) -> bool:
-    has_seats = problem.vehicle_types["capacity"] >= problem.nodes["load"][rider]
-    return bool((problem.resources[has_seats] >= problem.needs[rider]).all(axis=1).any())
+@kernel
+def _has_carrier(problem: Problem, rider: int) -> bool:
+    is_carried = False
+    for vehicle_type in range(len(problem.vehicle_types)):
+        is_carried |= can_carry(problem, vehicle_type, rider)
+    return is_carried
 
 
 def _gains(network: Network, solution: Solution, riders: list[int]) -> list[float]:
