@@ -42,6 +42,9 @@ from .segments import (
 )
 from .timetable import needs_timetable
 
+# Of a route's cost: a smaller gain is put down to rounding.
+_TIE = 1e-14
+
 
 class Insertion(NamedTuple):
     cost: float
@@ -56,6 +59,8 @@ class InsertionEvaluator(NamedTuple):
 
     # Whether to give up on a stop that a further detour cannot help, as holds in a metric.
     takes_shortcuts: bool
+    # Whether to keep a party together: riders who board, or alight, at one place without a pause.
+    keeps_parties: bool
     # A limit keeps an insertion linear in the length of a route with seats to spare.
     most_stops_aboard: int
     # By the length of a path, the share of its vehicle's fixed cost that is overlooked.
@@ -71,6 +76,7 @@ def new_insertion_evaluator(plan: Plan, is_metric: bool) -> InsertionEvaluator:
     width = plan.paths.shape[1]
     return InsertionEvaluator(
         takes_shortcuts=is_metric,
+        keeps_parties=False,
         most_stops_aboard=width,
         rebates=np.zeros(width + 1),
         rng=new_rng(0),
@@ -172,15 +178,13 @@ def _try_pickups(
     shortcuts = evaluator.takes_shortcuts and not is_unused(plan, vehicle)
     rebate = evaluator.rebates[route.length + 2] - evaluator.rebates[route.length]
     paid = route.cost + route.surcharge + rebate * problem.vehicle_types[vehicle_type].fixed_cost
-    if problem.has_loading_constraints:
-        mark_closed(problem, vehicle_type, path[: route.length], rider, evaluator.is_closed)
+    is_marked = not problem.has_loading_constraints
     for gap in range(_first_gap(visits, last, earliest_end(pickup)) if shortcuts else 0, last):
         before = head(visits[gap])
         if earliest_end(before) > pickup.latest:
             break
-        if evaluator.is_closed[gap] or not has_room(
-            problem, vehicle_type, before.load + pickup.load
-        ):
+        has_seats = has_room(problem, vehicle_type, before.load + pickup.load)
+        if not has_seats or _splits_party(problem, evaluator, path, visits, gap, rider):
             continue
         boarded = join(before, leg(problem, path[gap], rider), pickup)
         if not boarded.is_on_time:
@@ -195,9 +199,44 @@ def _try_pickups(
             least_cost = cost_of(problem, vehicle_type, boarded) + ahead - paid
             if least_cost >= best.cost or not whole.is_on_time:
                 continue
-        start = _Boarded(rider, vehicle, gap, boarded, paid)
-        best = _try_dropoffs(problem, plan, evaluator, start, onward, blink, best)
+            if _stretches_a_ride(problem, visits, gap, whole.busy - visits[last].busy):
+                continue
+        if not is_marked:
+            # Only now, since most routes have no gap that gets this far.
+            mark_closed(problem, vehicle_type, path[: route.length], rider, evaluator.is_closed)
+            is_marked = True
+        if not evaluator.is_closed[gap]:
+            start = _Boarded(rider, vehicle, gap, boarded, paid)
+            best = _try_dropoffs(problem, plan, evaluator, start, onward, blink, best)
     return best
+
+
+@inline_kernel
+def _splits_party(
+    problem: Problem,
+    evaluator: InsertionEvaluator,
+    path: Ints,
+    visits: Records,
+    gap: int,
+    node: int,
+) -> bool:
+    """A stop in the midst of a party is hardly ever better than one before or after it.
+
+    It may be if it belongs to the party, and the order decides how long each ride is.
+    """
+    if visits[gap + 1].drive > 0 or not evaluator.keeps_parties:
+        return False
+    before, after = problem.nodes[path[gap]], problem.nodes[path[gap + 1]]
+    are_alike = before.place == after.place and float(before.load) * after.load > 0
+    has_pause = visits[gap + 1].earliest > visits[gap].earliest
+    order_matters = needs_timetable(problem) and problem.nodes[node].place == after.place
+    return are_alike and not has_pause and not order_matters
+
+
+@inline_kernel
+def _stretches_a_ride(problem: Problem, visits: Records, gap: int, detour: float) -> bool:
+    """Whether so much more driving and service in a gap breaks the limit of a rider aboard."""
+    return problem.has_ride_limits and detour > visits[gap + 1].ride_slack
 
 
 @inline_kernel
@@ -229,22 +268,27 @@ def _try_dropoffs(
     # The most driving and service with which the route may reach the end of the drop-off.
     most_busy = boarded.route.busy - problem.nodes[rider].service + problem.nodes[node].service
     most_busy += problem.riders[rider].max_ride
-    previous, carrying = rider, boarded.route
+    previous, carrying, tie = rider, boarded.route, _TIE * abs(boarded.paid)
     for gap in range(boarded.gap, min(last, boarded.gap + evaluator.most_stops_aboard)):
         delivered = extend(problem, carrying, previous, node)
-        if delivered.is_on_time and delivered.busy <= most_busy:
+        if not (delivered.is_on_time and delivered.busy <= most_busy):
+            if evaluator.takes_shortcuts:
+                break
+        elif gap == boarded.gap or not _splits_party(problem, evaluator, path, visits, gap, node):
             whole = join(delivered, leg(problem, node, path[gap + 1]), tail(visits, gap + 1, last))
             cost = cost_of(problem, vehicle_type, whole) - boarded.paid
             if problem.prices_time:
                 cost += _least_surcharge(problem, plan, evaluator, boarded, delivered, whole)
-            is_better = cost < best.cost and is_feasible(problem, vehicle_type, whole)
+            is_better = cost + tie < best.cost and is_feasible(problem, vehicle_type, whole)
+            if is_better and evaluator.takes_shortcuts:
+                detour = whole.busy - visits[last].busy
+                detour -= carrying.busy - visits[gap].busy if gap > boarded.gap else 0.0
+                is_better = not _stretches_a_ride(problem, visits, gap, detour)
             if is_better and uniform(evaluator.rng) >= blink:
                 found = Insertion(cost, vehicle, boarded.gap, gap)
                 if needs_timetable(problem):
                     found = _scheduled(problem, plan, evaluator, boarded, found)
                 best = found if found.cost < best.cost else best
-        elif evaluator.takes_shortcuts:
-            break
 
         # Carry the rider past the next stop.
         previous, way = path[gap + 1], onward if gap == boarded.gap else way_to(visits, gap + 1)

@@ -11,7 +11,7 @@ from .loading import ALL_FIT, first_misfit
 from .problem import Problem, is_pickup, leg, rider_at
 from .route import INFEASIBLE, route_profit
 from .segments import Segment, at_stop, cost_of, idling, is_feasible, join
-from .timetable import new_timetable
+from .timetable import CLEAR_MARGIN, new_timetable
 
 UNSERVED = -1
 FEASIBLE = -1
@@ -30,6 +30,8 @@ VISIT = record_type(
     latest_ahead=np.float64,
     # The time of the leg that leads here.
     drive=np.float64,
+    # With ride limits: if that leg grows by more than this, some ride is too long.
+    ride_slack=np.float64,
 )
 ROUTE = record_type(
     vehicle_type=np.int64,
@@ -154,6 +156,8 @@ def retime(problem: Problem, plan: Plan, vehicle: int, unchanged: int) -> int:
         visit.earliest_ahead, visit.latest_ahead = ahead.earliest, ahead.latest
         ahead = join(at_stop(problem, path[position - 1]), way_to(visits, position), ahead)
 
+    if problem.has_ride_limits:
+        _note_ride_slack(problem, path[: last + 1], visits, plan.timetable)
     if is_unused(plan, vehicle):
         # It does not drive, not even to its end.
         route.profit = route.cost = route.surcharge = route.idling = 0.0
@@ -169,6 +173,24 @@ def retime(problem: Problem, plan: Plan, vehicle: int, unchanged: int) -> int:
             return last
         route.profit, route.surcharge = profit, route.profit - profit
     return fault
+
+
+@inline_kernel
+def _note_ride_slack(problem: Problem, path: Ints, visits: Records, timetable: Records) -> None:
+    """Each ride marks its legs from the last, until it meets a tighter one. Idling is left out."""
+    for position in range(1, len(path)):
+        node, visits[position].ride_slack = path[position], math.inf
+        if is_pickup(problem, node):
+            timetable[node].pickup_position = position
+        elif position < len(path) - 1:
+            rider = rider_at(problem, node)
+            boarded_at = timetable[rider].pickup_position
+            began = visits[boarded_at].busy - problem.nodes[rider].service
+            ended = (1 - CLEAR_MARGIN) * visits[position].busy - problem.nodes[node].service
+            slack, marked = problem.riders[rider].max_ride - (ended - began), position
+            while marked > boarded_at and visits[marked].ride_slack > slack:
+                visits[marked].ride_slack = slack
+                marked -= 1
 
 
 @inline_kernel

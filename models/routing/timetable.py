@@ -13,7 +13,7 @@ from .segments import Segment
 
 NO_RIDE = -1
 # Of a route's totals: far more than rounding can amount to.
-_CLEAR_MARGIN = 1e-9
+CLEAR_MARGIN = 1e-9
 
 # An entry for each position of a route: its start, its stops and its end.
 ENTRY = record_type(
@@ -72,7 +72,7 @@ def pair_up(problem: Problem, timetable: Records, position: int, node: int) -> b
     elif is_dropoff(problem, node):
         rider = rider_at(problem, node)
         note_ride(problem, entry, rider, timetable[rider].pickup_position)
-        least_ride = (1 - _CLEAR_MARGIN) * entry.busy - timetable[entry.boarded_at].busy
+        least_ride = (1 - CLEAR_MARGIN) * entry.busy - timetable[entry.boarded_at].busy
         return least_ride <= entry.max_ride
     return True
 
@@ -124,4 +124,4 @@ def _is_clearly_short(timetable: Records, dropoff: int) -> bool:
     end = timetable[dropoff]
     begin = timetable[end.boarded_at]
     ride = (end.busy - begin.busy) + (end.departure - begin.departure)
-    return ride + _CLEAR_MARGIN * (end.busy + abs(end.departure)) < end.max_ride
+    return ride + CLEAR_MARGIN * (end.busy + abs(end.departure)) < end.max_ride
