@@ -15,8 +15,8 @@ from .parameters import Annealing
 from .population import Individual, Routes
 
 _FEWEST_STEPS = 10
-# Threads must meet for each change in the spread of fixed costs.
-_SPREAD_STEPS = 12
+# Threads must meet for each change in the softening of costs.
+_SOFTENING_STEPS = 12
 # What reassigning fragments takes, beside the assignment itself.
 _ITERATIONS_PER_REASSIGNMENT, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
 # A reward that only says "serve all first" would keep the search too hot to save driving.
@@ -32,8 +32,8 @@ class _Cooling(NamedTuple):
     temperature: float
     # Over how many riders a fixed cost is spread, as a multiple of those of a long route.
     spread: float
-    # Reassignment would otherwise underrate a stretch of time that nobody serves yet, as it sees
-    # only direct trips there.
+    # Or a stretch of time that nobody serves yet would be underrated, as its first riders alone
+    # cannot fill it.
     idling_discount: float
 
 
@@ -43,11 +43,12 @@ def _cooling_at(schedule: Annealing, stage: Stage, first_heat: float, riders: in
     needed = schedule.quench_iterations * riders * progress / (stage.made + 1)
     quench = min(max(needed, schedule.least_quench), schedule.most_quench)
     softness = max(heat - schedule.true_cost_heat, 0) / (1 - schedule.true_cost_heat)
+    softness = math.ceil(_SOFTENING_STEPS * softness) / _SOFTENING_STEPS
     # A larger plan must get colder, as its parts are never all at their best at once.
     cooling = schedule.cooling * math.sqrt(max(1, riders / schedule.riders_at_cooling))
     return _Cooling(
         temperature=cooling ** (heat - 1) * min(1, (1 - progress) / quench),
-        spread=schedule.fixed_cost_spread * math.ceil(_SPREAD_STEPS * softness) / _SPREAD_STEPS,
+        spread=schedule.fixed_cost_spread * softness,
         idling_discount=schedule.idling_discount * softness,
     )
 
@@ -72,13 +73,20 @@ class Educator:
         self.best = self.searcher.best()
 
     def calibrate(self, typical: Individual) -> None:
-        """Where riders compete for seats, it must get hot enough to trade one for another."""
-        unserved = 1 - typical.routes.sizes.sum() / (2 * self.context.n)
+        """Where riders compete for seats, it must get hot enough to trade one for another.
+
+        A long route must get hotter still, or its course is fixed before the cooling begins.
+        """
+        context, parameters = self.context, self._parameters
+        unserved = 1 - typical.routes.sizes.sum() / (2 * context.n)
         # Required riders compete too, though none is left out.
         scarcity = np.clip(4 * unserved, 0.5, 1)
-        fare = min(self.context.fare, _MOST_FARE_IN_TRIPS * self.context.trip_cost)
-        by_fares = self._parameters.start_temperature_in_fares * fare * scarcity
-        self._start_temperature = max(self._start_temperature, by_fares)
+        fare = min(context.fare, _MOST_FARE_IN_TRIPS * context.trip_cost)
+        by_fares = parameters.start_temperature_in_fares * fare * scarcity
+        riders = typical.routes.riders_per_route * context.period / context.n
+        trips = 0 if context.required.all() else parameters.start_temperature_per_rider * riders
+        by_length = min(trips, 1) * context.trip_cost
+        self._start_temperature = max(self._start_temperature, by_fares, by_length)
 
     def fleet_for(self, routes: Routes) -> Indices:
         """The vehicles that the search may use."""
@@ -106,13 +114,15 @@ class Educator:
         fleet = self.fleet_for(individual.routes) if is_uniform else context.vehicles
         searcher.set_penalties(context.required * context.prohibitive)
         searcher.load(individual.routes, fleet)
-        best, spread, long_route = individual, 0.0, self._riders_to_spread_over(individual.routes)
+        best, long_route = individual, self._riders_to_spread_over(individual.routes)
+        softening, has_idling_cost = (0.0, 0.0), context.problem.waiting_cost > 0
         while not stage.is_over:
             cooling = _cooling_at(self._parameters, stage, heat, len(focus))
+            due = cooling.spread * long_route, cooling.idling_discount * has_idling_cost
             # Either step makes the searcher forget its best plan.
-            if cooling.spread * long_route != spread:
-                best, spread = max(searcher.best(), best, key=_fitness), cooling.spread * long_route
-                searcher.spread_fixed_costs(spread)
+            if due != softening:
+                best, softening = max(searcher.best(), best, key=_fitness), due
+                searcher.soften_costs(*softening)
             if self._parameters.rechaining and budget.iterations >= self._next_reassignment:
                 best = max(searcher.best(), best, key=_fitness)
                 self._reassign(fleet, cooling.idling_discount)
@@ -121,7 +131,7 @@ class Educator:
             if (profit := searcher.best_profit) is not None:
                 budget.run.trace_profit(profit)
         best = max(searcher.best(), best, key=_fitness)
-        searcher.spread_fixed_costs(0.0)
+        searcher.soften_costs(0.0, 0.0)
         return self._note(best)
 
     def _riders_to_spread_over(self, routes: Routes) -> float:

@@ -33,6 +33,8 @@ class Evolution:
         iterations_expected = self._make_first_plan()
         # One long annealing gains more from a short budget than a population would.
         is_short = iterations_expected < self._saturation and not self._context.has_few_riders
+        if not is_short and not self._context.required.all():
+            self._breeder.lengthen(iterations_expected)
         if can_afford_pricing(self._context, self._educator.best.routes, iterations_expected):
             # The program keeps to the best plan's fleet where vehicles come first.
             self._with_fewer_vehicles(self._parameters.fleet_share / 2)
@@ -94,9 +96,6 @@ class Evolution:
         if is_short:
             least = parameters.priced_iterations_if_short * n
             breeder.initial_iterations = max(least, parameters.priced_share_if_short * expected)
-        elif not context.required.all():
-            least = breeder.initial_iterations
-            breeder.initial_iterations = max(least, parameters.priced_share * expected)
         packer = Packer(self._educator, Pricer(context, self._budget))
         shares = parameters.least_pricing_share, parameters.most_pricing_share
         packing = packer.pack(
@@ -112,7 +111,7 @@ class Evolution:
             self._population.add(individual)
 
     def _initial(self, is_priced: bool) -> Individual | None:
-        if self._priced_packer and is_priced:
+        if self._priced_packer and is_priced and not self._priced_packer.is_overtaken:
             packing = self._priced_packer.pack(self._parameters.packing_share)
             return self._breeder.initial_from(packing)
         return self._breeder.initial()
@@ -143,7 +142,7 @@ class Evolution:
         before, priced = educator.best, self._priced_packer
         child = self._breeder.raised(self._packer.pack(parameters.packing_share).routes)
         has_time = parameters.repricing_from < budget.spent < parameters.repricing_until
-        if priced and priced.is_within_reach and has_time:
+        if priced and priced.is_within_reach and not priced.is_overtaken and has_time:
             child = self._breeder.raised(priced.pack(parameters.packing_share).routes) or child
         if educator.best.profit <= before.profit + _LEAST_GAIN * self._context.cost_scale:
             self._packing_pause *= parameters.packing_back_off
@@ -160,6 +159,16 @@ class _Breeder:
         self._parameters = parameters = self._context.parameters
         per_rider = min(parameters.initial_iterations, 2 * self._n)
         self.initial_iterations = max(parameters.shortest_stage, per_rider * self._n)
+        per_period = parameters.mutant_iterations * self._context.period
+        self._mutant_iterations = max(parameters.shortest_stage, per_period)
+
+    def lengthen(self, budget: float) -> None:
+        """Let annealings grow with the budget, as a brief one seldom gets back to its parent."""
+        parameters, period = self._parameters, self._context.period
+        self.initial_iterations = max(self.initial_iterations, parameters.priced_share * budget)
+        share = parameters.mutant_share * budget * period / self._n
+        most = parameters.longest_mutation * period**2
+        self._mutant_iterations = max(self._mutant_iterations, min(share, most))
 
     def initial(self) -> Individual:
         """A plan that owes nothing to the others."""
@@ -177,19 +186,24 @@ class _Breeder:
     def initial_from(self, packing: Packing) -> Individual | None:
         """The more of a packing was rounded, the longer and hotter it is annealed."""
         parameters, iterations = self._parameters, packing.rounded * self.initial_iterations
-        lengths = parameters.few_rounded_iterations, parameters.many_rounded_iterations
-        heats = parameters.rounded_heat, parameters.rounded_heat_if_long
-        heat = packing.rounded * float(np.interp(iterations / self._n, lengths, heats))
+        heat = packing.rounded * self._heat_for(iterations / self._n, parameters.rounded_heat)
         return self.raised(packing.routes, iterations, heat, parameters.last_priced_share)
+
+    def _heat_for(self, iterations_per_rider: float, least: float) -> float:
+        """A plan may get the hotter, the longer it has to cool."""
+        parameters = self._parameters
+        lengths = parameters.few_rounded_iterations, parameters.many_rounded_iterations
+        heats = least, max(least, parameters.rounded_heat_if_long)
+        return float(np.interp(iterations_per_rider, lengths, heats))
 
     def mutant(self, parent: Individual) -> Individual | None:
         """The parent, with one period heated and annealed again. None if that gained nothing."""
         parameters, size = self._parameters, self._context.period
         first = np.clip(self._rng.integers(-size // 2, self._n - size // 2), 0, self._n - size)
         period = self._context.by_time[first : first + size]
-        iterations = max(parameters.mutant_iterations * size, parameters.shortest_stage)
-        stage = Stage(self._budget, iterations)
-        mutant = self._educator.anneal(parent, stage, parameters.mutant_heat, period)
+        stage = Stage(self._budget, self._mutant_iterations)
+        heat = self._heat_for(stage.iterations / size, parameters.mutant_heat)
+        mutant = self._educator.anneal(parent, stage, heat, period)
         return mutant if mutant.fitness > parent.fitness else None
 
     def raised(

@@ -45,26 +45,31 @@ class RuinAndRecreate:
 
     # The most riders to take out, and the most stops in one string of them.
     most_removed: Count = 7
-    longest_string: Count = 5
+    longest_string: Count = 4
     # A string spares some stops in its middle.
     split_rate: Share = 0.1
     # Two of the routes exchange their ends.
     tail_swaps: Switch = True
-    tail_swap_rate: Share = 0.22
+    tail_swap_rate: Share = 0.3
     tail_swap_rate_if_required: Share = 0.15
     # The partner of a swap is the second nearest route, and not the third.
     nearest_partner_rate: Share = 0.7
+    # A cut moves to where the vehicle is emptiest, and the partner's is chosen to match it.
+    emptiest_cut_rate: Share = 0.8
+    matching_cut_rate: Share = 0.7
     # Room is made near a required rider who has no place yet.
     near_missing_rate: Share = 0.6
     # What a unit of time between two windows counts, against a unit of driving, for nearness.
     time_weight: Amount = 1.5
     time_weight_if_required: Amount = 0.3
+    # What the drive between the other ends of two trips counts. It tells stops at one place apart.
+    trip_weight: Amount = 0.25
 
     # Unserved riders who get another chance, and how far down each list of neighbours they may be.
     most_offered: Count = 20
     offer_depth: Count = 40
     # Unchanged routes that a rider tries, and among how many near stops they are sought.
-    routes_for_optional: Count = 1
+    routes_for_optional: Count = 3
     routes_for_required: Count = 3
     stops_looked_at: Count = 40
     # An inserted rider stays aboard for at most so many stops.
@@ -106,6 +111,9 @@ class Annealing:
     # In trips or, where riders compete for seats and that is more, in typical fares.
     start_temperature: Amount = 0.3
     start_temperature_in_fares: Amount = 0.5
+    # Where some are optional, it is at least so many trips for each rider that a route has in a
+    # period, up to one trip.
+    start_temperature_per_rider: Amount = 0.05
     # The temperature falls by this factor, and by more above so many riders.
     cooling: Factor = 15.0
     riders_at_cooling: Count = 500
@@ -114,7 +122,7 @@ class Annealing:
     least_quench: Positive = 0.08
     most_quench: Positive = 0.6
     # Above this heat costs are softened. A fixed cost is spread over the riders of up to so many
-    # long routes, and fragments are reassigned with up to this discount on idling.
+    # long routes, and idling gets up to this discount.
     true_cost_heat: ProperShare = 0.3
     fixed_cost_spread: Amount = 1.5
     idling_discount: Share = 0.3
@@ -153,13 +161,18 @@ class Breeding:
     shortest_stage: Count = 300
     mutant_heat: Share = 0.65
     child_heat: Share = 0.3
-    # Where routes are priced, an initial individual gets a share instead: as a rule, and of a
-    # short budget, though at least so many iterations. It ends by the last share.
+    # Where some riders are optional, mutating all periods once takes at least this share, up to so
+    # many iterations per pair of riders in a period.
+    mutant_share: Share = 0.13
+    longest_mutation: Amount = 6.0
+    # There, an initial individual gets at least a share too: as a rule, and of a short budget with
+    # pricing, though at least so many iterations. One of priced routes ends by the last share.
     priced_share: Share = 0.06
     priced_share_if_short: Share = 0.45
     priced_iterations_if_short: Amount = 200.0
     last_priced_share: Share = 0.9
     # A rounded plan starts at a heat between these two, as it has few or many iterations to cool.
+    # A mutant's heat rises towards the second alike.
     rounded_heat: Share = 0.6
     rounded_heat_if_long: Share = 0.85
     few_rounded_iterations: Amount = 200.0

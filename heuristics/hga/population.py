@@ -48,6 +48,10 @@ class Routes:
     def used(self) -> Indices:
         return np.flatnonzero(self.sizes)
 
+    @property
+    def riders_per_route(self) -> float:
+        return self.sizes.sum() / 2 / max(len(self.used), 1)
+
     @cached_property
     def is_stop(self) -> NDArray[np.bool_]:
         return np.arange(self.stops.shape[1]) < self.sizes[:, None]

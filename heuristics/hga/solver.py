@@ -142,4 +142,4 @@ def warm_up() -> None:
     # Enough for every kind of step.
     search(Run(instance, "hga"), None, iterations=400)
     problem = Network(instance).problem
-    list_ahead(problem, new_neighbours(problem, 1.0), 0, 1)
+    list_ahead(problem, new_neighbours(problem, 1.0, 1.0), 0, 1)

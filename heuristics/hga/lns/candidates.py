@@ -7,7 +7,7 @@ from ....models.routing.loading import is_equipped_for
 from ....models.routing.plan import UNSERVED, is_unused
 from ....models.routing.problem import Problem, rider_at
 from .neighbours import conflicts_with, near_stops, near_types, prepare_conflicts
-from .sets import add, clear, contains, members, size_of
+from .sets import add, add_if, clear, contains, members, size_of
 from .state import Edit, Tools
 
 
@@ -28,8 +28,8 @@ def offer_unserved(problem: Problem, edit: Edit, tools: Tools, seed: int) -> Non
     for depth in range(min(tools.tuning.offer_depth, lists.shape[1])):
         for rider in members(tools.removed):
             near = rider_at(problem, lists[rider, depth])
-            if edit.plan.vehicle_of[near] == UNSERVED and near == lists[rider, depth]:
-                add(edit.waiting, near)
+            is_unserved = edit.plan.vehicle_of[near] == UNSERVED
+            add_if(edit.waiting, near, is_unserved & (near == lists[rider, depth]))
         _add_if_unserved(edit, rider_at(problem, lists[seed, depth]))
         if size_of(edit.waiting) >= most:
             return
@@ -37,8 +37,7 @@ def offer_unserved(problem: Problem, edit: Edit, tools: Tools, seed: int) -> Non
 
 @inline_kernel
 def _add_if_unserved(edit: Edit, rider: int) -> None:
-    if edit.plan.vehicle_of[rider] == UNSERVED:
-        add(edit.waiting, rider)
+    add_if(edit.waiting, rider, edit.plan.vehicle_of[rider] == UNSERVED)
 
 
 @kernel
@@ -71,7 +70,6 @@ def promising_vehicles(
 def _look_around(problem: Problem, edit: Edit, tools: Tools, rider: int) -> None:
     """A few routes that pass nearby, vehicles that start nearby, and one at random."""
     plan, fleet = edit.plan, members(edit.fleet)
-    # An optional rider who finds no place costs little, so more iterations beat a wider search.
     tuning, is_required = tools.tuning, problem.riders[rider].required
     nearby = tuning.routes_for_required if is_required else tuning.routes_for_optional
     if len(fleet) <= nearby + 4:
@@ -96,8 +94,7 @@ def _look_around(problem: Problem, edit: Edit, tools: Tools, rider: int) -> None
 
 @inline_kernel
 def _consider(problem: Problem, edit: Edit, tools: Tools, rider: int, vehicle: int) -> None:
-    if conflicts_with(tools.conflicts, rider, edit.plan, vehicle):
-        return
-    vehicle_type = edit.plan.routes[vehicle].vehicle_type
-    if not problem.has_loading_constraints or is_equipped_for(problem, vehicle_type, rider):
-        add(tools.candidates, vehicle)
+    may_fit = not conflicts_with(tools.conflicts, rider, edit.plan, vehicle)
+    if problem.has_loading_constraints:
+        may_fit &= is_equipped_for(problem, edit.plan.routes[vehicle].vehicle_type, rider)
+    add_if(tools.candidates, vehicle, may_fit)

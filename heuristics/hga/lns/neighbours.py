@@ -13,7 +13,7 @@ from ....models.jit.atomic import Cells, read, write
 from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 from ....models.routing.loading import can_carry
 from ....models.routing.plan import WORD_BITS, Plan, bit_of, words_for
-from ....models.routing.problem import Problem, dropoff_of, leg
+from ....models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
 from ....models.routing.segments import Segment, at_stop, extend
 
 _STOPS_LISTED = 100
@@ -33,9 +33,11 @@ class Neighbours(NamedTuple):
     remoteness: Floats
     # What a unit of time between two windows counts, against a unit of driving.
     time_weight: float
+    # What the drive between the other ends of two trips counts.
+    trip_weight: float
 
 
-def new_neighbours(problem: Problem, time_weight: float) -> Neighbours:
+def new_neighbours(problem: Problem, time_weight: float, trip_weight: float) -> Neighbours:
     n = len(problem.riders)
     stops = np.zeros((2 * n, min(2 * n, _STOPS_LISTED)), np.int32)
     vehicle_types = np.full(
@@ -43,7 +45,13 @@ def new_neighbours(problem: Problem, time_weight: float) -> Neighbours:
     )
     ranking, remoteness = np.zeros(stops.shape[1], np.int32), np.zeros(_STOPS_LISTED)
     return Neighbours(
-        stops, np.zeros(2 * n, np.int64), vehicle_types, ranking, remoteness, time_weight
+        stops,
+        np.zeros(2 * n, np.int64),
+        vehicle_types,
+        ranking,
+        remoteness,
+        time_weight,
+        trip_weight,
     )
 
 
@@ -78,10 +86,18 @@ def _list_stops(problem: Problem, neighbours: Neighbours, node: int) -> None:
         apart = max(0.0, there.earliest - here.latest, here.earliest - there.latest)
         apart *= neighbours.time_weight
         if apart < remoteness[len(nearest) - 1]:
-            _rank(nearest, remoteness, other, apart + leg(problem, node, other)[1])
+            apart += leg(problem, node, other)[1]
+        if apart < remoteness[len(nearest) - 1]:
+            beyond = leg(problem, _other_end(problem, node), _other_end(problem, other))[1]
+            _rank(nearest, remoteness, other, apart + neighbours.trip_weight * beyond)
     for rank in range(len(nearest)):
         neighbours.stops[node, rank] = nearest[rank]
     write(neighbours.is_listed, node, 1)
+
+
+@inline_kernel
+def _other_end(problem: Problem, node: int) -> int:
+    return dropoff_of(problem, node) if is_pickup(problem, node) else rider_at(problem, node)
 
 
 @kernel

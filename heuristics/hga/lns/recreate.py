@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ....models.jit.decorators import inline_kernel, kernel
 from ....models.jit.rng import Rng, below, uniform
-from ....models.routing.insertion import best_insertion, insert
+from ....models.routing.insertion import Insertion, best_insertion, insert
 from ....models.routing.plan import UNSERVED, is_unused, stops_of
 from ....models.routing.problem import Problem, dropoff_of, leg, rider_at
 from .candidates import offer_unserved, promising_vehicles, unused_vehicle_near
@@ -60,7 +60,9 @@ def recreate(
             # For a rider who was turned down before, only the changed routes are worth a try.
             is_new = contains(tools.removed, rider) or rider == rider_at(problem, seed)
             vehicles = promising_vehicles(problem, edit, tools, rider, is_new)
-        found = best_insertion(problem, edit.plan, evaluator, rider, vehicles, (limit, blink))
+        found = Insertion(limit, UNSERVED, 0, 0)
+        if len(vehicles):
+            found = best_insertion(problem, edit.plan, evaluator, rider, vehicles, (limit, blink))
         slack -= prize if found.vehicle == UNSERVED else max(found.cost, 0.0)
         if forced and found.vehicle != UNSERVED and found.cost > prize:
             forced -= 1

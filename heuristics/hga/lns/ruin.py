@@ -1,18 +1,23 @@
 """Taking riders out: strings of stops near one seed (Christiaens and Vanden Berghe 2020)."""
 
+import math
+
 from ....models.jit.arrays import Ints
 from ....models.jit.decorators import inline_kernel, kernel
-from ....models.jit.rng import below, uniform
+from ....models.jit.rng import Rng, below, uniform
 from ....models.routing.plan import (
     FEASIBLE,
     UNSERVED,
+    Plan,
     claim_riders,
     drop_unserved,
+    head,
     is_unused,
     refresh,
     stops_of,
 )
-from ....models.routing.problem import Problem, dropoff_of, is_pickup, rider_at
+from ....models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
+from ....models.routing.segments import earliest_end
 from .candidates import unused_vehicle_near
 from .neighbours import near_stops
 from .sets import add, contains, members, size_of
@@ -34,15 +39,21 @@ def ruin(problem: Problem, edit: Edit, tools: Tools, seed: int) -> None:
         if vehicle == UNSERVED or contains(edit.touched, vehicle):
             continue
         add(edit.touched, vehicle)
-        position = 1
-        while plan.paths[vehicle, position] != node:
-            position += 1
-        cut = _remove_string(problem, edit, tools, vehicle, position)
+        is_partner = swaps_tails and first != UNSERVED
+        is_partner &= size_of(edit.touched) > 2 or uniform(rng) < tuning.nearest_partner_rate
+        if is_partner and uniform(rng) < tuning.matching_cut_rate:
+            cut = _matching_cut(problem, plan, rng, (first, vehicle), first_cut)
+            _remove_string(problem, edit, tools, vehicle, max(cut, 1))
+        else:
+            position = 1
+            while plan.paths[vehicle, position] != node:
+                position += 1
+            cut = _remove_string(problem, edit, tools, vehicle, position)
+            if swaps_tails and uniform(rng) < tuning.emptiest_cut_rate:
+                cut = _emptiest_near(plan, vehicle, cut)
         if first == UNSERVED:
             first, first_cut = vehicle, cut
-        elif swaps_tails and (
-            size_of(edit.touched) > 2 or uniform(rng) < tuning.nearest_partner_rate
-        ):
+        elif is_partner:
             _swap_tails(problem, edit, (first, vehicle), (first_cut, cut))
             swaps_tails = False
         if size_of(edit.waiting) >= target and not swaps_tails:
@@ -78,6 +89,41 @@ def _remove_string(problem: Problem, edit: Edit, tools: Tools, vehicle: int, pos
         if not spared_from <= place < spared_from + spared:
             take_out(problem, edit, edit.plan.paths[vehicle, place])
     return begin - 1 + below(rng, span + 1)
+
+
+@inline_kernel
+def _emptiest_near(plan: Plan, vehicle: int, gap: int) -> int:
+    """The gap before a run of pickups or after one of drop-offs, where a cut parts fewest trips."""
+    visits, stops = plan.visits[vehicle], plan.routes[vehicle].length - 2
+    while gap > 0 and visits[gap - 1].load < visits[gap].load:
+        gap -= 1
+    while gap < stops and visits[gap + 1].load < visits[gap].load:
+        gap += 1
+    return gap
+
+
+@inline_kernel
+def _matching_cut(
+    problem: Problem, plan: Plan, rng: Rng, vehicles: tuple[int, int], cut: int
+) -> int:
+    """The gap of the second route that best suits a swap of tails at the first one's `cut`.
+
+    It counts the new legs' time, any lateness after them, and a stop's time for each rider aboard.
+    """
+    one, other = vehicles
+    before, after = plan.paths[one, cut], plan.paths[one, cut + 1]
+    ready, due = earliest_end(head(plan.visits[one, cut])), plan.visits[one, cut + 1].latest_ahead
+    path, visits, last = plan.paths[other], plan.visits[other], plan.routes[other].length - 1
+    best, least, aboard, per_stop = 0, math.inf, 0, visits[last].busy / last
+    for gap in range(last):
+        there, back = leg(problem, before, path[gap + 1])[1], leg(problem, path[gap], after)[1]
+        late = max(ready + there - visits[gap + 1].latest_ahead, 0.0)
+        late += max(earliest_end(head(visits[gap])) + back - due, 0.0)
+        misfit = there + back - visits[gap + 1].drive + late + per_stop * (aboard + uniform(rng))
+        if misfit < least:
+            best, least = gap, misfit
+        aboard += 1 if is_pickup(problem, path[gap + 1]) else -1
+    return best
 
 
 @inline_kernel

@@ -10,12 +10,12 @@ from ....models.jit.decorators import inline_kernel, kernel, view_kernel
 
 class IndexSet(NamedTuple):
     # One array, because kernels pass every array of a record by value: the size, then the
-    # members in order of arrival, then a flag for each possible member.
+    # members in order of arrival and a spare cell, then a flag for each possible member.
     cells: Indices
 
 
 def new_set(universe: int) -> IndexSet:
-    return IndexSet(np.zeros(1 + 2 * universe, np.int64))
+    return IndexSet(np.zeros(2 + 2 * universe, np.int64))
 
 
 @view_kernel
@@ -40,10 +40,15 @@ def contains(group: IndexSet, item: int) -> bool:
 
 @inline_kernel
 def add(group: IndexSet, item: int) -> None:
-    if not contains(group, item):
-        group.cells[_flag(group, item)] = 1
-        group.cells[0] += 1
-        group.cells[group.cells[0]] = item
+    add_if(group, item, True)
+
+
+@inline_kernel
+def add_if(group: IndexSet, item: int, is_wanted: bool) -> None:
+    """Without a branch, which the processor would often guess wrong."""
+    size, is_new = size_of(group), is_wanted & (not contains(group, item))
+    group.cells[_flag(group, item)] |= is_new
+    group.cells[0], group.cells[size + 1] = size + is_new, item
 
 
 @inline_kernel

@@ -40,7 +40,12 @@ class Packer:
         self._educator, self._pricer = educator, pricer
         self._context, self._budget = educator.context, educator.budget
         self._parameters, self._value = self._context.parameters, math.inf
-        self._kept = RouteTable.from_routes(self._context.problem, [])
+        self._kept, self._was_cut_short = RouteTable.from_routes(self._context.problem, []), False
+
+    @property
+    def is_overtaken(self) -> bool:
+        """Whether annealing has beaten a program that ran out of time, and so is the quicker."""
+        return self._was_cut_short and self._value <= self._educator.best.profit
 
     @property
     def is_within_reach(self) -> bool:
@@ -70,7 +75,7 @@ class Packer:
         if not (master.solve() and self._generate(master, pool, stage, math.inf)):
             return Packing(best.routes, 0.0, 0.0)
         self._kept, promise = master.routes, master.value - master.values(plan).sum()
-        self._value = best.profit + promise
+        self._value, self._was_cut_short = best.profit + promise, stage.is_over
         if better := self._combination(master, pool, promise):
             return Packing(Routes.from_types(context.problem, better), promise, 0.0)
         floor = master.value - min(
@@ -87,7 +92,7 @@ class Packer:
         reach = self._parameters.combination_reach * context.cost_scale * context.n
         if not context.has_few_riders and promise > reach:
             return None
-        if self._pricer:
+        if self._pricer and (context.has_few_riders or not self._was_cut_short):
             known += self._pricer.near_misses(master.duals)
         return better_plan(master, self._budget, known, master.value - promise)
 

@@ -12,9 +12,9 @@ from ridebench.heuristics.hga.lns import sets
 from ridebench.heuristics.hga.lns.neighbours import near_stops, near_types, new_neighbours
 from ridebench.heuristics.hga.lns.recreate import choose_order
 from ridebench.heuristics.hga.population import Routes
-from ridebench.instances import generate
+from ridebench.instances import Request, Stop, generate
 from ridebench.models import check
-from ridebench.models.routing.insertion import best_insertion
+from ridebench.models.routing.insertion import best_insertion, new_insertion_evaluator
 from ridebench.models.routing.network import Network
 from ridebench.models.routing.plan import UNSERVED
 from ridebench.models.routing.route_table import RouteTable
@@ -39,7 +39,7 @@ INSTANCES = [
     *(crowded_instance(seed, size=10) for seed in range(15)),
     generate(40, 14, seed=1),
     generate(25, 2, seed=2, window=60),
-    with_ride_limits(generate(25, 3, seed=3, window=30)),
+    *(with_ride_limits(generate(25, 3, seed=seed, window=30)) for seed in range(3, 7)),
 ]
 
 
@@ -73,6 +73,27 @@ def test_best_insertion_matches_trying_every_pair_of_positions(searcher_for):
                 assert (found.vehicle == UNSERVED) == (expected == math.inf)
                 feasible += found.vehicle != UNSERVED
     assert feasible > 300
+
+
+def test_a_party_is_split_only_where_it_pauses_or_the_order_decides_a_ride(searcher_for):
+    """Two riders board at one place, and a newcomer's window fits only between theirs."""
+
+    def gap_found(opens, newcomer, keeps_parties=True):
+        party = [
+            Request(str(k), Stop(0, (opens[k], opens[k]), 1), Stop(10 * (k + 1))) for k in range(2)
+        ]
+        context, searcher = searcher_for(on_a_line([car()], [*party, newcomer]))
+        searcher.load(Routes.from_lists([[0, 1, 3, 4]]), context.vehicles)
+        plan = searcher._search.edit.plan
+        evaluator = new_insertion_evaluator(plan, True)._replace(keeps_parties=keeps_parties)
+        found = best_insertion(context.problem, plan, evaluator, 2, np.array([0]), (math.inf, 0.0))
+        return None if found.vehicle == UNSERVED else found.pickup_gap
+
+    between = ride("new", 0, 10, (1, 1))
+    assert gap_found((0, 1), between, keeps_parties=False) == 1
+    assert gap_found((0, 1), between) is None
+    assert gap_found((0, 5), between) == 1
+    assert gap_found((0, 1), replace(between, max_ride_time=50)) == 1
 
 
 def test_every_state_of_the_search_is_what_the_checker_finds(searcher_for):
@@ -122,11 +143,12 @@ def test_pooled_routes_carry_their_true_profit(searcher_for):
 def test_neighbours_match_a_full_sort():
     network = Network(generate(80, 12))
     problem, time = network.problem, network.matrices()[1]
-    neighbours, stops = new_neighbours(problem, 1.5), problem.nodes[:160]
+    neighbours, stops = new_neighbours(problem, 1.5, 0.2), problem.nodes[:160]
     for node in (0, 17, 100):
         here = stops[node]
         apart = np.maximum(stops["earliest"] - here.latest, here.earliest - stops["latest"]).clip(0)
-        expected = np.argsort(time[node, :160] + 1.5 * apart, kind="stable")[:100]
+        beyond = time[(node + 80) % 160, (np.arange(160) + 80) % 160]
+        expected = np.argsort(time[node, :160] + 1.5 * apart + 0.2 * beyond, kind="stable")[:100]
         assert near_stops(problem, neighbours, node).tolist() == expected.tolist()
     nearest_starts = np.argsort(time[problem.vehicle_types["start"], 5], kind="stable")[:6]
     assert near_types(problem, neighbours, 5).tolist() == nearest_starts.tolist()
