@@ -15,8 +15,8 @@ from .parameters import Annealing
 from .population import Individual, Routes
 
 _FEWEST_STEPS = 10
-# Threads must meet for each change in the softening of costs.
-_SOFTENING_STEPS = 12
+# Threads must meet for each change in the spread of fixed costs.
+_SPREAD_STEPS = 12
 # What reassigning fragments takes, beside the assignment itself.
 _ITERATIONS_PER_REASSIGNMENT, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
 # A reward that only says "serve all first" would keep the search too hot to save driving.
@@ -32,8 +32,8 @@ class _Cooling(NamedTuple):
     temperature: float
     # Over how many riders a fixed cost is spread, as a multiple of those of a long route.
     spread: float
-    # Or a stretch of time that nobody serves yet would be underrated, as its first riders alone
-    # cannot fill it.
+    # Reassignment would otherwise underrate a stretch of time that nobody serves yet, as it sees
+    # only direct trips there.
     idling_discount: float
 
 
@@ -43,12 +43,11 @@ def _cooling_at(schedule: Annealing, stage: Stage, first_heat: float, riders: in
     needed = schedule.quench_iterations * riders * progress / (stage.made + 1)
     quench = min(max(needed, schedule.least_quench), schedule.most_quench)
     softness = max(heat - schedule.true_cost_heat, 0) / (1 - schedule.true_cost_heat)
-    softness = math.ceil(_SOFTENING_STEPS * softness) / _SOFTENING_STEPS
     # A larger plan must get colder, as its parts are never all at their best at once.
     cooling = schedule.cooling * math.sqrt(max(1, riders / schedule.riders_at_cooling))
     return _Cooling(
         temperature=cooling ** (heat - 1) * min(1, (1 - progress) / quench),
-        spread=schedule.fixed_cost_spread * softness,
+        spread=schedule.fixed_cost_spread * math.ceil(_SPREAD_STEPS * softness) / _SPREAD_STEPS,
         idling_discount=schedule.idling_discount * softness,
     )
 
@@ -114,15 +113,13 @@ class Educator:
         fleet = self.fleet_for(individual.routes) if is_uniform else context.vehicles
         searcher.set_penalties(context.required * context.prohibitive)
         searcher.load(individual.routes, fleet)
-        best, long_route = individual, self._riders_to_spread_over(individual.routes)
-        softening, has_idling_cost = (0.0, 0.0), context.problem.waiting_cost > 0
+        best, spread, long_route = individual, 0.0, self._riders_to_spread_over(individual.routes)
         while not stage.is_over:
             cooling = _cooling_at(self._parameters, stage, heat, len(focus))
-            due = cooling.spread * long_route, cooling.idling_discount * has_idling_cost
             # Either step makes the searcher forget its best plan.
-            if due != softening:
-                best, softening = max(searcher.best(), best, key=_fitness), due
-                searcher.soften_costs(*softening)
+            if cooling.spread * long_route != spread:
+                best, spread = max(searcher.best(), best, key=_fitness), cooling.spread * long_route
+                searcher.spread_fixed_costs(spread)
             if self._parameters.rechaining and budget.iterations >= self._next_reassignment:
                 best = max(searcher.best(), best, key=_fitness)
                 self._reassign(fleet, cooling.idling_discount)
@@ -131,7 +128,7 @@ class Educator:
             if (profit := searcher.best_profit) is not None:
                 budget.run.trace_profit(profit)
         best = max(searcher.best(), best, key=_fitness)
-        searcher.soften_costs(0.0, 0.0)
+        searcher.spread_fixed_costs(0.0)
         return self._note(best)
 
     def _riders_to_spread_over(self, routes: Routes) -> float:

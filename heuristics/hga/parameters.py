@@ -63,7 +63,7 @@ class RuinAndRecreate:
     time_weight: Amount = 1.5
     time_weight_if_required: Amount = 0.3
     # What the drive between the other ends of two trips counts. It tells stops at one place apart.
-    trip_weight: Amount = 0.25
+    trip_weight: Amount = 0.05
 
     # Unserved riders who get another chance, and how far down each list of neighbours they may be.
     most_offered: Count = 20
@@ -122,7 +122,7 @@ class Annealing:
     least_quench: Positive = 0.08
     most_quench: Positive = 0.6
     # Above this heat costs are softened. A fixed cost is spread over the riders of up to so many
-    # long routes, and idling gets up to this discount.
+    # long routes, and fragments are reassigned with up to this discount on idling.
     true_cost_heat: ProperShare = 0.3
     fixed_cost_spread: Amount = 1.5
     idling_discount: Share = 0.3

@@ -60,13 +60,11 @@ class Searcher:
         """Ruin the plan only around these riders, and around missing ones."""
         assign(self._search.tools.focus, riders)
 
-    def soften_costs(self, riders: float, idling_discount: float) -> None:
+    def spread_fixed_costs(self, riders: float) -> None:
         """Charge a vehicle's fixed cost by degrees, and in full only from this many riders on.
 
-        A route can then open or close one rider at a time. With a discount on idling, it can
-        likewise take up or give up a stretch of time.
+        A route can then open or close one rider at a time.
         """
-        self._search.tools.idling_rebate[0] = idling_discount * self._search.problem.waiting_cost
         rebates = self._search.tools.evaluator.rebates
         served = np.arange(len(rebates)) // 2 - 1
         rebates[:] = (served > 0) * np.maximum(1 - served / max(riders, 1), 0) ** 2
@@ -163,7 +161,6 @@ def new_search(context: SearchContext, rng: Rng, longest_route: int) -> Search:
         has_optional_riders=is_choosing,
         tuning=_as_record(tuning),
         forcing_scale=1.0 if needs_forcing else tuning.forcing_if_lone_rides_pay,
-        idling_rebate=np.zeros(1),
         first_of_type=first_vehicles(problem),
         candidates=new_set(vehicles),
         removed=new_set(n),

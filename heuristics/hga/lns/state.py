@@ -43,8 +43,6 @@ class Tools(NamedTuple):
     tuning: Records
     # Scales how often riders are taken at a loss.
     forcing_scale: float
-    # One cell: what is overlooked of the cost of a unit of idling, when an edit is judged.
-    idling_rebate: Floats
     first_of_type: Indices
     # Working space.
     candidates: IndexSet
@@ -81,7 +79,6 @@ def change(search: Search) -> float:
         rebate = rebates[new.length] - rebates[old.length]
         fixed_cost = search.problem.vehicle_types[new.vehicle_type].fixed_cost
         gain += new.profit - old.profit + rebate * fixed_cost
-        gain += search.tools.idling_rebate[0] * (new.idling - old.idling)
     for rider in members(edit.waiting):
         is_out = edit.plan.vehicle_of[rider] == UNSERVED
         if is_out != contains(edit.missing, rider):

@@ -66,7 +66,6 @@ class Team(Searcher):
         tools = search.tools._replace(
             neighbours=neighbours, evaluator=evaluator, conflicts=own.conflicts, focus=own.focus
         )
-        tools = tools._replace(idling_rebate=own.idling_rebate)
         return search._replace(tools=tools, pool=new_pool(search.problem, slots=1, longest_route=0))
 
     def _shared_board(self, seed: int, size: int) -> Board:
@@ -96,8 +95,8 @@ class Team(Searcher):
         super().set_penalties(penalties)
         self._are_alike = False
 
-    def soften_costs(self, riders: float, idling_discount: float) -> None:
-        super().soften_costs(riders, idling_discount)
+    def spread_fixed_costs(self, riders: float) -> None:
+        super().spread_fixed_costs(riders)
         self._are_alike = False
 
     def insert(self, riders: Indices) -> None:

@@ -36,8 +36,8 @@ _MOST_NODES = 2500
 # The least budget for pricing, in iterations: by riders, by their cube, and by pairs of nodes.
 _PER_RIDER, _PER_CUBED_RIDERS, _PER_PAIR = 100, 1 / 150, 1 / 50
 # The program needs the more rounds, the more riders a route has. So the least budget for each rider
-# also grows with the square of their number, up to a limit.
-_PER_SQUARED_ROUTE, _MOST_RIDERS_COUNTED = 10, 12
+# also grows with the cube of their number, up to a limit.
+_PER_CUBED_ROUTE, _MOST_RIDERS_COUNTED = 2 / 3, 12
 # Among a few riders, annealing finds long routes sooner than the program converges on them.
 _PER_CUBED_STOPS = 4
 
@@ -54,7 +54,7 @@ def can_afford_pricing(context: SearchContext, typical: Routes, iterations: floa
         needed = max(needed, _PER_CUBED_STOPS * int(typical.sizes.max()) ** 3)
     else:
         riders = min(typical.riders_per_route, _MOST_RIDERS_COUNTED)
-        needed = max(needed, _PER_SQUARED_ROUTE * n * riders**2)
+        needed = max(needed, _PER_CUBED_ROUTE * n * riders**3)
     return is_wanted and suits and is_small and iterations >= needed
 
 

@@ -52,7 +52,7 @@ def test_a_spread_fixed_cost_lets_a_route_grow_by_single_riders(searcher_for):
     instance = on_a_line([car(fixed_cost=150)], riders)
     for spread, profit in ((0, 0), (40, 50)):
         _, searcher = searcher_for(instance)
-        searcher.soften_costs(spread, 0.0)
+        searcher.spread_fixed_costs(spread)
         searcher.insert(np.arange(20))
         assert searcher.current().profit == pytest.approx(profit)
 
