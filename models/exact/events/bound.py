@@ -123,9 +123,9 @@ class EventBound:
         rows, revenues = self._node.rows, self._problem.riders["revenue"]
         values = np.zeros(len(rows.lower))
         values[: len(revenues)] = revenues - self._guess(np.ones(len(revenues), bool))
-        return self._pricer.is_done_within(
-            Duals.valid(rows, values), min(size, _MOST_LABELS_TO_TRY)
-        )
+        # Labels are compared only within a group, so many small runs are quicker than a large one.
+        most = _MOST_LABELS_TO_TRY * math.sqrt(len(self._pricer.groups))
+        return self._pricer.is_done_within(Duals.valid(rows, values), min(size, most))
 
 
 def _choose_events(
