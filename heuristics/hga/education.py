@@ -1,55 +1,22 @@
 """Improving one individual: annealing, and finding room for required riders."""
 
-import math
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
 from ...models.jit.arrays import Indices
 from .budget import Budget, Stage
 from .context import SearchContext
+from .cooling import Thermostat, cooling_at
 from .fragments import fragments_of, reassign
 from .lns.searcher import Searcher
-from .parameters import Annealing
 from .population import Individual, Routes
 
 _FEWEST_STEPS = 10
-# Threads must meet for each change in the spread of fixed costs.
-_SPREAD_STEPS = 12
 # What reassigning fragments takes, beside the assignment itself.
 _ITERATIONS_PER_REASSIGNMENT, _RIDERS_PER_ITERATION, _PAIRS_PER_ITERATION = 20, 5, 100
-# A reward that only says "serve all first" would keep the search too hot to save driving.
-_MOST_FARE_IN_TRIPS = 10
 
 _fitness = attrgetter("fitness")
-
-
-class _Cooling(NamedTuple):
-    """A point of the cooling schedule, which also softens costs while it is hot."""
-
-    # As a share of the start temperature.
-    temperature: float
-    # Over how many riders a fixed cost is spread, as a multiple of those of a long route.
-    spread: float
-    # Reassignment would otherwise underrate a stretch of time that nobody serves yet, as it sees
-    # only direct trips there.
-    idling_discount: float
-
-
-def _cooling_at(schedule: Annealing, stage: Stage, first_heat: float, riders: int) -> _Cooling:
-    progress = min(stage.progress, 1)
-    heat = first_heat * (1 - progress)
-    needed = schedule.quench_iterations * riders * progress / (stage.made + 1)
-    quench = min(max(needed, schedule.least_quench), schedule.most_quench)
-    softness = max(heat - schedule.true_cost_heat, 0) / (1 - schedule.true_cost_heat)
-    # A larger plan must get colder, as its parts are never all at their best at once.
-    cooling = schedule.cooling * math.sqrt(max(1, riders / schedule.riders_at_cooling))
-    return _Cooling(
-        temperature=cooling ** (heat - 1) * min(1, (1 - progress) / quench),
-        spread=schedule.fixed_cost_spread * math.ceil(_SPREAD_STEPS * softness) / _SPREAD_STEPS,
-        idling_discount=schedule.idling_discount * softness,
-    )
 
 
 class Educator:
@@ -65,27 +32,11 @@ class Educator:
     ) -> None:
         self.context, self.budget, self.searcher, self.rng = context, budget, searcher, rng
         self._parameters = context.parameters
-        self._start_temperature = self._parameters.start_temperature * context.trip_cost
+        self.thermostat = Thermostat(context)
         # Reassignment takes time for each pair of a rider and a vehicle.
         self._next_reassignment = context.n * len(context.vehicles) / _PAIRS_PER_ITERATION
         self.searcher.load(start, context.vehicles)
         self.best = self.searcher.best()
-
-    def calibrate(self, typical: Individual) -> None:
-        """Where riders compete for seats, it must get hot enough to trade one for another.
-
-        A long route must get hotter still, or its course is fixed before the cooling begins.
-        """
-        context, parameters = self.context, self._parameters
-        unserved = 1 - typical.routes.sizes.sum() / (2 * context.n)
-        # Required riders compete too, though none is left out.
-        scarcity = np.clip(4 * unserved, 0.5, 1)
-        fare = min(context.fare, _MOST_FARE_IN_TRIPS * context.trip_cost)
-        by_fares = parameters.start_temperature_in_fares * fare * scarcity
-        riders = typical.routes.riders_per_route * context.period / context.n
-        trips = 0 if context.required.all() else parameters.start_temperature_per_rider * riders
-        by_length = min(trips, 1) * context.trip_cost
-        self._start_temperature = max(self._start_temperature, by_fares, by_length)
 
     def fleet_for(self, routes: Routes) -> Indices:
         """The vehicles that the search may use."""
@@ -114,8 +65,16 @@ class Educator:
         searcher.set_penalties(context.required * context.prohibitive)
         searcher.load(individual.routes, fleet)
         best, spread, long_route = individual, 0.0, self._riders_to_spread_over(individual.routes)
+        # The first interval is not measured, as the plan has yet to warm up.
+        interval, earlier = self._parameters.parting_iterations * len(focus), None
+        next_reading = interval
         while not stage.is_over:
-            cooling = _cooling_at(self._parameters, stage, heat, len(focus))
+            cooling = cooling_at(self._parameters, stage, heat, len(focus))
+            if stage.made >= next_reading:
+                routes = searcher.current().routes
+                if earlier is not None:
+                    self.thermostat.adjust(earlier, routes, focus, cooling)
+                earlier, next_reading = routes, stage.made + interval
             # Either step makes the searcher forget its best plan.
             if cooling.spread * long_route != spread:
                 best, spread = max(searcher.best(), best, key=_fitness), cooling.spread * long_route
@@ -123,7 +82,7 @@ class Educator:
             if self._parameters.rechaining and budget.iterations >= self._next_reassignment:
                 best = max(searcher.best(), best, key=_fitness)
                 self._reassign(fleet, cooling.idling_discount)
-            temperature = cooling.temperature * self._start_temperature
+            temperature = cooling.temperature * self.thermostat.start_temperature
             budget.iterations += searcher.anneal(self._step(stage), temperature)
             if (profit := searcher.best_profit) is not None:
                 budget.run.trace_profit(profit)
@@ -165,7 +124,7 @@ class Educator:
         scale = context.cost_scale + (0.0 if context.vehicles_first else context.fixed_cost)
         penalty, growth = pressure or (parameters.forceful_penalty, parameters.forceful_growth)
         searcher.set_penalties(context.required * penalty * scale)
-        temperature = parameters.completion_temperature * self._start_temperature
+        temperature = parameters.completion_temperature * self.thermostat.guess
         while searcher.best_profit is None and not stage.is_over:
             self.budget.iterations += searcher.anneal(
                 self._step(stage), temperature, growth * scale

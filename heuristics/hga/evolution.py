@@ -72,7 +72,7 @@ class Evolution:
         """Returns how many iterations the whole budget seems to hold."""
         educator, budget, vehicles = self._educator, self._budget, self._context.vehicles
         plan = educator.fill(educator.best.routes, self._context.by_time, vehicles)
-        educator.calibrate(plan)
+        educator.thermostat.calibrate(plan.routes)
         began = budget.spent
         until = began + self._parameters.probe_share
         probe = Stage(budget, self._breeder.initial_iterations, until)

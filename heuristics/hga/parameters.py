@@ -1,6 +1,6 @@
 """All that can be set for `solve_hga`: which parts run, and every number that was tuned.
 
-Each field is a keyword of `solve_hga`, and so can be swept: ``--sweep cooling=5,15,50``. The
+Each field is a keyword of `solve_hga`, and so can be swept: ``--sweep cooling=3,5,15``. The
 defaults hold across all kinds of service. Numbers elsewhere in this package are limits on memory,
 tolerances, or the exchange rates between other work and iterations.
 
@@ -114,12 +114,22 @@ class Annealing:
     # Where some are optional, it is at least so many trips for each rider that a route has in a
     # period, up to one trip.
     start_temperature_per_rider: Amount = 0.05
-    # The temperature falls by this factor, and by more above so many riders.
-    cooling: Factor = 15.0
+    # The thermostat then corrects it, within these factors. At the start temperature, so many
+    # iterations per rider should part this share of companions. The gain is the step towards that.
+    most_hotter: Factor = 1.25
+    most_colder: Factor = 4.0
+    parting_iterations: Positive = 10.0
+    parting_share: Share = 0.53
+    thermostat_gain: Share = 0.3
+    # The temperature falls by this factor, and by more above so many riders. With fewer than so
+    # many iterations per rider it falls further in proportion, up to a further factor.
+    cooling: Factor = 5.0
     riders_at_cooling: Count = 500
+    unhurried_iterations: Amount = 200.0
+    most_haste: Factor = 3.0
     # It then falls to zero, over so many iterations per rider, within these shares of the stage.
     quench_iterations: Amount = 8.0
-    least_quench: Positive = 0.08
+    least_quench: Positive = 0.2
     most_quench: Positive = 0.6
     # Above this heat costs are softened. A fixed cost is spread over the riders of up to so many
     # long routes, and fragments are reassigned with up to this discount on idling.
@@ -163,18 +173,18 @@ class Breeding:
     child_heat: Share = 0.3
     # Where some riders are optional, mutating all periods once takes at least this share, up to so
     # many iterations per pair of riders in a period.
-    mutant_share: Share = 0.13
-    longest_mutation: Amount = 6.0
+    mutant_share: Share = 0.25
+    longest_mutation: Amount = 20.0
     # There, an initial individual gets at least a share too: as a rule, and of a short budget with
     # pricing, though at least so many iterations. One of priced routes ends by the last share.
-    priced_share: Share = 0.06
+    priced_share: Share = 0.2
     priced_share_if_short: Share = 0.45
     priced_iterations_if_short: Amount = 200.0
     last_priced_share: Share = 0.9
     # A rounded plan starts at a heat between these two, as it has few or many iterations to cool.
     # A mutant's heat rises towards the second alike.
     rounded_heat: Share = 0.6
-    rounded_heat_if_long: Share = 0.85
+    rounded_heat_if_long: Share = 0.95
     few_rounded_iterations: Amount = 200.0
     many_rounded_iterations: Amount = 800.0
 
