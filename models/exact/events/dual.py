@@ -99,6 +99,12 @@ class LagrangianDual:
         self._values[:n] = revenues - factor * (revenues - self.latest)
         self._values = np.clip(self._values, self._least, self._most)
 
+    def change_to(self, model: EventModel) -> None:
+        """Go on with other subproblems on the same graph."""
+        self._programme.model = model
+        self._smoothed = SmoothedBound(model, self._rows, _ROUNDS_KEPT)
+        self._reach.clear()
+
     def loosen(self) -> None:
         """Trust the subgraphs further again, and smooth them more."""
         self._radius = np.maximum(self._radius, _FIRST_RADIUS * self._scale / 4)

@@ -127,6 +127,13 @@ class EventModel:
         return replace(self, subproblems=subproblems)
 
     @property
+    def passes(self) -> float:
+        """The work of a round. A shift takes in only a part of the day, and so costs less."""
+        return sum(
+            math.sqrt(len(sub.shifts)) * sub.cost_share * sub.copies for sub in self.subproblems
+        )
+
+    @property
     def is_split(self) -> bool:
         return self.relaxation == _SPLIT
 

@@ -11,7 +11,7 @@ import pytest
 
 from ridebench.instances import Travel, generate, read
 from ridebench.models import solve_exact
-from ridebench.models.exact.events import bound as choice
+from ridebench.models.exact.events import choice
 from ridebench.models.exact.events.backward import BackwardProgramme, EndlessPathsError
 from ridebench.models.exact.events.building import build_events
 from ridebench.models.exact.events.dual import LagrangianDual, minimise

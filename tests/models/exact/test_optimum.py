@@ -95,8 +95,11 @@ def _priced_instances(stride):
 
 
 @with_stride
-def test_agrees_with_brute_force_after_the_event_graph(monkeypatch, stride):
+@pytest.mark.parametrize("stays_merged", [False, True])
+def test_agrees_with_brute_force_after_the_event_graph(monkeypatch, stride, stays_merged):
     monkeypatch.setattr("ridebench.models.exact.search._FEWEST_RIDERS_FOR_EVENTS", 1)
+    for rounds in ("_ROUNDS_FROM_GUESS", "_ROUNDS_FROM_MERGED") if stays_merged else ():
+        monkeypatch.setattr(f"ridebench.models.exact.events.bound.{rounds}", float("inf"))
     used = 0
     for instance in [
         *map(tiny_instance, range(200, 260)),
