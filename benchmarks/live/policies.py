@@ -10,7 +10,7 @@ from ...instances.support import validation as valid
 from ...models.routing.plan import UNSERVED
 from ..solvers.registry import Solver, find_solver
 from ..solvers.user_code import load_function
-from .lookahead import lookahead
+from .lookahead.policy import lookahead
 from .present import solve_again
 from .state import Decision, State
 

@@ -17,11 +17,11 @@ from ...instances.matrices import NO_ROAD, longest_leg
 from ...models.routing.plan import UNSERVED
 from ...models.solution.plan import DROPOFF, PICKUP, Route, Solution, Visit
 from ..solvers.registry import Solver
-from .board import OPTIONAL, REQUIRED
-from .bookings import changed
-from .driving import Traffic
-from .ground import NEVER
-from .motion import SLACK
+from .fleet.board import OPTIONAL, REQUIRED
+from .fleet.bookings import changed
+from .fleet.driving import Traffic
+from .fleet.ground import NEVER
+from .fleet.motion import SLACK
 
 
 class Present:

@@ -21,10 +21,10 @@ from ...models.solution.route_legs import place_of, route_legs
 from ...models.solution.verdict import is_missing_rider
 from ..solvers.registry import find_solver
 from .additions import read_moment, with_additions
-from .board import OPTIONAL, PROMISED, Board
-from .bookings import bookings_of, changed, with_requests
-from .driving import Step, Traffic
-from .motion import ROUNDING
+from .fleet.board import OPTIONAL, PROMISED, Board
+from .fleet.bookings import bookings_of, changed, with_requests
+from .fleet.driving import Step, Traffic
+from .fleet.motion import ROUNDING
 from .present import solve_again
 from .simulation import judge_on, warm_up
 from .state import Decision, Settings, State

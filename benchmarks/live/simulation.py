@@ -17,10 +17,10 @@ from ...models import Result, Solution, check
 from ...models.jit.warming import WarmUp
 from ...models.runtime.run import Run
 from ..solvers.registry import find_solver
-from .board import Board
-from .bookings import Booking, bookings_of, changed, with_requests
-from .demand import check_history
-from .driving import Traffic
+from .fleet.board import Board
+from .fleet.bookings import Booking, bookings_of, changed, with_requests
+from .fleet.driving import Traffic
+from .lookahead.demand import check_history
 from .policies import Policy, find_policy, insertion
 from .state import Settings, State, carry_out
 

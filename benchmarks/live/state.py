@@ -13,9 +13,9 @@ from ...instances.support import validation as valid
 from ...models.routing.plan import UNSERVED
 from ...models.solution.checker import check
 from ...models.solution.plan import DROPOFF, PICKUP, Place, Route, Solution, Visit
-from .board import PROMISED
-from .driving import Step, Traffic
-from .motion import list_offers
+from .fleet.board import PROMISED
+from .fleet.driving import Step, Traffic
+from .fleet.motion import list_offers
 from .present import Present
 
 

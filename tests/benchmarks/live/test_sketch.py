@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ridebench.benchmarks import Decision, simulate
-from ridebench.benchmarks.live import sketch
+from ridebench.benchmarks.live.lookahead import sketch
 from ridebench.models.jit.decorators import kernel
 
 from .days import day_of

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Floats, Indices, Records, record_type
-from ...models.jit.decorators import inline_kernel, kernel
-from ...models.jit.rng import Rng, below, uniform
-from ...models.routing.insertion import Insertion, insert
-from ...models.routing.plan import (
+from ....models.jit.arrays import Floats, Indices, Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.jit.rng import Rng, below, uniform
+from ....models.routing.insertion import Insertion, insert
+from ....models.routing.plan import (
     FEASIBLE,
     UNSERVED,
     Plan,
@@ -19,8 +19,8 @@ from ...models.routing.plan import (
     refresh,
     stops_of,
 )
-from ...models.routing.problem import dropoff_of, leg, rider_at
-from .motion import Fleet, offer, worth
+from ....models.routing.problem import dropoff_of, leg, rider_at
+from ..fleet.motion import Fleet, offer, worth
 
 MOST_REMOVED = 10
 # A rider who is taken out, and a vehicle whose route changes, as they were before the step.

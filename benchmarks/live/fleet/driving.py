@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances import InputError
-from ...models.solution.plan import Drive, Place, Route, Solution, Visit
+from ....instances import InputError
+from ....models.solution.plan import Drive, Place, Route, Solution, Visit
 from .board import Board
 from .ground import NEVER
 from .motion import ROUNDING, SLACK, catch_up, serve, set_out

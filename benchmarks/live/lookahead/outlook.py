@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...models.jit.arrays import Floats, Indices
-from .board import Board
+from ....models.jit.arrays import Floats, Indices
+from ..fleet.board import Board
 from .demand import MEAN_WEIGHT, Demand
 from .futures import AS_SENT, BID, Futures, Players, play
 from .sketch import FIRST, OUTLINE, STOP

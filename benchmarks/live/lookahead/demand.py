@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import InputError, Instance
-from ...instances.clock import SECONDS_PER, seconds_after_midnight
-from ...models.jit.arrays import Floats, Records
-from ...models.routing.problem import NODE, RIDER
-from ...models.solution.plan import Place
-from .board import Board
-from .bookings import Booking, bookings_of
+from ....instances import InputError, Instance
+from ....instances.clock import SECONDS_PER, seconds_after_midnight
+from ....models.jit.arrays import Floats, Records
+from ....models.routing.problem import NODE, RIDER
+from ....models.solution.plan import Place
+from ..fleet.board import Board
+from ..fleet.bookings import Booking, bookings_of
 from .futures import DRAW, Trips
 
 # A future lasts this many trips' time, but has no fewer and no more requests than these.

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Amounts, Floats, Indices, Records, record_type
-from ...models.jit.decorators import inline_kernel, kernel, view_kernel
-from ...models.routing.problem import Problem
-from .motion import Fleet, put_at
+from ....models.jit.arrays import Amounts, Floats, Indices, Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel, view_kernel
+from ....models.routing.problem import Problem
+from ..fleet.motion import Fleet, put_at
 from .sketch import (
     GOAL,
     Detour,

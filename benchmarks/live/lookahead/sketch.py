@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Records, record_type
-from ...models.jit.decorators import inline_kernel, kernel
-from ...models.routing.problem import ANYWHERE, Problem, is_pickup, rider_at
-from .ground import NEVER
-from .motion import ROUNDING, Fleet, goal_node, last_node, put_at
+from ....models.jit.arrays import Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.problem import ANYWHERE, Problem, is_pickup, rider_at
+from ..fleet.ground import NEVER
+from ..fleet.motion import ROUNDING, Fleet, goal_node, last_node, put_at
 
 STOP = record_type(
     x=np.float64,

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...instances import Travel
-from ...instances.roads.places import Places
-from ...instances.support import validation as valid
-from ...instances.travel import EARTH_RADIUS_KM
-from ...models.jit.arrays import Records
+from ....instances import Travel
+from ....instances.roads.places import Places
+from ....instances.support import validation as valid
+from ....instances.travel import EARTH_RADIUS_KM
+from ....models.jit.arrays import Records
 from .motion import NO_GROUP
 
 Point = tuple[float, float]

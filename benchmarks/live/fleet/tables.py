@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import Instance, Stop, Vehicle
-from ...models.jit.arrays import Records
-from ...models.routing.network import amounts_table
-from ...models.routing.problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Problem
-from ...models.solution.plan import Place
+from ....instances import Instance, Stop, Vehicle
+from ....models.jit.arrays import Records
+from ....models.routing.network import amounts_table
+from ....models.routing.problem import ANYWHERE, NODE, RIDER, VEHICLE_TYPE, Problem
+from ....models.solution.plan import Place
 from .bookings import Booking
 from .ground import NEVER, Position
 from .motion import CAR, NO_GROUP, SLACK

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.jit.arrays import Floats, Indices, Records, record_type
-from ...models.jit.decorators import inline_kernel, kernel
-from ...models.routing.insertion import Insertion, InsertionEvaluator, best_insertion, insert
-from ...models.routing.plan import UNSERVED, Plan, drop_unserved, head, refresh, stops_of
-from ...models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
-from ...models.routing.route import INFEASIBLE, route_profit
-from ...models.routing.segments import earliest_end
+from ....models.jit.arrays import Floats, Indices, Records, record_type
+from ....models.jit.decorators import inline_kernel, kernel
+from ....models.routing.insertion import Insertion, InsertionEvaluator, best_insertion, insert
+from ....models.routing.plan import UNSERVED, Plan, drop_unserved, head, refresh, stops_of
+from ....models.routing.problem import Problem, dropoff_of, is_pickup, leg, rider_at
+from ....models.routing.route import INFEASIBLE, route_profit
+from ....models.routing.segments import earliest_end
 
 # What limits are widened by: a fifth of the checker's tolerance.
 SLACK = 2e-7
@@ -66,11 +66,6 @@ def last_node(fleet: Fleet, vehicle: int) -> int:
 @inline_kernel
 def goal_node(fleet: Fleet, vehicle: int) -> int:
     return last_node(fleet, vehicle) + len(fleet.cars)
-
-
-@inline_kernel
-def has_stops(fleet: Fleet, vehicle: int) -> bool:
-    return fleet.plan.routes[vehicle].length > fleet.cars[vehicle].pinned + 2
 
 
 @inline_kernel

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from ...instances import Instance, Request
-from ...instances.participants import known_at
-from ...instances.problem import direct_legs
-from ...models.solution.plan import Place
-from ...models.solution.route_legs import place_of
+from ....instances import Instance, Request
+from ....instances.participants import known_at
+from ....instances.problem import direct_legs
+from ....models.solution.plan import Place
+from ....models.solution.route_legs import place_of
 
 _T = TypeVar("_T")
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import Instance, Request, Stop
-from ...models.jit.arrays import Indices
-from ...models.routing.insertion import new_insertion_evaluator
-from ...models.routing.plan import UNSERVED, new_plan, set_route
-from ...models.routing.problem import Problem
-from ...models.solution.plan import DROPOFF, PICKUP, Visit
-from ...models.solution.route_legs import place_of
+from ....instances import Instance, Request, Stop
+from ....models.jit.arrays import Indices
+from ....models.routing.insertion import new_insertion_evaluator
+from ....models.routing.plan import UNSERVED, new_plan, set_route
+from ....models.routing.problem import Problem
+from ....models.solution.plan import DROPOFF, PICKUP, Visit
+from ....models.solution.route_legs import place_of
 from .bookings import Booking, changed
 from .ground import Plane, Roads
 from .motion import Fleet, schedule, worth

@@ -5,15 +5,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...instances import InputError
-from ...models.jit.rng import new_rng
-from ...models.routing.plan import UNSERVED, Plan
-from .board import OPTIONAL, PROMISED, REQUIRED
+from ....instances import InputError
+from ....models.jit.rng import new_rng
+from ....models.routing.plan import UNSERVED, Plan
+from ..fleet.board import OPTIONAL, PROMISED, REQUIRED
+from ..state import Decision, State
 from .demand import Demand
 from .futures import NOWHERE
 from .outlook import MOST_PLAYERS, Outlook, sure_gain
 from .search import CHANGE, MOST_REMOVED, REMOVAL, Search, improve
-from .state import Decision, State
 
 # For a decision, unless `iterations` says otherwise. There are fewer where routes are longer than
 # so many nodes, or where one future takes more than so many bids, but at least this share of them.
