@@ -22,9 +22,6 @@ from .dual import LagrangianDual, Programme
 from .implicit import ImplicitGraph
 from .prizes import guess_prizes, guess_split_prizes
 from .rationing import RationedDual
-from .relaxations import (
-    EventModel,
-)
 
 _MOST_LABELS_TO_TRY = 300_000
 # The rounds that the dual values need from each start.
@@ -68,7 +65,10 @@ class EventBound:
             return
         programme.model = model.merged()
         dual = LagrangianDual(programme, node.rows, self._limits, prizes)
-        if programme.model.passes == model.passes or (yield from self._merged_bounds(dual, model)):
+        slowness, is_affordable = model.passes / programme.model.passes, True
+        if slowness != 1:
+            is_affordable = yield from self._merged_bounds(dual, slowness)
+        if is_affordable:
             dual.change_to(model)
             may_hand_over = True
             for bound in dual.bounds(cutoff):
@@ -81,15 +81,12 @@ class EventBound:
         if not model.relaxation:
             node.routes, node.centre = node.routes + dual.routes(), dual.duals
 
-    def _merged_bounds(
-        self, dual: LagrangianDual, model: EventModel
-    ) -> Generator[float, None, bool]:
-        """Those of merged vehicles, while `model` is too slow. Returns whether to go on with it.
+    def _merged_bounds(self, dual: LagrangianDual, slowness: float) -> Generator[float, None, bool]:
+        """Those of merged vehicles, until there is time for rounds `slowness` times as long.
 
-        Only a trial shows how slow it is, as wide windows give each state many labels.
+        Returns whether there is. Only a trial shows it, as wide windows give a state many labels.
         """
-        run, slowness = self._limits.run, model.passes / model.merged().passes
-        began = run.elapsed
+        run, began = self._limits.run, self._limits.run.elapsed
         for bound in dual.bounds(self._tree.cutoff):
             yield bound
             seconds, began = slowness * (run.elapsed - began), run.elapsed
